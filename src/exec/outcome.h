@@ -1,0 +1,64 @@
+/* What the executor found out about a task, in the source's terms. All strings are interned. */
+#pragma once
+
+#include "base/diagnostic.h"
+#include "base/vector.h"
+
+typedef enum { VERDICT_PROVED, VERDICT_HANDOVER, VERDICT_BUG, VERDICT_UNDECIDED } Verdict;
+
+typedef struct {
+    Location location;
+    const char *message;
+    const char *state; /* of the finding's machine after this step; NULL without a rule */
+} TraceStep;
+
+typedef struct {
+    const char *name;
+    const char *value; /* "0", "-5", "NULL", or "!= NULL" for a pointer to some object */
+} Input;
+
+typedef struct {
+    const char *rule, *error, *message, *object;
+    Location location;
+    const char *function, *entry;
+    Location entry_location;
+    bool replayed;
+    const char *fingerprint; /* NULL until the results are put in order */
+    VECTOR(Input) inputs;
+    VECTOR(TraceStep) trace; /* in the order of the path, up to but without the error itself */
+    IndexList sliced_lines;  /* of location.file */
+} Finding;
+
+typedef VECTOR(Finding) Findings;
+
+/* An object that the check tracked, or an error that it could neither confirm nor rule out. */
+typedef struct {
+    const char *object;
+    const char *what; /* the name of the event, of the error, or of the state at a handover */
+    const char *function;
+    Location location;
+} Mention;
+
+typedef VECTOR(Mention) Mentions;
+
+typedef struct {
+    Verdict verdict;
+    const char *reason; /* undecided: what stopped it, and where; handover: the contract */
+    const char *advice; /* undecided: which option would help, or NULL */
+    const char *method; /* the stage that decided */
+    /* Every path is accounted for: any error is among the findings or the suspects. A machine is
+     * not followed past its first error. */
+    bool covered;
+    Findings findings;
+    Mentions suspects;
+    Mentions handovers; /* at the first event on each object that the entry hands over */
+    Mentions events;    /* each declared event that some path may reach; empty if flow proved it */
+    StringList assumed; /* the functions without a body or a description that paths call */
+    uint32_t instructions, sliced_away;
+    uint64_t paths, steps, solver_calls;
+} Outcome;
+
+void finding_free(Finding *finding);
+Finding finding_copy(const Finding *finding);
+void outcome_free(Outcome *outcome);
+const char *verdict_name(Verdict verdict);

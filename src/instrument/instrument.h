@@ -1,0 +1,54 @@
+/* Instrumentation: FIRE instructions where a rule's patterns match.
+ *
+ * FIRE's operands are the key, a one-bit condition and, optionally, the CALL: if that is given and
+ * nothing looks at its result, here or in the callers that it is returned to, the condition is
+ * taken to hold. A pattern without `x` has the address of a synthetic variable as its key.
+ * INSTR_CREATES marks a key that the call made (its result, or what it stored), and marks that
+ * CALL too. What a call stores through an argument is a synthetic volatile ASM with INSTR_CREATES,
+ * then a STORE. Fires that need nothing from the call come before it, and creations come last.
+ *
+ * A CALL's immediate is the RuleMask of the rules that it is an event of. Under those rules it is
+ * not entered, and does only what its library description says, if it has one. The address of a
+ * function that patterns match is replaced by that of a synthetic, imported function which calls
+ * it. The built-in events have no FIRE: they are the executor's. */
+#pragma once
+
+#include "ir/ir.h"
+#include "rule/rules.h"
+
+enum { FIRE_KEY, FIRE_CONDITION, FIRE_CALL };
+
+typedef struct {
+    const LibraryFunction *library; /* or NULL */
+    RuleMask event_of;              /* the rules with a pattern for this function */
+    /* The rules with a FIRE that it may reach: by calls that are entered, and through the function
+     * addresses that it mentions, directly or in the initial values of constants (for `main`: of
+     * any variable). */
+    RuleMask reaches;
+} SymbolFacts;
+
+typedef struct {
+    Program *program; /* not owned */
+    const RuleSet *rules;
+    SymbolFacts *symbols; /* by SymbolId */
+} Instrumented;
+
+/* Rewrites `program` in place for the `selected` rules. */
+Instrumented *instrument_program(Program *program, const RuleSet *rules, RuleMask selected);
+void instrumented_free(Instrumented *instrumented);
+
+static inline RuleId fire_rule(const Instr *fire) {
+    return (RuleId)(fire->immediate >> 16);
+}
+
+static inline EventId fire_event(const Instr *fire) {
+    return (EventId)fire->immediate;
+}
+
+/* The body that `call` enters under `rule` when it goes to `callee`, or NULL. */
+static inline const Function *instrumented_body(const Instrumented *instrumented, RuleId rule,
+                                                const Instr *call, SymbolId callee) {
+    if (call->immediate & rule_bit(rule) || instrumented->symbols[callee].library)
+        return NULL;
+    return ir_symbol(instrumented->program, callee)->function;
+}

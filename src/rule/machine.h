@@ -1,0 +1,71 @@
+/* A rule's state machine, as a table. All strings are interned. */
+#pragma once
+
+#include "base/diagnostic.h"
+#include "base/vector.h"
+
+typedef uint32_t RuleId;
+typedef uint16_t EventId;
+typedef uint16_t StateId; /* 0 is the initial state */
+typedef uint16_t ErrorId;
+
+#define NO_ERROR UINT16_MAX
+
+/* Every rule has these first; the events that it declares follow. */
+enum { EVENT_RETURN, EVENT_DEREF, EVENT_ESCAPE, EVENT_LOST, EVENT_FIRST_DECLARED };
+
+/* Where one machine stands. The counter starts at 0 and is never negative. */
+typedef struct {
+    StateId state;
+    uint16_t count;
+} MachineState;
+
+typedef struct {
+    EventId event;
+    uint16_t least, most; /* applies while the counter is in this range */
+    bool resets;          /* the counter becomes 0 before `change` is added */
+    int16_t change;
+    StateId target;
+    ErrorId error;       /* NO_ERROR, or then `target` means nothing */
+    const char *message; /* of the error, with {x} and {function} to fill in */
+    Location location;
+} Transition;
+
+typedef struct {
+    const char *name;
+    VECTOR(Transition) transitions; /* the first that applies is taken */
+    Location location;
+} RuleState;
+
+typedef struct {
+    const char *name;
+    const char *note; /* for traces, such as "taken here"; NULL if the rule gives none */
+    Location location;
+} RuleEvent;
+
+typedef struct {
+    const char *name, *description;
+    bool by_default;
+    VECTOR(RuleEvent) events;
+    VECTOR(RuleState) states;
+    StringList errors; /* names, by ErrorId */
+    Location location;
+} Rule;
+
+/* The transition that `event` takes from `from`, or NULL if it leaves the machine as it is. */
+const Transition *machine_transition(const Rule *rule, MachineState from, EventId event);
+
+/* Where a transition that is not an error leads. NULL leads nowhere else. The counter saturates. */
+MachineState machine_follow(MachineState from, const Transition *transition);
+
+/* Whether any state lists `event`. */
+bool machine_uses(const Rule *rule, EventId event);
+
+/* The state that an unknown caller must have left an object in, given its first event: the initial
+ * one if the event is no error there, else the nearest state reachable from it in which it is none
+ * (with the counter that the way there gives). If there is no such state, the initial one. */
+MachineState machine_implied_start(const Rule *rule, EventId event);
+
+static inline bool machine_same(MachineState a, MachineState b) {
+    return a.state == b.state && a.count == b.count;
+}

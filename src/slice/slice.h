@@ -1,0 +1,47 @@
+/* The interprocedural slicer: which instructions can affect a task's goal.
+ *
+ * A slice is a view; the program is unchanged. To run it, skip what it does not keep, always follow
+ * a JUMP, a RETURN or a STOP, and at any other exit that it does not keep go to the bypass. Then
+ * the kept instructions run in the order and with the values that they have in the whole program,
+ * unless that loops for ever or dereferences null first. A bypass has no kept PHI. The operands of
+ * a kept instruction are kept, with two exceptions: an entered CALL needs only the arguments whose
+ * PARAMETER is kept, and a RETURN is kept only if its value is needed. */
+#pragma once
+
+#include "base/bitset.h"
+#include "instrument/task.h"
+
+/* What is known of one program's functions, shared by its checks. */
+typedef struct Slicer Slicer;
+typedef struct Slice Slice;
+
+typedef struct {
+    BitSet kept;     /* by ValueId */
+    BlockId *bypass; /* by BlockId; NO_ID if the function may return at once */
+} FunctionSlice;
+
+typedef struct {
+    uint32_t instructions; /* in the functions that the entry can reach, less leaves and BINDs */
+    uint32_t sliced_away;
+} SliceSize;
+
+Slicer *slicer_new(const Instrumented *code);
+void slicer_free(Slicer *slicer);
+
+/* With `results`, the slice also keeps what the entry tells its caller: its return value and what
+ * it stores directly through a pointer parameter that is not a struct's member. */
+Slice *slice_compute(Slicer *slicer, const Task *task, bool results);
+void slice_free(Slice *slice);
+
+/* NULL means that all of the function is kept. */
+const FunctionSlice *slice_of(const Slice *slice, SymbolId function);
+SliceSize slice_size(const Slice *slice);
+
+/* The size of a task for which no slice is computed: nothing is sliced away. */
+SliceSize slicer_whole_size(Slicer *slicer, const Task *task);
+
+/* Adds the lines of `file` that the entry can reach to `kept` or `dropped`, each sorted. */
+void slice_lines(const Slice *slice, const char *file, IndexList *kept, IndexList *dropped);
+
+/* The IR with what is dropped marked, and the points-to sets. */
+void slice_dump(const Slice *slice, Text *out);
