@@ -1,0 +1,41 @@
+/* The end of `check`, `triage` and `merge`: from results to what the user sees, and the status. */
+#pragma once
+
+#include "check/results.h"
+#include "rule/rules.h"
+
+typedef enum { STATUS_CLEAN, STATUS_FINDINGS, STATUS_TROUBLE } ExitStatus;
+
+typedef enum { FORMAT_TEXT, FORMAT_JSON, FORMAT_SARIF, FORMAT_HTML } OutputFormat;
+
+/* Zeroed options give text on standard output. */
+typedef struct {
+    OutputFormat format;
+    const char *path;     /* -o; NULL or "-" is standard output */
+    const char *baseline; /* --baseline, or NULL */
+    StringList explain;   /* --explain: the functions */
+    bool exit_zero, require_proof;
+    /* The rules that ran on every entry of the files; 0 after --entry, and for triage. An `ignore`
+     * comment is only called unused if its rule is among them. */
+    RuleMask complete_rules;
+    /* If set, written in place of the format: triage gives SARIF input back this way. */
+    const char *document;
+} OutputOptions;
+
+/* Reads the value of --format. The error lists the formats. */
+bool output_parse_format(const char *name, OutputFormat *format, Error *error);
+
+/* To call before a long run: refuses a baseline that cannot be read, or a path in no folder. */
+bool output_check_options(const OutputOptions *options, Error *error);
+
+/* Puts `results` in order, removes the findings that comments or the baseline hide, and writes the
+ * format. Skipped files (as errors) and the summary go to standard error. The caller still frees
+ * `results`. */
+ExitStatus output_results(Results *results, const RuleSet *rules, const OutputOptions *options);
+
+/* Writes to `path`, or to standard output if that is NULL or "-". A full disk or a closed pipe is
+ * reported on standard error and gives false; an earlier file stays whole. */
+bool output_write(const char *path, const Text *text);
+
+/* Whether text for `path` (as above) goes to a terminal that wants colour. Honours NO_COLOR. */
+bool output_wants_colour(const char *path);
