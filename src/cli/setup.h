@@ -1,0 +1,17 @@
+/* From options to rules and a project: what the commands that read C have in common. */
+#pragma once
+
+#include "check/project.h"
+#include "cli/options.h"
+
+/* Prints the error, and gives the status that goes with it. */
+ExitStatus setup_fail(const Error *error);
+
+/* The built-in rules with those of --rules, and the ones that --rule selects (without it, the
+ * default ones). NULL on failure. */
+RuleSet *setup_rules(const Options *options, RuleMask *selected, Error *error);
+
+/* The project that the options name, not yet compiled, or NULL. `front` says which unused static
+ * functions are needed. Inputs that cannot be used are added to `skipped`. */
+Project *setup_project(const Options *options, const RuleSet *rules, RuleMask selected,
+                       const FrontOptions *front, SkippedFiles *skipped, Error *error);
