@@ -36,6 +36,8 @@ typedef struct {
     const char *run;
 } Results;
 
+const char *report_verdict_name(ReportVerdict verdict);
+
 void results_free(Results *results);
 
 /* Moves everything in `from` to the end of `into`. */
@@ -43,9 +45,11 @@ void results_absorb(Results *into, Results *from);
 
 /* Sorts all but the reports, keeps one finding for each defect and gives each its fingerprint,
  * which survives moved lines and a moved checkout. The outcome is the same for any order of input,
- * and for any grouping of the input into parts that were put in order before. */
+ * and for any grouping of the input into parts that were put in order before. A report's
+ * fingerprint follows its finding. */
 void results_put_in_order(Results *results);
 
 /* The JSON format, as valid UTF-8 whatever the strings hold. Reading it back loses nothing. */
 void results_to_json(const Results *results, Text *out);
+/* Overwrites `results`, which are empty after a failure. `path` is for the error. */
 bool results_from_json(const char *path, const char *json, Results *results, Error *error);

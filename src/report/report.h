@@ -1,0 +1,29 @@
+/* Results as people and other tools read them. Each function adds a whole document or part to
+ * `out`.
+ *
+ * The results are in order. Whatever came from a source, a file name or another tool is made
+ * printable on its way out. */
+#pragma once
+
+#include "base/source.h"
+#include "check/results.h"
+#include "rule/rules.h"
+
+typedef struct {
+    const Results *results;
+    const RuleSet *rules; /* a merged result may name rules that are not among them */
+    Sources *sources;
+    uint32_t ignored, known; /* the findings that comments, and that the baseline, have removed */
+    bool colour;
+} Report;
+
+/* The findings in the compiler's form, or the table of a triage. */
+void report_text(const Report *report, Text *out);
+void report_sarif(const Report *report, Text *out);
+void report_html(const Report *report, Text *out);
+
+/* The closing lines of a run. */
+void report_summary(const Report *report, Text *out);
+
+/* What is known of one function, whose name is interned, and under which assumptions. */
+void report_explain(const Report *report, const char *function, Text *out);

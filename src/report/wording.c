@@ -1,0 +1,52 @@
+#include "report/wording.h"
+
+#include "base/intern.h"
+
+#include <string.h>
+
+void wording_add_styled(const Report *report, Style style, const char *string, Text *out) {
+    static const char *const codes[] = {
+        [STYLE_BOLD] = "1",    [STYLE_WARNING] = "1;35", [STYLE_NOTE] = "1;36",
+        [STYLE_GOOD] = "1;32", [STYLE_BAD] = "1;31",     [STYLE_DOUBT] = "1;33",
+    };
+    if (report->colour)
+        text_format(out, "\033[%sm", codes[style]);
+    text_add_printable(out, string);
+    if (report->colour)
+        text_add(out, "\033[0m");
+}
+
+void wording_add_count(uint32_t count, const char *noun, Text *out) {
+    text_format(out, "%u %s%s", count, noun, count == 1 ? "" : "s");
+}
+
+const char *wording_place(Location location) {
+    Text text = {0};
+    text_add(&text, location.file ? location.file : "<unknown>");
+    if (location.line)
+        text_format(&text, ":%u", location.line);
+    if (location.line && location.column)
+        text_format(&text, ":%u", location.column);
+    return intern_text(&text);
+}
+
+const char *wording_origin(const Finding *finding) {
+    Text text = {0};
+    text_format(&text, "from '%s'", finding->entry ? finding->entry : "?");
+    vector_each (input, &finding->inputs) {
+        bool is_relation = strncmp(input->value, "!=", 2) == 0;
+        text_format(&text, "%s%s %s%s", input == finding->inputs.items ? " with " : ", ",
+                    input->name, is_relation ? "" : "= ", input->value);
+    }
+    return intern_text(&text);
+}
+
+const Rule *wording_rule(const Report *report, const char *name) {
+    RuleId rule = 0;
+    return rules_find(report->rules, name, &rule) ? rules_get(report->rules, rule) : NULL;
+}
+
+const char *wording_undecided(const CheckRow *check) {
+    return intern_format("'%s' is undecided under '%s'%s%s", check->entry, check->rule,
+                         check->reason ? ": " : "", check->reason ? check->reason : "");
+}
