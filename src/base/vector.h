@@ -46,5 +46,5 @@ void vector_fill(void *items, const void *from, uint32_t count, size_t size);
 
 /* Declares `item` as a pointer to each element in turn. The body must not grow the vector. */
 #define vector_each(item, v)                                                                       \
-    for (__typeof__((v)->items)(item) = (v)->items; (item) && (item) < (v)->items + (v)->count;    \
+    for (__typeof__ (&*(v)->items)(item) = (v)->items; (item) && (item) < (v)->items + (v)->count; \
          (item)++)

@@ -125,7 +125,6 @@ static AnyList list_at(const void *member) {
 }
 
 /* Writing and reading recurse only as deep as the shapes above nest. */
-// NOLINTBEGIN(misc-no-recursion)
 
 static json_t *write_row(const Shape *shape, const char *row);
 
@@ -247,8 +246,6 @@ static bool read_row(const Shape *shape, const json_t *value, char *row, const c
     }
     return true;
 }
-
-// NOLINTEND(misc-no-recursion)
 
 /* A row to a line: a stored baseline then changes by whole findings in a diff. */
 static void write_table(const Shape *shape, AnyList rows, Text *out) {
