@@ -1,0 +1,120 @@
+// The right-hand side: one finding, report, check or skipped file.
+// A view is {parts, move}, where move(by) walks along its path if it has one.
+
+const MEANINGS = {
+  proved: "No path reaches an error, for any input and any number of loop rounds.",
+  handover: "No error, but the function leaves an object to its caller in another state.",
+  bug: "A feasible path reaches an error.",
+  undecided: "Neither an error nor a proof was found.",
+};
+
+const inputText = ({ name, value }) => `${name} ${value.startsWith("!=") ? "" : "= "}${value}`;
+
+function heading(title, ...line) {
+  return html("div", { class: "heading" },
+    html("h2", {}, title), html("p", { class: "faint" }, line));
+}
+
+function facts(pairs) {
+  return html("dl", { class: "facts" }, Object.entries(pairs).filter(([, value]) => value)
+    .map(([name, value]) => [html("dt", {}, name), html("dd", {}, value)]));
+}
+
+// The entry, the trace and the error. The machine has no state until a step gives it one.
+function stepsOf(finding) {
+  const entry = {
+    file: finding.entry_file, line: finding.entry_line, message: `'${finding.entry}' is called`,
+  };
+  const { file, line, message, error } = finding;
+  let state;
+  return [entry, ...finding.trace, { file, line, message, error }].map((step, i) => {
+    state = step.state ?? state;
+    const place = step.file ? { file: step.file, line: step.line ?? 0 } : { file, line };
+    return { ...step, ...place, state, number: i + 1 };
+  });
+}
+
+function sidePanel(finding, stepper, machine, drawing) {
+  const note = (text) => html("p", { class: "faint" }, text);
+  return html("div", { class: "side" }, stepper,
+    drawing && [html("h3", {}, "Machine"), drawing, note(machine.description)],
+    html("h3", {}, "Inputs"),
+    finding.inputs.length ? html("ul", { class: "inputs" },
+      finding.inputs.map((input) => html("li", {}, inputText(input)))) : note("None is needed."),
+    html("h3", {}, "Evidence"),
+    note(finding.replayed ? "The path was replayed on the unsliced program."
+      : "The path is feasible in the slice, but was not replayed on the unsliced program."),
+    finding.sliced_lines && note("Dimmed lines were sliced away."));
+}
+
+function witnessView(finding) {
+  const steps = stepsOf(finding);
+  const machine = Object.hasOwn(data.machines, finding.rule) && data.machines[finding.rule];
+  const drawing = machine && drawMachine(machine);
+  let current = steps.at(-1);
+  const move = (by) => go(steps[current.number - 1 + by] ?? current);
+  const back = html("button", { "aria-label": "Previous step", click: () => move(-1) }, "←");
+  const forward = html("button", { "aria-label": "Next step", click: () => move(1) }, "→");
+  const position = html("span", { role: "status" });
+
+  function go(step) {
+    for (const [marked, on] of [[current, false], [step, true]]) {
+      marked.element.classList.toggle("current", on);
+      marked.lineElement.classList.toggle("current", on);
+    }
+    current = step;
+    position.textContent = `Step ${step.number} of ${steps.length}`;
+    back.disabled = step === steps[0];
+    forward.disabled = step === steps.at(-1);
+    if (drawing) lightMachine(drawing, step);
+    step.element.scrollIntoView({ block: "nearest" });
+  }
+
+  const stepper = html("div", { class: "stepper" }, back, position, forward);
+  const element = html("div", { class: "witness" },
+    drawSource(steps, finding, go), sidePanel(finding, stepper, machine, drawing));
+  return { parts: [element], move };
+}
+
+function findingView(finding) {
+  const { parts, move } = witnessView(finding);
+  const origin = finding.entry === finding.function ? "" : `, reached from ${finding.entry}`;
+  const title = heading(finding.message, badge("bug", `${finding.rule}/${finding.error}`),
+    ` ${placeOf(finding)}`, finding.function && ` in ${finding.function}`, origin);
+  return { parts: [title, ...parts], move };
+}
+
+function reportView(report) {
+  const title = heading(report.message, badge(report.verdict), ` ${placeOf(report)}`,
+    report.tool && `, reported by ${report.tool}`);
+  const finding = results.findings.find((found) => found.fingerprint === report.fingerprint);
+  const mark = { ...report, number: 1 };
+  const { parts, move } = finding ? witnessView(finding)
+    : { parts: report.file ? [drawSource([mark], report, () => {})] : [] };
+  return { parts: [title, facts({ Reason: report.reason }), ...parts], move };
+}
+
+function checkView(check, openFinding) {
+  const links = results.findings
+    .filter((found) => found.entry === check.entry && found.rule === check.rule &&
+      found.entry_file === check.file)
+    .map((found) => html("button", { click: () => openFinding(found) }, found.message));
+  const details = facts({
+    Meaning: MEANINGS[check.verdict],
+    Findings: links.length > 0 && links,
+    [check.verdict === "handover" ? "Contract" : "Reason"]: check.reason,
+    Try: check.advice,
+    Method: check.method,
+    Size: `${counted(check.instructions, "instruction")}, ${check.sliced_away} sliced away, ` +
+      counted(check.paths, "path"),
+    "Assumed harmless": check.assumed?.join(", "),
+  });
+  const title = heading(`${check.entry} under rule ${check.rule}`, badge(check.verdict),
+    ` ${placeOf(check)}`);
+  return { parts: [title, details] };
+}
+
+function skippedView(skipped) {
+  const title = heading(placeOf(skipped), badge("skipped"), " This input was not analysed.");
+  return { parts: [title, facts({ Reason: skipped.reason })] };
+}
