@@ -1,0 +1,59 @@
+"""Assay never contradicts the truth about generated programs, and the judge would notice."""
+import subprocess
+import sys
+
+from support import ASSAY, ROOT, AssayTest
+
+sys.path.insert(0, str(ROOT / "tests"))
+from generator.draw import draw
+from generator.judge import finding_fault, verdict_fault
+from generator.native import Batch, compile_runtime
+from generator.program import Function, Program, line
+
+
+class Agreement(AssayTest):
+    def test_no_mode_contradicts_the_truth(self):
+        done = subprocess.run([sys.executable, ROOT / "tests/generate.py", "--assay", ASSAY,
+                               "--count", "240", "-j", "1", "--reduce", "0"], cwd=ROOT,
+                              capture_output=True, text=True)
+        self.assertEqual(done.returncode, 0, done.stdout + done.stderr)
+        # Giving up on everything would agree too.
+        self.assertRegex(done.stdout, r"default: .* undecided \(\d\.\d%\)")
+
+
+class TheJudgeItself(AssayTest):
+    def batch(self, programs, **options):
+        return Batch(programs, self.folder, compile_runtime(self.folder), **options)
+
+    def truths(self, programs):
+        batch = self.batch(programs, sanitize=True)
+        return batch.ask([batch.question(index) for index in range(len(programs))])
+
+    def test_programs_are_correct_until_mutated(self):
+        for truth in self.truths([draw(seed, mutated=False) for seed in range(60)]):
+            self.assertEqual(truth.errors, [])
+
+    def test_about_half_of_them_then_have_a_bug(self):
+        truths = self.truths([draw(seed) for seed in range(100)])
+        self.assertIn(sum(bool(truth and truth.hits) for truth in truths), range(35, 66))
+
+    def test_each_kind_of_wrong_answer_is_caught(self):
+        body = ["pthread_mutex_t m;", "pthread_mutex_lock(&m);",
+                "if (a == 2 && decide()) pthread_mutex_unlock(&m);", "pthread_mutex_unlock(&m);"]
+        entry = Function("$entry", "int $entry(int a)", body=[line(text) for text in body])
+        batch = self.batch([Program(0, "lock", {"a": range(4)}, entry, [])])
+        last = len(batch.source.read_text().splitlines()) - 2
+
+        def fault(error="double-unlock", at=last, inputs=({"name": "a", "value": "2"},)):
+            return (finding_fault(batch, 0, {"error": error, "line": at, "inputs": inputs})
+                    or [None])[0]
+
+        self.assertIsNone(fault())
+        self.assertEqual(fault(error="double-lock"), "false alarm")
+        self.assertEqual(fault(at=last - 1), "wrong place")
+        self.assertEqual(fault(inputs=[{"name": "a", "value": "1"}]), "wrong witness")
+        self.assertEqual(fault(inputs=[]), "wrong witness")
+        [truth] = batch.ask([batch.question(0)])
+        self.assertEqual((truth.errors, truth.example), (["double-unlock"], [2]))
+        self.assertEqual(verdict_fault({"verdict": "proved"}, [], truth)[0], "wrong proof")
+        self.assertIsNone(verdict_fault({"verdict": "undecided", "reason": "budget"}, [], truth))

@@ -1,0 +1,147 @@
+"""Assay's answers against the truth, and the reduction of a program on which they disagree."""
+import json
+import re
+import subprocess
+import tempfile
+from collections import Counter
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+
+from .native import ERRORS, Batch
+from .program import Program
+
+MODES = {"default": [], "no-slice": ["--no-slice"], "no-flow": ["--no-flow"]}
+PLACED_AT_THE_EVENT = {"double-lock", "double-unlock", "double-free", "use-after-free"}
+CRASH = re.compile(r"crash|signal|killed|Sanitizer|runtime error: |Assertion .* failed")
+SECONDS = 1800
+
+
+@dataclass
+class Disagreement:
+    program: Program
+    mode: str
+    kind: str
+    detail: str
+
+
+@dataclass
+class Score:
+    programs: Counter = field(default_factory=Counter)  # "correct", "buggy", "rejected"
+    verdicts: Counter = field(default_factory=Counter)  # by mode and verdict
+    reasons: Counter = field(default_factory=Counter)  # for undecided, in the default mode
+    undecided: list = field(default_factory=list)  # their seeds
+    disagreements: list = field(default_factory=list)
+
+    def add(self, other):
+        for name, value in vars(other).items():
+            setattr(self, name, getattr(self, name) + value)
+
+
+def check_command(assay, rule, mode, entries, source):
+    return [str(assay), "check", "--strict", "--rule", rule, *MODES[mode],
+            *(word for entry in entries for word in ("--entry", entry)), str(source)]
+
+
+@dataclass
+class Judge:
+    assay: Path
+    runtime: Path
+    modes: tuple = tuple(MODES)
+    sanitize: bool = False
+
+    def score(self, programs):
+        """The programs are all about one rule."""
+        score = Score()
+        with tempfile.TemporaryDirectory(prefix="assay-") as folder:
+            batch = Batch(programs, folder, self.runtime, self.sanitize)
+            answers = batch.ask([batch.question(index) for index in range(len(programs))])
+            score.programs.update("rejected" if not truth else "buggy" if truth.hits else "correct"
+                                  for truth in answers)
+            truths = {index: truth for index, truth in enumerate(answers) if truth}
+            for mode in self.modes if truths else ():
+                self.score_mode(batch, truths, mode, score)
+        return score
+
+    def run_assay(self, batch, indices, mode):
+        """The results, or else what went wrong."""
+        command = check_command(self.assay, batch.programs[0].rule, mode,
+                                [batch.entries[index] for index in indices], batch.source)
+        done = subprocess.run([*command, "--format", "json", "--no-cache", "-j", "1"], text=True,
+                              capture_output=True, timeout=SECONDS)
+        if done.returncode not in (0, 1) or CRASH.search(done.stderr):
+            return None, f"exit status {done.returncode}: {done.stderr.strip()[:2000]}"
+        return json.loads(done.stdout), None
+
+    def score_mode(self, batch, truths, mode, score):
+        results, failure = self.run_assay(batch, truths, mode)
+        if failure and len(truths) > 1:
+            before, items = len(score.disagreements), list(truths.items())
+            for half in (items[:len(items) // 2], items[len(items) // 2:]):
+                self.score_mode(batch, dict(half), mode, score)
+            if len(score.disagreements) > before:
+                return
+        if failure:
+            score.disagreements.append(
+                Disagreement(batch.programs[next(iter(truths))], mode, "crash", failure))
+            return
+        checks = {check["entry"]: check for check in results["checks"]}
+        for index, truth in truths.items():
+            program = batch.programs[index]
+            check = checks.get(batch.entries[index], {"verdict": "proved"})  # it reaches no event
+            findings = [found for found in results["findings"]
+                        if found["entry"] == batch.entries[index]]
+            score.verdicts[mode, check["verdict"]] += 1
+            if (mode, check["verdict"]) == ("default", "undecided"):
+                score.reasons[re.sub(r"\S*programs\.c[:\d]*|'.*?'|\d+", "_", check["reason"])] += 1
+                score.undecided.append(program.seed)
+            faults = [verdict_fault(check, findings, truth),
+                      *(finding_fault(batch, index, found) for found in findings)]
+            if fault := next(filter(None, faults), None):
+                score.disagreements.append(Disagreement(program, mode, *fault))
+
+    def reduce(self, disagreement):
+        """Tries every single edit in one batch, then as many of the good ones together as work."""
+        judge = replace(self, modes=(disagreement.mode,))
+
+        def still_wrong(edit_sets):
+            candidates = [replace(disagreement.program, edits=disagreement.program.edits | edits)
+                          for edits in edit_sets]
+            return [found for found in judge.score(candidates).disagreements
+                    if found.kind == disagreement.kind] if candidates else []
+
+        while singles := still_wrong({edit} for edit in disagreement.program.possible_edits()):
+            edits = [found.program.edits for found in singles]
+            together = still_wrong(frozenset().union(*edits[:count])
+                                   for count in range(2, len(edits) + 1))
+            disagreement = min(together or singles,
+                               key=lambda found: len(found.program.spell("")[0]))
+        return disagreement
+
+
+def verdict_fault(check, findings, truth):
+    verdict = check["verdict"]
+    if verdict == "undecided" and CRASH.search(check["reason"]):
+        return "crash", check["reason"]
+    if (verdict == "bug") != bool(findings):
+        return "verdict and findings differ", f"{verdict} with {len(findings)} findings"
+    if truth.hits and verdict in ("proved", "handover"):
+        return "wrong proof", f"{verdict}, but {'/'.join(truth.errors)} on input {truth.example}"
+    return None
+
+
+def finding_fault(batch, index, found):
+    error, names = found["error"], batch.programs[index].inputs
+    if error not in ERRORS:
+        return "false alarm", f"{error} is not an error of these programs"
+    line = found["line"] if error in PLACED_AT_THE_EVENT else 0
+    given = {item["name"]: int(item["value"]) for item in found["inputs"] if item["name"] in names}
+    [witness] = batch.ask([batch.question(index, [error], line, given)])
+    if witness and witness.hits == witness.inputs:
+        return None
+    here, anywhere = batch.ask([batch.question(index, [error], place) for place in (line, 0)])
+    claim = f"{error} at `{batch.source.read_text().splitlines()[found['line'] - 1].strip()}`"
+    if not anywhere.hits:
+        return "false alarm", f"no input has {claim}"
+    if not here.hits:
+        return "wrong place", f"no input has {claim}, only elsewhere"
+    return "wrong witness", f"{given} does not always give {claim}; {here.example} does"

@@ -1,0 +1,71 @@
+"""The truth about programs, from compiling them against runtime.c and running them."""
+import subprocess
+from dataclasses import dataclass
+from pathlib import Path
+
+from .program import PRELUDE
+
+HERE = Path(__file__).resolve().parent
+COMPILER = ["gcc", "-w", "-pipe", "-fmax-errors=3", f"-I{HERE}"]
+SANITIZE = ["-fsanitize=undefined", "-fno-sanitize-recover=all"]
+ERRORS = ["double-lock", "double-unlock", "held-at-return", "leak", "double-free", "use-after-free"]
+SECONDS = 300
+
+
+@dataclass
+class Answer:
+    inputs: int
+    hits: int  # how many of the inputs can have an error that was asked for
+    errors: list
+    example: list
+
+
+def compile_runtime(folder):
+    runtime = Path(folder, "runtime.o")
+    subprocess.run([*COMPILER, "-O2", "-c", HERE / "runtime.c", "-o", runtime], check=True)
+    return runtime
+
+
+class Batch:
+    """Programs in one C file, for one run of the compiler and one of Assay."""
+
+    def __init__(self, programs, folder, runtime, sanitize=False):
+        self.programs, self.source = programs, Path(folder, "programs.c")
+        self.executable = Path(folder, "programs")
+        self.entries, texts, callers = [], [], []
+        for index, program in enumerate(programs):
+            text, roots = program.spell(f"p{index}_")
+            self.entries.append(f"p{index}_entry")
+            arguments = ", ".join(f"in[{i}]" for i in range(len(program.inputs)))
+            keep = "".join(f"runtime_keep(&{root}, sizeof {root}); " for root in ["result", *roots])
+            texts.append(text)
+            callers.append(f"static void call{index}(const long *in) {{ long result = "
+                           f"(long){self.entries[-1]}({arguments}); {keep}}}")
+        self.source.write_text(PRELUDE + "".join(texts))
+        table = ", ".join(f"call{index}" for index in range(len(programs)))
+        main = "\n".join(["#define NATIVE", '#include "runtime.h"', f'#include "{self.source}"',
+                          *callers, f"void (*const runtime_programs[])(const long *) = {{{table}}};"])
+        subprocess.run([*COMPILER, *(SANITIZE if sanitize else []), runtime, "-xc", "-", "-o",
+                        self.executable], input=main, text=True, check=True)
+
+    def question(self, index, errors=ERRORS, line=0, given=None):
+        """Which inputs, of those that agree with `given`, have one of the errors on that line?"""
+        words = [index, sum(1 << ERRORS.index(error) for error in errors), line,
+                 len(self.programs[index].inputs)]
+        for name, values in self.programs[index].inputs.items():
+            values = [given[name]] if given and name in given else values
+            words += [len(values), *values]
+        return " ".join(map(str, words))
+
+    def ask(self, questions):
+        """An Answer to each, or None where the program is not fit to be judged."""
+        lines = subprocess.run([self.executable], input="\n".join(questions), text=True, check=True,
+                               stdout=subprocess.PIPE, timeout=SECONDS).stdout.splitlines()
+        assert len(lines) == len(questions)
+        return [None if line == "rejected" else parse_answer(line) for line in lines]
+
+
+def parse_answer(line):
+    inputs, hits, errors, *example = map(int, line.split())
+    return Answer(inputs, hits, [name for bit, name in enumerate(ERRORS) if errors >> bit & 1],
+                  example)
