@@ -34,8 +34,8 @@ typedef struct {
 } Block;
 
 static struct {
-    long errors, line, runs;
-    unsigned hit;
+    long line, runs;
+    unsigned errors, hit;
     bool is_rejected;
 } question;
 
@@ -212,7 +212,7 @@ static long read_count(long most) {
 
 static void answer_question(void) {
     long program = read_number();
-    question.errors = read_number();
+    question.errors = (unsigned)read_number();
     question.line = read_number();
     question.runs = 0;
     question.is_rejected = false;
