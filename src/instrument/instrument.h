@@ -5,7 +5,8 @@
  * taken to hold. A pattern without `x` has the address of a synthetic variable as its key.
  * INSTR_CREATES marks a key that the call made (its result, or what it stored), and marks that
  * CALL too. What a call stores through an argument is a synthetic volatile ASM with INSTR_CREATES,
- * then a STORE. Fires that need nothing from the call come before it, and creations come last.
+ * then a STORE: before the call if other rules enter it, else after. Fires that need nothing from
+ * the call come before it, and creations come last.
  *
  * A CALL's immediate is the RuleMask of the rules that it is an event of. Under those rules it is
  * not entered, and does only what its library description says, if it has one. The address of a

@@ -12,6 +12,8 @@ typedef uint32_t ArgumentSet;
 /* An argument's number from 1, or 0 for none. */
 typedef uint8_t ArgumentNumber;
 
+enum { WRITES_ONE_POINTER = UINT16_MAX };
+
 typedef struct {
     const char *name;
     ArgumentSet reads;    /* dereferenced, and only looked at */
@@ -19,6 +21,7 @@ typedef struct {
     ArgumentSet optional; /* of those two, the ones that may be null */
     ArgumentSet keeps;    /* escapes, with all that it reaches */
     ArgumentNumber write_size;
+    uint16_t write_bytes;          /* or else this bounds them, unless 0: see library_write_bytes */
     ArgumentNumber format;         /* a printf format: the arguments of its %s are read */
     ArgumentNumber returns;        /* the result is this argument */
     ArgumentNumber returns_inside; /* the result is null or points into this argument's object */
@@ -33,11 +36,17 @@ typedef struct {
     bool waits;     /* other threads run: shared integers are forgotten */
     bool sets_jump; /* setjmp on the first argument */
     bool long_jump; /* longjmp on the first two */
-    bool bounded;   /* the result, read as signed, lies in least..most */
+    bool bounded; /* the result, read as signed, lies in least..most, which may exceed its width */
     int64_t least, most;
     Location location;
 } LibraryFunction;
 
 static inline bool argument_in(ArgumentSet set, uint32_t index) {
     return set >> (index < 31 ? index : 31) & 1;
+}
+
+/* The fixed size of what is written through each of `writes`, or 0 if there is none. */
+static inline uint32_t library_write_bytes(const LibraryFunction *function,
+                                           uint32_t pointer_width) {
+    return function->write_bytes == WRITES_ONE_POINTER ? pointer_width / 8 : function->write_bytes;
 }

@@ -26,6 +26,8 @@ typedef struct {
     bool resets;          /* the counter becomes 0 before `change` is added */
     int16_t change;
     StateId target;
+    /* The event cannot happen here, so the path ends. Following it instead changes nothing. */
+    bool impossible;
     ErrorId error;       /* NO_ERROR, or then `target` means nothing */
     const char *message; /* of the error, with {x} and {function} to fill in */
     Location location;

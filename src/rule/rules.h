@@ -24,7 +24,7 @@ bool rules_find(const RuleSet *rules, const char *name, RuleId *rule);
 /* The built-in rules that are on by default, and all that the user's files define. */
 RuleMask rules_default(const RuleSet *rules);
 
-/* NULL if the function, whose name is interned, has no description. */
+/* NULL if the function, whose name is interned, has no description. If it has several, the last. */
 const LibraryFunction *rules_library(const RuleSet *rules, const char *name);
 
 /* Changes whenever the loaded text does. */

@@ -1,0 +1,9 @@
+/* Events that are called through a pointer.
+ *
+ * FIREs stand at direct calls. So wherever a function with patterns is used as a value, the address
+ * of a synthetic function that calls it directly takes its place. Those have no location. */
+#pragma once
+
+#include "instrument/match.h"
+
+void forward_taken_addresses(Program *program, const Matcher *matcher, RuleMask selected);

@@ -1,0 +1,38 @@
+#include "instrument/instrument.h"
+
+#include "base/alloc.h"
+#include "instrument/fire.h"
+#include "instrument/forward.h"
+#include "instrument/reach.h"
+
+Instrumented *instrument_program(Program *program, const RuleSet *rules, RuleMask selected) {
+    Matcher matcher = matcher_new(program, rules);
+    forward_taken_addresses(program, &matcher, selected);
+    Kinds kinds = kinds_compute(&matcher, selected);
+
+    /* Global keys add variables, so the number of symbols is known only afterwards. */
+    KeyMaker maker = {.program = program, .matcher = &matcher};
+    uint32_t count = program->symbols.count;
+    RuleMask *fired = alloc_zeroed(count + 1, sizeof *fired);
+    for (SymbolId id = 0; id < count; id++)
+        if (ir_symbol(program, id)->function)
+            fired[id] = fire_insert(&maker, &kinds, id, selected);
+
+    Instrumented *code = alloc_zeroed(1, sizeof *code);
+    *code = (Instrumented){program, rules, matcher_facts(&matcher, selected)};
+    for (SymbolId id = 0; id < count; id++)
+        code->symbols[id].reaches = fired[id];
+    reach_propagate(code);
+
+    free(fired);
+    map_free(&maker.globals);
+    kinds_free(&kinds);
+    matcher_free(&matcher);
+    return code;
+}
+
+void instrumented_free(Instrumented *instrumented) {
+    if (instrumented)
+        free(instrumented->symbols);
+    free(instrumented);
+}

@@ -1,0 +1,150 @@
+#include "instrument/key.h"
+
+#include "base/intern.h"
+#include "ir/spell.h"
+
+enum { INT_WIDTH = 32, NAMING_DISTANCE = 8, MAX_PEELED = 4 };
+
+static Key global_key(KeyMaker *maker, Edit *edit, const Pattern *pattern) {
+    const char *rule = rules_get(maker->matcher->rules, pattern->rule)->name;
+    const char *display = pattern->display ? pattern->display : rule;
+    const char *name = intern_format("%s:%s", rule, display);
+    uint64_t *known = map_at(&maker->globals, map_pointer(name));
+    if (!*known) {
+        Symbol variable = {.name = name, .spelling = display, .defined = true, .size = 1};
+        vector_push(&maker->program->symbols, variable);
+        *known = maker->program->symbols.count;
+    }
+    return (Key){
+        .value = edit_address(edit, maker->program->pointer_width, (SymbolId)(*known - 1)),
+        .expr = edit_expr(edit, (Expr){.kind = EXPR_NAME, .text = display}),
+    };
+}
+
+static Expr expr_at(const Function *function, ExprId expr) {
+    return expr ? function->exprs.items[expr] : (Expr){0};
+}
+
+/* Applies & or *, unless that undoes the other. */
+static ExprId apply(Edit *edit, ExprKind kind, ExprId operand) {
+    Expr inner = expr_at(edit->function, operand);
+    if (inner.kind == (kind == EXPR_ADDRESS ? EXPR_DEREF : EXPR_ADDRESS))
+        return inner.left;
+    return operand ? edit_expr(edit, (Expr){.kind = kind, .left = operand}) : 0;
+}
+
+static bool is_zero(const Function *function, ValueId value) {
+    return ir_instr(function, value)->op == OP_CONSTANT && !ir_instr(function, value)->immediate;
+}
+
+/* Turns `&lock->inner` into `lock` where the rule says that they are one. */
+static bool peel_first_member(const KeyMaker *maker, Edit *edit, RuleId rule, Key *key) {
+    const Function *function = edit->function;
+    Expr address = expr_at(function, key->expr), member = expr_at(function, address.left);
+    if (address.kind != EXPR_ADDRESS || member.kind != EXPR_MEMBER ||
+        !rules_is_first_member(maker->matcher->rules, rule, member.text))
+        return false;
+    const Instr *instr = ir_instr(function, key->value);
+    key->member = 0;
+    if (instr->op == OP_OFFSET && is_zero(function, ir_operand(function, instr, 1))) {
+        key->value = ir_operand(function, instr, 0);
+        instr = ir_instr(function, key->value);
+        key->member = instr->op == OP_OFFSET ? instr->member : 0;
+    }
+    key->expr = apply(edit, EXPR_ADDRESS, member.left);
+    return true;
+}
+
+static ExprId argument_expr(const Function *function, ValueId call, ArgumentNumber number) {
+    const Instr *instr = ir_instr(function, call);
+    ExprId expr = spell_argument(function, instr, number - 1U);
+    return expr ? expr : ir_instr(function, ir_operand(function, instr, number))->expr;
+}
+
+static Key argument_key(const KeyMaker *maker, Edit *edit, ValueId call, const Pattern *pattern) {
+    const Function *function = edit->function;
+    ArgumentNumber number = pattern->key_argument;
+    ValueId value = ir_operand(function, ir_instr(function, call), number);
+    for (uint32_t depth = 0; depth < MAX_PEELED; depth++) {
+        ArgumentNumber returned = matcher_returned(maker->matcher, function, value);
+        if (!returned)
+            break;
+        call = value;
+        number = returned;
+        value = ir_operand(function, ir_instr(function, call), number);
+    }
+    const Instr *instr = ir_instr(function, value);
+    Key key = {value, argument_expr(function, call, number),
+               instr->op == OP_OFFSET ? instr->member : 0};
+    for (uint32_t depth = 0; depth < MAX_PEELED; depth++)
+        if (!peel_first_member(maker, edit, pattern->rule, &key))
+            break;
+    return key;
+}
+
+/* People know a new object by the variable that it goes into, not by the call that made it. */
+static Key result_key(const Edit *edit, ValueId call) {
+    const Function *function = edit->function;
+    ValueId value = call;
+    for (ValueId at = call + 1; at < edit->old_count && at <= call + NAMING_DISTANCE; at++) {
+        const Instr *instr = ir_instr(function, at);
+        if (!instr->operand_count || ir_operand(function, instr, instr->operand_count - 1) != value)
+            continue;
+        if ((instr->op == OP_BIND || instr->op == OP_STORE) && instr->expr)
+            return (Key){.value = call, .expr = instr->expr};
+        if (instr->op == OP_EXTRACT || instr->op == OP_SEXT || instr->op == OP_ZEXT)
+            value = at;
+    }
+    return (Key){.value = call, .expr = ir_instr(function, call)->expr};
+}
+
+/* A handle that is stored in a small local is as wide as that local. */
+static uint32_t stored_width(const Program *program, const Instr *target, const Pattern *pattern) {
+    if (pattern->key_is_int)
+        return INT_WIDTH;
+    bool small = target->op == OP_ALLOCA && target->immediate &&
+                 target->immediate < program->pointer_width / 8;
+    return small ? (uint32_t)target->immediate * 8 : program->pointer_width;
+}
+
+static ExprId stored_expr(Edit *edit, ExprId pointer, const Pattern *pattern) {
+    if (!pattern->key_is_element)
+        return apply(edit, EXPR_DEREF, pointer);
+    Expr address = expr_at(edit->function, pointer), first = expr_at(edit->function, address.left);
+    if (address.kind == EXPR_ADDRESS)
+        pointer = first.kind == EXPR_INDEX ? first.left : address.left;
+    Expr index = {.kind = EXPR_NAME, .text = intern_format("%u", pattern->element)};
+    return pointer ? edit_expr(edit, (Expr){EXPR_INDEX, pointer, edit_expr(edit, index), NULL}) : 0;
+}
+
+static Key stored_key(const KeyMaker *maker, Edit *edit, ValueId call, const Pattern *pattern) {
+    const Function *function = edit->function;
+    uint32_t pointer_width = maker->program->pointer_width;
+    ValueId target = ir_operand(function, ir_instr(function, call), pattern->key_argument);
+    Instr pointer = *ir_instr(function, target);
+    uint32_t width = stored_width(maker->program, &pointer, pattern);
+    ExprId expr = stored_expr(edit, argument_expr(function, call, pattern->key_argument), pattern);
+    Instr made = {
+        .op = OP_ASM, .flags = INSTR_VOLATILE | INSTR_CREATES, .width = width, .expr = expr};
+    if (width == pointer_width && !pattern->key_is_int)
+        made.flags |= INSTR_POINTER;
+    ValueId value = edit_add(edit, made, NULL, 0);
+    if (pattern->element)
+        target = edit_binary(edit, OP_OFFSET, pointer_width, target,
+                             edit_constant(edit, pointer_width, pattern->element * (width / 8ULL)));
+    edit_add(edit, (Instr){.op = OP_STORE, .expr = expr}, (ValueId[]){target, value}, 2);
+    return (Key){.value = value, .expr = expr};
+}
+
+Key key_make(KeyMaker *maker, Edit *edit, ValueId call, const Pattern *pattern) {
+    switch (pattern->key) {
+    case KEY_GLOBAL:
+        return global_key(maker, edit, pattern);
+    case KEY_ARGUMENT:
+        return argument_key(maker, edit, call, pattern);
+    case KEY_RESULT:
+        return result_key(edit, call);
+    default:
+        return stored_key(maker, edit, call, pattern);
+    }
+}

@@ -1,0 +1,21 @@
+/* The value that a pattern's x stands for at one call, and how the source spells it. */
+#pragma once
+
+#include "instrument/edit.h"
+#include "instrument/match.h"
+
+typedef struct {
+    ValueId value;
+    ExprId expr;
+    MemberId member;
+} Key;
+
+/* Makes the keys of one program. */
+typedef struct {
+    Program *program;
+    const Matcher *matcher;
+    Map globals; /* rule and display name to one more than the id of their variable */
+} KeyMaker;
+
+/* For KEY_STORED this adds the store, at the edit's place, so ask only once for each call. */
+Key key_make(KeyMaker *maker, Edit *edit, ValueId call, const Pattern *pattern);

@@ -1,0 +1,326 @@
+#include "instrument/kinds.h"
+
+enum { MAX_PLACE_DEPTH = 12, INT_BYTES = 4 };
+
+/* A hash that names a variable, a member, a value of one function, or what one of those holds. */
+typedef uint64_t Place;
+typedef enum { PLACE_SYMBOL = 1, PLACE_MEMBER, PLACE_VALUE, PLACE_CONTENT } PlaceType;
+
+typedef struct {
+    Place to;
+    uint32_t next; /* one more than the index of the next link from the same place */
+} Link;
+
+typedef struct {
+    Map first;
+    VECTOR(Link) links;
+} Links;
+
+typedef struct {
+    Place place;
+    KindId kind;
+} Mark;
+
+/* A call that matches a kind's pattern, conditions aside. */
+typedef struct {
+    SymbolId function;
+    ValueId call;
+    const Pattern *pattern;
+} Site;
+
+typedef struct {
+    const Matcher *matcher;
+    Kinds kinds;
+    Map origins; /* as Kinds.marks, for the places that marked values may have come from */
+    Links forward, backward;
+    VECTOR(Site) sites;
+    VECTOR(Mark) initial;
+} Solver;
+
+static Place content_of(Place place) {
+    return hash_mix(PLACE_CONTENT, place);
+}
+
+static Place local_place(SymbolId function, ValueId value) {
+    return hash_mix(PLACE_VALUE, map_pair(function, value));
+}
+
+static Place place_of(const Matcher *matcher, SymbolId id, ValueId value) {
+    const Function *function = ir_symbol(matcher->program, id)->function;
+    const Instr *instr = ir_instr(function, value);
+    uint32_t loads = 0;
+    for (uint32_t depth = 0; depth < MAX_PLACE_DEPTH; depth++) {
+        if (instr->op != OP_LOAD && instr->op != OP_EXTRACT &&
+            (instr->op != OP_OFFSET || instr->member))
+            break;
+        loads += instr->op == OP_LOAD;
+        value = ir_operand(function, instr, 0);
+        instr = ir_instr(function, value);
+    }
+    Place place = local_place(id, value);
+    if (instr->op == OP_ADDRESS)
+        place = hash_mix(PLACE_SYMBOL, instr->immediate);
+    else if (instr->op == OP_OFFSET)
+        place = hash_mix(PLACE_MEMBER, instr->member);
+    while (loads--)
+        place = content_of(place);
+    return place;
+}
+
+static bool test_allows(const Kinds *kinds, const Matcher *matcher, SymbolId id, const Instr *call,
+                        const Pattern *pattern, const Test *test) {
+    const Function *function = ir_symbol(matcher->program, id)->function;
+    if (test->type == TEST_HOLLOW)
+        return matcher_is_hollow(matcher, ir_callee(function, call), pattern->rule) !=
+               test->negated;
+    if (!test->argument || (test->of_key && pattern->key == KEY_STORED))
+        return true;
+    ValueId value = ir_operand(function, call, test->argument);
+    if (test->type == TEST_KIND) {
+        uint64_t marks = map_get(&kinds->marks, place_of(matcher, id, value));
+        return (bool)(marks >> test->kind & 1) != test->negated;
+    }
+    const Instr *instr = ir_instr(function, value);
+    return instr->op != OP_CONSTANT || test_passes(test, instr->immediate, instr->width);
+}
+
+bool kinds_allow(const Kinds *kinds, const Matcher *matcher, SymbolId function, ValueId call,
+                 const Pattern *pattern) {
+    const Instr *instr = ir_instr(ir_symbol(matcher->program, function)->function, call);
+    for (uint32_t i = 0; i < pattern->test_count; i++)
+        if (!test_allows(kinds, matcher, function, instr, pattern, &pattern->tests[i]))
+            return false;
+    return true;
+}
+
+static void add_link(Links *links, Place from, Place to) {
+    uint64_t *first = map_at(&links->first, from);
+    vector_push(&links->links, (Link){to, (uint32_t)*first});
+    *first = links->links.count;
+}
+
+static void add_flow(Solver *solver, Place from, Place to) {
+    add_link(&solver->forward, from, to);
+    add_link(&solver->backward, to, from);
+}
+
+static bool is_object(const Program *program, const Instr *value) {
+    return value->width == program->pointer_width && value->op != OP_CONSTANT &&
+           value->op != OP_UNDEFINED;
+}
+
+static void add_value_flow(Solver *solver, SymbolId id, ValueId value, Place to) {
+    const Program *program = solver->matcher->program;
+    if (is_object(program, ir_instr(ir_symbol(program, id)->function, value)))
+        add_flow(solver, place_of(solver->matcher, id, value), to);
+}
+
+/* The place of a function's result is that of a value which no function has. */
+static void add_call_flows(Solver *solver, SymbolId id, ValueId value) {
+    const Matcher *matcher = solver->matcher;
+    const Function *function = ir_symbol(matcher->program, id)->function;
+    const Instr *call = ir_instr(function, value);
+    SymbolId callee = ir_callee(function, call);
+    const Function *body = callee == NO_ID ? NULL : ir_symbol(matcher->program, callee)->function;
+    if (!body)
+        return;
+    add_link(&solver->forward, local_place(callee, NO_ID), local_place(id, value));
+    for (uint32_t i = 0; i < body->parameter_count && i + 1 < call->operand_count; i++) {
+        ValueId argument = ir_operand(function, call, i + 1);
+        if (!is_object(matcher->program, ir_instr(function, argument)))
+            continue;
+        Place from = place_of(matcher, id, argument), to = local_place(callee, i);
+        add_flow(solver, from, to);
+        add_link(&solver->forward, content_of(to), content_of(from));
+    }
+}
+
+static void add_flows(Solver *solver, SymbolId id) {
+    const Function *function = ir_symbol(solver->matcher->program, id)->function;
+    for (ValueId value = function->leaf_count; value < function->instrs.count; value++) {
+        const Instr *instr = ir_instr(function, value);
+        if (instr->op == OP_CALL) {
+            add_call_flows(solver, id, value);
+        } else if (instr->op == OP_STORE) {
+            Place target = place_of(solver->matcher, id, ir_operand(function, instr, 0));
+            add_value_flow(solver, id, ir_operand(function, instr, 1), content_of(target));
+        } else if (instr->op == OP_PHI || instr->op == OP_SELECT || instr->op == OP_RETURN) {
+            Place to = local_place(id, instr->op == OP_RETURN ? NO_ID : value);
+            for (uint32_t i = 0; i < instr->operand_count; i++)
+                add_value_flow(solver, id, ir_operand(function, instr, i), to);
+        }
+    }
+}
+
+/* Strips constant offsets from `*pointer`, and gives their sum. */
+static uint64_t strip_offsets(const Function *function, ValueId *pointer) {
+    uint64_t sum = 0;
+    for (uint32_t depth = 0; depth < MAX_PLACE_DEPTH; depth++) {
+        const Instr *instr = ir_instr(function, *pointer);
+        const Instr *offset =
+            instr->op == OP_OFFSET ? ir_instr(function, ir_operand(function, instr, 1)) : NULL;
+        if (!offset || offset->op != OP_CONSTANT)
+            break;
+        sum += offset->immediate;
+        *pointer = ir_operand(function, instr, 0);
+    }
+    return sum;
+}
+
+static bool starts_with(const Program *program, const Function *function, ValueId pointer,
+                        const KindInitializer *initializer) {
+    uint64_t offset = strip_offsets(function, &pointer) + initializer->offset;
+    const Instr *base = ir_instr(function, pointer);
+    const Symbol *symbol =
+        base->op == OP_ADDRESS ? ir_symbol(program, (SymbolId)base->immediate) : NULL;
+    if (!symbol || offset >= symbol->size)
+        return false;
+    uint32_t bits = 0;
+    for (uint32_t i = 0; i < INT_BYTES; i++)
+        if (offset + i < symbol->bytes.count)
+            bits |= (uint32_t)symbol->bytes.items[offset + i]
+                    << 8 * (program->big_endian ? INT_BYTES - 1 - i : i);
+    return bits == (uint32_t)initializer->value;
+}
+
+/* The object that `instr` shows to have the initial value, or NO_ID. A local gets its own by a copy
+ * of a constant, or by a store after it was zeroed. */
+static ValueId initialized_by(const Program *program, const Function *function, const Instr *instr,
+                              uint32_t operand, const KindInitializer *initializer) {
+    ValueId value = ir_operand(function, instr, operand);
+    if (instr->op == OP_STORE && operand == 0) {
+        const Instr *stored = ir_instr(function, ir_operand(function, instr, 1));
+        bool matches = stored->op == OP_CONSTANT && stored->width == 8 * INT_BYTES &&
+                       stored->immediate == (uint32_t)initializer->value &&
+                       strip_offsets(function, &value) == initializer->offset;
+        return matches && ir_instr(function, value)->op == OP_ALLOCA ? value : NO_ID;
+    }
+    if ((instr->op != OP_CALL && instr->op != OP_STORE && instr->op != OP_COPY) ||
+        !starts_with(program, function, value, initializer))
+        return NO_ID;
+    return instr->op == OP_COPY ? ir_operand(function, instr, 0) : value;
+}
+
+static void find_sources(Solver *solver, SymbolId id, RuleMask selected, PatternList *found) {
+    const Matcher *matcher = solver->matcher;
+    const Function *function = ir_symbol(matcher->program, id)->function;
+    for (ValueId value = function->leaf_count; value < function->instrs.count; value++) {
+        const Instr *instr = ir_instr(function, value);
+        vector_each (initializer, rules_kind_initializers(matcher->rules))
+            for (uint32_t i = 0; i < instr->operand_count; i++) {
+                ValueId object = initialized_by(matcher->program, function, instr, i, initializer);
+                if (object != NO_ID)
+                    vector_push(&solver->initial,
+                                (Mark){place_of(matcher, id, object), initializer->kind});
+            }
+        if (instr->op != OP_CALL)
+            continue;
+        matcher_for_call(matcher, function, instr, selected, found);
+        vector_each (pattern, found)
+            if ((*pattern)->gives_kind)
+                vector_push(&solver->sites, (Site){id, value, *pattern});
+    }
+}
+
+typedef VECTOR(Place) Places;
+
+/* Marks all that `places` lead to, and adds it to them. */
+static void spread(Map *marks, const Links *links, KindId kind, Places *places) {
+    uint64_t bit = (uint64_t)1 << kind;
+    vector_each (place, places)
+        *map_at(marks, *place) |= bit;
+    for (uint32_t at = 0; at < places->count; at++)
+        for (uint64_t next = map_get(&links->first, places->items[at]); next;
+             next = links->links.items[next - 1].next) {
+            Place to = links->links.items[next - 1].to;
+            uint64_t *known = map_at(marks, to);
+            if (!(*known & bit))
+                vector_push(places, to);
+            *known |= bit;
+        }
+}
+
+/* True if the mark is new. */
+static bool add_mark(Solver *solver, Mark mark) {
+    if (map_get(&solver->origins, mark.place) >> mark.kind & 1)
+        return false;
+    Places places = {0};
+    vector_push(&places, mark.place);
+    spread(&solver->origins, &solver->backward, mark.kind, &places);
+    spread(&solver->kinds.marks, &solver->forward, mark.kind, &places);
+    vector_free(&places);
+    return true;
+}
+
+static bool apply_site(Solver *solver, const Site *site) {
+    const Matcher *matcher = solver->matcher;
+    const Function *function = ir_symbol(matcher->program, site->function)->function;
+    const Pattern *pattern = site->pattern;
+    if (!kinds_allow(&solver->kinds, matcher, site->function, site->call, pattern))
+        return false;
+    ValueId key = pattern->key == KEY_RESULT
+                      ? site->call
+                      : ir_operand(function, ir_instr(function, site->call), pattern->key_argument);
+    return add_mark(solver, (Mark){place_of(matcher, site->function, key), pattern->kind});
+}
+
+/* Member calls are found only by walking the code, so their patterns always count. */
+static bool anything_asks(const Matcher *matcher, RuleMask selected, PatternList *found) {
+    found->count = 0;
+    PatternList of_symbol = {0};
+    for (PatternId id = 0; id < rules_pattern_count(matcher->rules); id++)
+        if (rules_pattern(matcher->rules, id)->through_member)
+            vector_push(found, rules_pattern(matcher->rules, id));
+    for (SymbolId id = 0; id < matcher->count; id++) {
+        matcher_for_symbol(matcher, id, selected, &of_symbol);
+        vector_each (pattern, &of_symbol)
+            vector_push(found, *pattern);
+    }
+    vector_free(&of_symbol);
+    vector_each (pattern, found)
+        for (uint32_t i = 0; i < (*pattern)->test_count; i++)
+            if ((*pattern)->tests[i].type == TEST_KIND)
+                return true;
+    return false;
+}
+
+static void solve(Solver *solver) {
+    const Program *program = solver->matcher->program;
+    for (SymbolId id = 0; id < program->symbols.count; id++)
+        if (ir_symbol(program, id)->function)
+            add_flows(solver, id);
+    vector_each (mark, &solver->initial)
+        add_mark(solver, *mark);
+    for (bool changed = true; changed;) {
+        changed = false;
+        vector_each (site, &solver->sites)
+            changed |= apply_site(solver, site);
+    }
+}
+
+static void links_free(Links *links) {
+    map_free(&links->first);
+    vector_free(&links->links);
+}
+
+Kinds kinds_compute(const Matcher *matcher, RuleMask selected) {
+    Solver solver = {.matcher = matcher};
+    PatternList found = {0};
+    if (anything_asks(matcher, selected, &found))
+        for (SymbolId id = 0; id < matcher->program->symbols.count; id++)
+            if (ir_symbol(matcher->program, id)->function)
+                find_sources(&solver, id, selected, &found);
+    if (solver.sites.count || solver.initial.count)
+        solve(&solver);
+    vector_free(&found);
+    map_free(&solver.origins);
+    links_free(&solver.forward);
+    links_free(&solver.backward);
+    vector_free(&solver.sites);
+    vector_free(&solver.initial);
+    return solver.kinds;
+}
+
+void kinds_free(Kinds *kinds) {
+    map_free(&kinds->marks);
+}

@@ -1,0 +1,21 @@
+/* What the rules would find in a program, without rewriting it. */
+#pragma once
+
+#include "instrument/instrument.h"
+
+/* The facts that instrument_program would give, by SymbolId, except that `reaches` has only the
+ * rules that the function's own calls are events of (or, for a function with patterns whose address
+ * it takes, would be). The caller frees the array. */
+SymbolFacts *survey_symbols(const Program *program, const RuleSet *rules, RuleMask selected);
+
+/* Adds numbers that tell which of the user's patterns the program names or matches. They mean the
+ * same to any RuleSet with the same hash, so the lists of a run's files can be stored and joined.
+ */
+void survey_sightings(const Program *program, const RuleSet *rules, IndexList *sightings);
+
+/* How far a program came to matching a pattern. */
+typedef enum { SIGHTED_NAME, SIGHTED_MATCH } SightingType;
+
+static inline uint32_t sighting_of(uint32_t pattern, SightingType type) {
+    return pattern * 2 + type;
+}

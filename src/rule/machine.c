@@ -1,0 +1,63 @@
+#include "rule/machine.h"
+
+#include "base/map.h"
+
+/* Counters make the search space large; no sensible rule needs more steps than this. */
+enum { MAX_START_CANDIDATES = 4096 };
+
+const Transition *machine_transition(const Rule *rule, MachineState from, EventId event) {
+    vector_each (transition, &rule->states.items[from.state].transitions)
+        if (transition->event == event && transition->least <= from.count &&
+            from.count <= transition->most)
+            return transition;
+    return NULL;
+}
+
+MachineState machine_follow(MachineState from, const Transition *transition) {
+    if (!transition)
+        return from;
+    int32_t count = (transition->resets ? 0 : from.count) + transition->change;
+    if (count < 0)
+        count = 0;
+    return (MachineState){transition->target, count > UINT16_MAX ? UINT16_MAX : (uint16_t)count};
+}
+
+bool machine_uses(const Rule *rule, EventId event) {
+    vector_each (state, &rule->states)
+        vector_each (transition, &state->transitions)
+            if (transition->event == event)
+                return true;
+    return false;
+}
+
+static bool goes_on(const Transition *transition) {
+    return !transition || (transition->error == NO_ERROR && !transition->impossible);
+}
+
+/* Breadth-first search. */
+MachineState machine_implied_start(const Rule *rule, EventId event) {
+    MachineState start = {0};
+    if (goes_on(machine_transition(rule, start, event)))
+        return start;
+    VECTOR(MachineState) queue = {0};
+    Map seen = {0};
+    vector_push(&queue, start);
+    map_add(&seen, map_pair(0, 0));
+    for (uint32_t at = 0; at < queue.count && at < MAX_START_CANDIDATES; at++) {
+        MachineState from = queue.items[at];
+        if (goes_on(machine_transition(rule, from, event))) {
+            start = from;
+            break;
+        }
+        vector_each (listed, &rule->states.items[from.state].transitions) {
+            if (!goes_on(listed) || machine_transition(rule, from, listed->event) != listed)
+                continue;
+            MachineState to = machine_follow(from, listed);
+            if (map_add(&seen, map_pair(to.state, to.count)))
+                vector_push(&queue, to);
+        }
+    }
+    vector_free(&queue);
+    map_free(&seen);
+    return start;
+}

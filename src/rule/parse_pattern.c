@@ -1,0 +1,169 @@
+/* The lines of an event or a kind. */
+#include "rule/parse.h"
+
+enum { MAX_TESTS = 16, MAX_PATTERNS = 100000 };
+
+typedef struct {
+    Parser *parser;
+    Pattern pattern;
+    Parameters parameters;
+    Test tests[MAX_TESTS];
+} Draft;
+
+static void add_test(Draft *draft, Test test) {
+    if (parse_has_room(draft->parser, draft->pattern.test_count, MAX_TESTS, "conditions"))
+        draft->tests[draft->pattern.test_count++] = test;
+}
+
+/* 'is' ['not'] KIND */
+static void parse_kind_test(Parser *parser, Test *test) {
+    const RuleNames *kinds = &parser->rules->kinds;
+    test->type = TEST_KIND;
+    test->negated = lexer_accept(&parser->lexer, "not");
+    Location location = parser->lexer.token.location;
+    const char *name = lexer_name(&parser->lexer, "the name of a kind");
+    test->kind = rule_names_find(kinds, parser->rule_id, name);
+    if (test->kind == kinds->count)
+        lexer_fail(&parser->lexer, location, "rule '%s' has no kind '%s' above this line",
+                   parser->rule->name, name);
+}
+
+/* ['&' NUMBER] comparison */
+static void parse_range_test(Parser *parser, Test *test) {
+    test->mask = lexer_accept(&parser->lexer, "&")
+                     ? (uint64_t)lexer_number(&parser->lexer, INT64_MIN, INT64_MAX)
+                     : UINT64_MAX;
+    Range range = parse_comparison(parser, &test->negated);
+    test->least = range.least;
+    test->most = range.most;
+}
+
+/* ['not'] 'hollow' | NAME (range-test | kind-test) */
+static void parse_condition(Draft *draft) {
+    Parser *parser = draft->parser;
+    Lexer *lexer = &parser->lexer;
+    Location location = lexer->token.location;
+    Test test = {.negated = lexer_accept(lexer, "not")};
+    if (test.negated || token_is(&lexer->token, "hollow")) {
+        lexer_expect(lexer, "hollow");
+        test.type = TEST_HOLLOW;
+    } else {
+        test.of_key = draft->pattern.key != KEY_GLOBAL && lexer_accept(lexer, "x");
+        test.argument = test.of_key ? draft->pattern.key_argument
+                                    : parse_parameter_use(parser, &draft->parameters);
+        if (lexer_accept(lexer, "is"))
+            parse_kind_test(parser, &test);
+        else
+            parse_range_test(parser, &test);
+    }
+    if (test.type == TEST_KIND && test.of_key && draft->pattern.key != KEY_ARGUMENT)
+        lexer_fail(lexer, location, "only an argument can be tested for its kind");
+    if (test.type == TEST_RANGE && draft->pattern.or_ignored)
+        lexer_fail(lexer, location, "after 'or ignored', arguments cannot be compared");
+    add_test(draft, test);
+}
+
+/* ['returns' range-test {'and' range-test} ['or' 'ignored']] ['when' condition {'and' condition}]
+ */
+static void parse_conditions(Draft *draft) {
+    Lexer *lexer = &draft->parser->lexer;
+    if (lexer_accept(lexer, "returns")) {
+        do {
+            Test test = {0};
+            parse_range_test(draft->parser, &test);
+            add_test(draft, test);
+        } while (lexer_accept(lexer, "and"));
+        draft->pattern.or_ignored = lexer_accept(lexer, "or");
+        if (draft->pattern.or_ignored && !lexer_accept(lexer, "ignored"))
+            lexer_fail_expected(lexer, "'ignored' (for alternatives, repeat the pattern)");
+    }
+    if (lexer_accept(lexer, "when")) {
+        do
+            parse_condition(draft);
+        while (lexer_accept(lexer, "and"));
+    }
+}
+
+/* qualifiers [['int'] 'x' '='] [NAME ('->' | '.')] NAMES parameters */
+static void parse_call(Draft *draft) {
+    Parser *parser = draft->parser;
+    Lexer *lexer = &parser->lexer;
+    Pattern *pattern = &draft->pattern;
+    parse_qualifiers(parser, &draft->parameters.shape);
+    Token next = lexer_peek(lexer);
+    pattern->key_is_int = token_is(&next, "x") && lexer_accept(lexer, "int");
+    if (pattern->key_is_int || token_is(&next, "=")) {
+        lexer_expect(lexer, "x");
+        lexer_expect(lexer, "=");
+        pattern->key = KEY_RESULT;
+    }
+    for (next = lexer_peek(lexer); token_is(&next, "->") || token_is(&next, ".");
+         next = lexer_peek(lexer)) {
+        pattern->through_member = true;
+        lexer_name(lexer, "a pattern such as 'f(x)'");
+        lexer_advance(lexer);
+    }
+    lexer_identifiers(lexer, "a pattern such as 'f(x)'", &parser->names);
+    if (pattern->through_member && !token_is(&lexer->token, "("))
+        lexer_fail(lexer, pattern->location,
+                   "expected a pattern such as 'f(x)': a transition needs a line 'state NAME:' "
+                   "above it");
+    parse_parameters(parser, &draft->parameters, pattern);
+    pattern->shape = draft->parameters.shape;
+}
+
+/* 'initial' 'int' 'at' NUMBER '==' NUMBER */
+static void parse_initializer(Parser *parser, KindId kind) {
+    enum { MAX_INITIALIZERS = 256 };
+    Lexer *lexer = &parser->lexer;
+    KindInitializer initializer = {.kind = kind};
+    lexer_expect(lexer, "initial");
+    lexer_expect(lexer, "int");
+    lexer_expect(lexer, "at");
+    initializer.offset = (uint64_t)lexer_number(lexer, 0, INT32_MAX);
+    lexer_expect(lexer, "==");
+    initializer.value = lexer_number(lexer, INT32_MIN, INT32_MAX);
+    if (parse_has_room(parser, parser->rules->initializers.count, MAX_INITIALIZERS,
+                       "initial values"))
+        vector_push(&parser->rules->initializers, initializer);
+}
+
+static void add_patterns(Draft *draft) {
+    RuleSet *rules = draft->parser->rules;
+    Pattern pattern = draft->pattern;
+    if (pattern.test_count)
+        pattern.tests = arena_copy(&rules->arena, draft->tests, pattern.test_count * sizeof(Test));
+    vector_each (name, &draft->parser->names) {
+        if (!parse_has_room(draft->parser, rules->patterns.count, MAX_PATTERNS, "patterns"))
+            return;
+        uint64_t *last = map_at(pattern.through_member ? &rules->members : &rules->functions,
+                                map_pointer(*name));
+        pattern.name = *name;
+        pattern.previous = (PatternId)*last;
+        vector_push(&rules->patterns, pattern);
+        *last = rules->patterns.count;
+    }
+}
+
+/* call conditions ['as' STRING] | initializer */
+void parse_pattern(Parser *parser, Pattern pattern) {
+    Lexer *lexer = &parser->lexer;
+    if (pattern.gives_kind && token_is(&lexer->token, "initial") &&
+        lexer_peek(lexer).type == TOKEN_WORD) {
+        parse_initializer(parser, pattern.kind);
+        return;
+    }
+    pattern.location = lexer->token.location;
+    pattern.built_in = parser->built_in;
+    Draft draft = {.parser = parser, .pattern = pattern};
+    parse_call(&draft);
+    parse_conditions(&draft);
+    if (draft.pattern.key != KEY_GLOBAL && token_is(&lexer->token, "as"))
+        lexer_fail(lexer, lexer->token.location, "'as' names the object of a pattern without x");
+    if (lexer_accept(lexer, "as"))
+        draft.pattern.display = lexer_string(lexer, "a name in double quotes");
+    if (pattern.gives_kind && draft.pattern.key != KEY_ARGUMENT && draft.pattern.key != KEY_RESULT)
+        lexer_fail(lexer, pattern.location,
+                   "a kind's pattern needs x as an argument or the result");
+    add_patterns(&draft);
+}

@@ -1,0 +1,96 @@
+/* The calls that are a rule's events, and the other things that rule files say about functions.
+ * Only instrumentation needs these. All strings are interned. */
+#pragma once
+
+#include "rule/rules.h"
+
+enum { MAX_PARAMETERS = 31, MAX_KINDS = 64 };
+
+typedef uint32_t KindId;
+typedef uint32_t PatternId;
+
+/* The calls that a pattern or a description is meant for. */
+typedef struct {
+    uint32_t count; /* of arguments; with `variadic`, the least */
+    bool variadic;
+    bool external; /* not a static function */
+    bool no_result;
+    ArgumentSet pointers, integers;
+} Shape;
+
+typedef enum {
+    TEST_RANGE,  /* value & mask, read as signed at its own width, lies in least..most */
+    TEST_KIND,   /* the value is of a kind */
+    TEST_HOLLOW, /* the callee has a body in which no call matches a pattern of the rule */
+} TestType;
+
+typedef struct {
+    TestType type;
+    bool negated;
+    ArgumentNumber argument; /* 0: the result */
+    bool of_key;             /* the value is x, wherever that comes from */
+    uint64_t mask;
+    int64_t least, most;
+    KindId kind;
+} Test;
+
+typedef enum {
+    KEY_GLOBAL, /* no x: one machine, called `display` */
+    KEY_ARGUMENT,
+    KEY_RESULT,
+    KEY_STORED, /* element number `element` of what the argument points at */
+} KeySource;
+
+typedef struct {
+    const char *name; /* of the function, or of the member through which it is called */
+    bool through_member;
+    bool built_in;
+    bool gives_kind; /* it is no event: a match says that x is of `kind` */
+    RuleId rule;
+    EventId event;
+    KindId kind;
+    Shape shape;
+    KeySource key;
+    ArgumentNumber key_argument;
+    bool key_is_int, key_is_element;
+    uint32_t element;
+    const char *display;
+    const Test *tests; /* all must hold */
+    uint32_t test_count;
+    bool or_ignored;
+    Location location;
+    PatternId previous; /* one more than the id of the last earlier pattern of this name, or 0 */
+} Pattern;
+
+typedef struct Description {
+    LibraryFunction function;
+    Shape shape;
+    bool built_in;
+    const struct Description *previous; /* an earlier one of this name */
+} Description;
+
+/* A variable whose initial value has the int `value` at `offset` is of `kind`. */
+typedef struct {
+    KindId kind;
+    uint64_t offset;
+    int64_t value;
+} KindInitializer;
+
+typedef VECTOR(KindInitializer) KindInitializers;
+
+uint32_t rules_pattern_count(const RuleSet *rules);
+const Pattern *rules_pattern(const RuleSet *rules, PatternId pattern);
+
+/* The patterns of one name, latest first. NULL ends them. */
+const Pattern *rules_last_pattern(const RuleSet *rules, const char *name, bool through_member);
+const Pattern *rules_previous_pattern(const RuleSet *rules, const Pattern *pattern);
+
+const Description *rules_last_description(const RuleSet *rules, const char *name);
+const KindInitializers *rules_kind_initializers(const RuleSet *rules);
+
+/* Whether a `first member` line of the rule says that `&x->member` stands for x. */
+bool rules_is_first_member(const RuleSet *rules, RuleId rule, const char *member);
+
+static inline ArgumentSet argument_bit(uint32_t index) {
+    return (ArgumentSet)1 << (index < 31 ? index : 31);
+}

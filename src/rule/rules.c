@@ -1,0 +1,139 @@
+#include "rule/rules.h"
+
+#include "base/alloc.h"
+#include "base/embedded.h"
+#include "base/file.h"
+#include "base/intern.h"
+#include "rule/parse.h"
+#include "rule/store.h"
+
+#include <string.h>
+#include <xxhash.h>
+
+enum { MAX_FILE_BYTES = 16 << 20 };
+
+static bool load(RuleSet *rules, const char *path, const char *text, bool built_in, Error *error) {
+    rules->hash = hash_mix(rules->hash, XXH3_64bits(text, strlen(text)));
+    return parse_rule_file(rules, intern(path), text, built_in, error);
+}
+
+RuleSet *rules_new(void) {
+    RuleSet *rules = alloc_zeroed(1, sizeof *rules);
+    for (const EmbeddedFile *file = embedded_files; file->path; file++) {
+        const char *extension = strrchr(file->path, '.');
+        Error error = {0};
+        if (extension && strcmp(extension, ".sm") == 0 &&
+            !load(rules, file->path, file->text, true, &error)) {
+            diagnostic_print(error.location, "internal error", error.message);
+            abort();
+        }
+    }
+    return rules;
+}
+
+static void rule_free(Rule *rule) {
+    vector_each (state, &rule->states)
+        vector_free(&state->transitions);
+    vector_free(&rule->states);
+    vector_free(&rule->events);
+    vector_free(&rule->errors);
+}
+
+void rules_free(RuleSet *rules) {
+    if (!rules)
+        return;
+    for (RuleId rule = 0; rule < rules->count; rule++)
+        rule_free(&rules->rules[rule]);
+    vector_free(&rules->patterns);
+    map_free(&rules->functions);
+    map_free(&rules->members);
+    map_free(&rules->descriptions);
+    vector_free(&rules->kinds);
+    vector_free(&rules->initializers);
+    vector_free(&rules->first_members);
+    arena_free(&rules->arena);
+    free(rules);
+}
+
+bool rules_load_file(RuleSet *rules, const char *path, Error *error) {
+    Text text = {0};
+    bool loaded = file_read_text(path, MAX_FILE_BYTES, &text, error) &&
+                  rules_load_text(rules, path, text_string(&text), error);
+    text_free(&text);
+    return loaded;
+}
+
+bool rules_load_text(RuleSet *rules, const char *path, const char *text, Error *error) {
+    return load(rules, path, text, false, error);
+}
+
+uint32_t rules_count(const RuleSet *rules) {
+    return rules->count;
+}
+
+const Rule *rules_get(const RuleSet *rules, RuleId rule) {
+    return &rules->rules[rule];
+}
+
+bool rules_find(const RuleSet *rules, const char *name, RuleId *rule) {
+    for (RuleId id = 0; id < rules->count; id++)
+        if (strcmp(rules->rules[id].name, name) == 0) {
+            *rule = id;
+            return true;
+        }
+    return false;
+}
+
+RuleMask rules_default(const RuleSet *rules) {
+    RuleMask mask = 0;
+    for (RuleId rule = 0; rule < rules->count; rule++)
+        if (rules->rules[rule].by_default)
+            mask |= rule_bit(rule);
+    return mask;
+}
+
+const LibraryFunction *rules_library(const RuleSet *rules, const char *name) {
+    const Description *description = rules_last_description(rules, name);
+    return description ? &description->function : NULL;
+}
+
+uint64_t rules_hash(const RuleSet *rules) {
+    return rules->hash;
+}
+
+uint32_t rules_pattern_count(const RuleSet *rules) {
+    return rules->patterns.count;
+}
+
+const Pattern *rules_pattern(const RuleSet *rules, PatternId pattern) {
+    return &rules->patterns.items[pattern];
+}
+
+const Pattern *rules_last_pattern(const RuleSet *rules, const char *name, bool through_member) {
+    uint64_t last =
+        map_get(through_member ? &rules->members : &rules->functions, map_pointer(name));
+    return last ? &rules->patterns.items[last - 1] : NULL;
+}
+
+const Pattern *rules_previous_pattern(const RuleSet *rules, const Pattern *pattern) {
+    return pattern->previous ? &rules->patterns.items[pattern->previous - 1] : NULL;
+}
+
+const Description *rules_last_description(const RuleSet *rules, const char *name) {
+    return (const Description *)(uintptr_t)map_get(&rules->descriptions, map_pointer(name));
+}
+
+const KindInitializers *rules_kind_initializers(const RuleSet *rules) {
+    return &rules->initializers;
+}
+
+uint32_t rule_names_find(const RuleNames *names, RuleId rule, const char *name) {
+    uint32_t at = 0;
+    while (at < names->count && (names->items[at].rule != rule || names->items[at].name != name))
+        at++;
+    return at;
+}
+
+bool rules_is_first_member(const RuleSet *rules, RuleId rule, const char *member) {
+    return rule_names_find(&rules->first_members, rule, member) < rules->first_members.count;
+}
