@@ -1,0 +1,24 @@
+#include "ir/graph.h"
+
+Graph graph_build(Arena *arena, uint32_t node_count, const GraphEdges *edges) {
+    Graph graph = {node_count, ARENA_ARRAY(arena, uint32_t, node_count + 2),
+                   ARENA_ARRAY(arena, uint32_t, edges->count)};
+    /* A counting sort, shifted by one so that filling leaves each start in its place. */
+    vector_each (edge, edges)
+        graph.start[edge->from + 2]++;
+    for (uint32_t node = 0; node < node_count; node++)
+        graph.start[node + 2] += graph.start[node + 1];
+    vector_each (edge, edges)
+        graph.targets[graph.start[edge->from + 1]++] = edge->to;
+    return graph;
+}
+
+Graph graph_reverse(Arena *arena, const Graph *graph) {
+    GraphEdges edges = {0};
+    for (uint32_t node = 0; node < graph->node_count; node++)
+        graph_each (target, graph, node)
+            vector_push(&edges, (GraphEdge){*target, node});
+    Graph reversed = graph_build(arena, graph->node_count, &edges);
+    vector_free(&edges);
+    return reversed;
+}

@@ -1,0 +1,26 @@
+/* Directed graphs over dense ids, with each node's neighbours side by side in one array. */
+#pragma once
+
+#include "base/arena.h"
+#include "base/vector.h"
+
+typedef struct {
+    uint32_t from, to;
+} GraphEdge;
+
+typedef VECTOR(GraphEdge) GraphEdges;
+
+typedef struct {
+    uint32_t node_count;
+    uint32_t *start; /* of each node's run in `targets`, and the end of the last */
+    uint32_t *targets;
+} Graph;
+
+/* Neighbours keep the order of `edges`. The result lives in `arena`. */
+Graph graph_build(Arena *arena, uint32_t node_count, const GraphEdges *edges);
+Graph graph_reverse(Arena *arena, const Graph *graph);
+
+/* Declares `target` as a pointer to each of the node's neighbours in turn. */
+#define graph_each(target, graph, node)                                                            \
+    for (const uint32_t *(target) = (graph)->targets + (graph)->start[node];                       \
+         (target) < (graph)->targets + (graph)->start[(node) + 1]; (target)++)
