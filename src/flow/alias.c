@@ -53,6 +53,12 @@ void alias_find_exposed(RuleFlow *flow) {
                 bitset_add(flow->exposed, relocation->target);
 }
 
+bool alias_is_private(const RuleFlow *flow, const Function *function, ValueId value) {
+    uint32_t length = 0;
+    SymbolId variable = variable_under(function, value, &length);
+    return variable != NO_ID && !bitset_has(flow->exposed, variable);
+}
+
 static bool is_private(const RuleFlow *flow, const Path *root) {
     return root->kind == PATH_GLOBAL && !bitset_has(flow->exposed, (SymbolId)root->number);
 }

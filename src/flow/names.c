@@ -1,5 +1,6 @@
 #include "flow/names.h"
 
+#include "flow/alias.h"
 #include "flow/writes.h"
 
 enum { MAX_DEPTH = 24 }; /* of the recursion through operands */
@@ -128,9 +129,10 @@ static Name name_value(Naming naming, ValueId value) {
     bool may_descend = naming.depth < MAX_DEPTH || value < naming.work->function->leaf_count;
     if (!name->path && may_descend)
         *name = name_afresh(naming, value);
-    if (!name->path)
-        *name = name_instruction(naming, PATH_OPAQUE, value);
-    return *name;
+    if (name->path) return *name;
+    if (alias_is_private(naming.work->flow, naming.work->function, value))
+        naming.work->summary->gave_up = "an address is too long to name";
+    *name = name_instruction(naming, PATH_OPAQUE, value); return *name;
 }
 
 Name name_of(Work *work, NameKind kind, ValueId value) {

@@ -1,6 +1,7 @@
 #include "flow/paths.h"
 
-enum { MAX_PATH_SIZE = 32 }; /* which also bounds each recursion over a path */
+/* These also bound each recursion over a path. The smaller leaves room to use an index. */
+enum { MAX_PATH_SIZE = 32, MAX_OPERATION_SIZE = 10 };
 
 void paths_init(Paths *paths) {
     *paths = (Paths){0};
@@ -30,7 +31,7 @@ static PathId intern_path(Paths *paths, Path path) {
     const Path *left = path_get(paths, path.left);
     const Path *right = path_get(paths, path.right);
     path.size = 1 + left->size + right->size;
-    if (path.size > MAX_PATH_SIZE)
+    if (path.size > (path.kind == PATH_OPERATION ? MAX_OPERATION_SIZE : MAX_PATH_SIZE))
         return 0;
     uint64_t hash = hash_mix(map_pair(path.kind << 8 | path.op, path.width), path.number);
     uint64_t *slot = map_at(&paths->by_hash, hash_mix(hash, map_pair(path.left, path.right)));

@@ -151,5 +151,11 @@ static inline SymbolId ir_callee(const Function *function, const Instr *call) {
     return target->op == OP_ADDRESS ? (SymbolId)target->immediate : NO_ID;
 }
 
+/* The low `width` bits as a signed number. */
+static inline int64_t ir_signed(uint64_t bits, uint32_t width) {
+    uint32_t spare = width && width < 64 ? 64 - width : 0;
+    return (int64_t)(bits << spare) >> spare;
+}
+
 /* The block that holds `value`, which is not a leaf. */
 BlockId ir_block_of(const Function *function, ValueId value);

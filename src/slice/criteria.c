@@ -1,0 +1,72 @@
+#include "slice/criteria.h"
+
+#include "slice/listeners.h"
+
+static bool is_own_fire(const Task *task, const Instr *instr) {
+    return task->goal == GOAL_RULE && instr->op == OP_FIRE && fire_rule(instr) == task->rule;
+}
+
+uint32_t criteria_tracked_width(const Task *task, const Reach *reach) {
+    const Program *program = task->code->program;
+    const Rule *rule = rules_get(task->code->rules, task->rule);
+    uint32_t width = program->pointer_width;
+    if (!machine_uses(rule, EVENT_ESCAPE) && !machine_uses(rule, EVENT_LOST))
+        return width;
+    vector_each (symbol, &reach->functions) {
+        const Function *function = ir_symbol(program, *symbol)->function;
+        vector_each (instr, &function->instrs) {
+            if (!is_own_fire(task, instr))
+                continue;
+            uint32_t key_width = ir_instr(function, ir_operand(function, instr, FIRE_KEY))->width;
+            width = key_width < width ? key_width : width;
+        }
+    }
+    return width;
+}
+
+static bool stores_result(const PointsTo *points, const Access *access) {
+    const Cell *cell = &points->heap.cells.items[access->cell];
+    const Object *object = &points->heap.objects.items[cell->object];
+    return access->kind == TOUCH_STORE && !cell->member && cell->offset == 0 &&
+           object->kind == OBJECT_UNKNOWN && node_instr(points, object->origin)->op == OP_PARAMETER;
+}
+
+static void mark_results(Marks *marks) {
+    const PointsTo *points = marks->points;
+    const Shape *entry = points->instances.items[0].shape;
+    for (uint32_t i = 0; i < entry->end_count; i++)
+        marks_want(marks, entry->ends[i]);
+    vector_each (access, &points->accesses)
+        if (stores_result(points, access))
+            marks_want(marks, access->node);
+}
+
+static void mark_fire(Marks *marks, NodeId fire) {
+    TargetList keys;
+    targets_list(&marks->points->sets, operand_targets(marks->points, fire, FIRE_KEY), &keys);
+    vector_each (key, &keys)
+        bitset_add(marks->relevant, key->object);
+    marks_want(marks, fire);
+}
+
+void criteria_mark(Marks *marks, bool results) {
+    const PointsTo *points = marks->points;
+    const Task *task = points->task;
+    IndexList fires = {0};
+    for (NodeId node = 0; node < points->nodes.count; node++) {
+        const Instr *instr = node_instr(points, node);
+        if (is_own_fire(task, instr)) {
+            mark_fire(marks, node);
+            vector_push(&fires, node);
+        } else if (instr->op == OP_UNSUPPORTED) {
+            marks_want(marks, node);
+        } else if (task->goal != GOAL_RULE && instr->op != OP_FIRE && task_is_at(task, instr)) {
+            marks_want_value(marks, node);
+        }
+    }
+    if (task->goal == GOAL_RULE)
+        listeners_mark(marks, &fires);
+    if (results)
+        mark_results(marks);
+    vector_free(&fires);
+}

@@ -1,0 +1,247 @@
+#include "slice/marks.h"
+
+enum { WAITS_CELL = 0 };
+
+static uint32_t add_function(Marks *marks, const Instance *instance) {
+    uint64_t *slot = map_at(&marks->function_by_symbol, instance->symbol);
+    if (!*slot) {
+        const Function *function = instance->shape->function;
+        FunctionMarks fresh = {
+            .symbol = instance->symbol,
+            .shape = instance->shape,
+            .slice = {bitset_new(&marks->arena, function->instrs.count), instance->shape->bypass},
+            .used = bitset_new(&marks->arena, function->instrs.count),
+            .decided = bitset_new(&marks->arena, function->blocks.count)};
+        vector_push(&marks->functions, fresh);
+        *slot = marks->functions.count;
+    }
+    return (uint32_t)*slot - 1;
+}
+
+static int compare_writes(const void *left, const void *right) {
+    const TimedWrite *a = left;
+    const TimedWrite *b = right;
+    uint64_t first = map_pair(a->cell, a->earliest);
+    uint64_t second = map_pair(b->cell, b->earliest);
+    return (first > second) - (first < second);
+}
+
+static void sort_writes(Marks *marks) {
+    const PointsTo *points = marks->points;
+    vector_each (access, &points->accesses)
+        if (access_writes(access))
+            vector_push(&marks->writes, (TimedWrite){access->cell,
+                                                     marks->periods[access->node].earliest,
+                                                     access->node});
+    for (NodeId node = 0; node < points->nodes.count; node++)
+        if (points->nodes.items[node].waits)
+            vector_push(&marks->writes,
+                        (TimedWrite){WAITS_CELL, marks->periods[node].earliest, node});
+    if (marks->writes.count)
+        qsort(marks->writes.items, marks->writes.count, sizeof(TimedWrite), compare_writes);
+    for (uint32_t i = 0; i < marks->writes.count; i++) {
+        CellMarks *cell = &marks->cells[marks->writes.items[i].cell];
+        if (!cell->end_write)
+            cell->next_write = i;
+        cell->end_write = i + 1;
+    }
+}
+
+static void keep(Marks *marks, FunctionMarks *function, ValueId value, bool used) {
+    bool fresh = bitset_add(function->slice.kept, value);
+    if (fresh)
+        vector_push(&function->kept, value);
+    fresh |= used && bitset_add(function->used, value);
+    if (fresh)
+        vector_each (instance, &function->running)
+            vector_push(&marks->pending_nodes,
+                        marks->points->instances.items[*instance].base + value);
+}
+
+static void keep_node(Marks *marks, NodeId node, bool used) {
+    keep(marks, marks_function(marks, node), node - node_instance(marks->points, node)->base, used);
+}
+
+static void keep_controllers(Marks *marks, FunctionMarks *function, BlockId block) {
+    if (bitset_add(function->decided, block))
+        graph_each (controller, &function->shape->controllers, block)
+            keep(marks, function, shape_exit(function->shape, *controller), false);
+}
+
+static void keep_ends(Marks *marks, FunctionMarks *function) {
+    const Shape *shape = function->shape;
+    for (uint32_t i = 0; i < shape->end_count; i++) {
+        ValueId end = shape->ends[i];
+        const Instr *instr = ir_instr(shape->function, end);
+        if (instr->op == OP_RETURN && instr->operand_count)
+            keep_controllers(marks, function, shape->block_of[end]);
+        else
+            keep(marks, function, end, false);
+    }
+}
+
+static void let_run(Marks *marks, InstanceId id) {
+    if (marks->instances[id].runs)
+        return;
+    marks->instances[id].runs = true;
+    FunctionMarks *function = &marks->functions.items[marks->instances[id].function];
+    vector_push(&function->running, id);
+    vector_each (value, &function->kept)
+        vector_push(&marks->pending_nodes, marks->points->instances.items[id].base + *value);
+    if (function->running.count == 1)
+        keep_ends(marks, function);
+}
+
+void marks_init(Marks *marks, const PointsTo *points) {
+    *marks = (Marks){.points = points};
+    marks->periods = timeline_compute(&marks->arena, points);
+    marks->instances = ARENA_ARRAY(&marks->arena, InstanceMarks, points->instances.count);
+    marks->cells = ARENA_ARRAY(&marks->arena, CellMarks, points->heap.cells.count);
+    marks->relevant = bitset_new(&marks->arena, points->heap.objects.count);
+    for (InstanceId id = 0; id < points->instances.count; id++)
+        marks->instances[id].function = add_function(marks, &points->instances.items[id]);
+    sort_writes(marks);
+    let_run(marks, 0);
+}
+
+void marks_free(Marks *marks) {
+    vector_each (function, &marks->functions) {
+        vector_free(&function->kept);
+        vector_free(&function->running);
+    }
+    vector_free(&marks->functions);
+    vector_free(&marks->writes);
+    vector_free(&marks->pending_nodes);
+    vector_free(&marks->pending_instances);
+    map_free(&marks->function_by_symbol);
+    arena_free(&marks->arena);
+}
+
+void marks_want(Marks *marks, NodeId node) {
+    InstanceId instance = marks->points->nodes.items[node].instance;
+    let_run(marks, instance);
+    keep_node(marks, node, false);
+    if (!marks->instances[instance].wanted)
+        vector_push(&marks->pending_instances, instance);
+    marks->instances[instance].wanted = true;
+}
+
+void marks_want_value(Marks *marks, NodeId node) {
+    marks_want(marks, node);
+    keep_node(marks, node, true);
+}
+
+static void want_writes(Marks *marks, CellId id, uint32_t time) {
+    CellMarks *cell = &marks->cells[id];
+    for (; cell->next_write < cell->end_write; cell->next_write++) {
+        const TimedWrite *write = &marks->writes.items[cell->next_write];
+        if (write->earliest > time)
+            return;
+        marks_want(marks, write->node);
+    }
+}
+
+void marks_read(Marks *marks, CellId cell, uint32_t time) {
+    const Heap *heap = &marks->points->heap;
+    if (time <= marks->cells[cell].read_until)
+        return;
+    marks->cells[cell].read_until = time;
+    bitset_add(marks->relevant, heap->cells.items[cell].object);
+    overlap_each (link, heap, cell) {
+        CellId other = heap->overlaps.items[link].cell;
+        uint32_t before = marks->cells[other].next_write;
+        want_writes(marks, other, time);
+        if (marks->cells[other].next_write != before)
+            bitset_add(marks->relevant, heap->cells.items[other].object);
+    }
+}
+
+static void follow_reads(Marks *marks, NodeId node) {
+    const PointsTo *points = marks->points;
+    uint32_t time = marks->periods[node].latest;
+    list_each (at, &points->accesses, points->nodes.items[node].first_access, next_in_node) {
+        const Access *access = &points->accesses.items[at];
+        if (access->kind != TOUCH_READ)
+            continue;
+        marks_read(marks, access->cell, time);
+        ObjectId object = points->heap.cells.items[access->cell].object;
+        if (points->heap.objects.items[object].kind != OBJECT_LOCAL)
+            want_writes(marks, WAITS_CELL, time);
+    }
+}
+
+static void use_operands(Marks *marks, NodeId node, uint32_t first, uint32_t end) {
+    for (uint32_t i = first; i < end && i < node_instr(marks->points, node)->operand_count; i++)
+        keep_node(marks, node_operand(marks->points, node, i), true);
+}
+
+/* Uses the operands from `first` to `end` of each kept call that enters the node's instance. */
+static void use_arguments(Marks *marks, NodeId node, uint32_t first, uint32_t end) {
+    const PointsTo *points = marks->points;
+    list_each (at, &points->calls, node_instance(points, node)->first_call, next_in_callee)
+        if (marks_keeps(marks, points->calls.items[at].node))
+            use_operands(marks, points->calls.items[at].node, first, end);
+}
+
+static void follow_into(Marks *marks, NodeId call, InstanceId callee) {
+    let_run(marks, callee);
+    FunctionMarks *function = &marks->functions.items[marks->instances[callee].function];
+    const Shape *shape = function->shape;
+    uint32_t parameter_count = shape->function->parameter_count;
+    for (ValueId parameter = 0; parameter < parameter_count; parameter++)
+        if (bitset_has(function->slice.kept, parameter))
+            use_operands(marks, call, parameter + 1, parameter + 2);
+    if (function->reads_varargs)
+        use_operands(marks, call, parameter_count + 1, UINT32_MAX);
+    for (uint32_t i = 0; i < shape->end_count && marks_uses(marks, call); i++)
+        if (ir_instr(shape->function, shape->ends[i])->op == OP_RETURN)
+            keep(marks, function, shape->ends[i], false);
+}
+
+static void follow_call(Marks *marks, NodeId node) {
+    const PointsTo *points = marks->points;
+    use_operands(marks, node, 0, points->nodes.items[node].calls_out ? UINT32_MAX : 1);
+    follow_reads(marks, node);
+    list_each (at, &points->calls, points->nodes.items[node].first_call, next_in_node)
+        follow_into(marks, node, points->calls.items[at].callee);
+}
+
+static void follow(Marks *marks, NodeId node) {
+    const Instr *instr = node_instr(marks->points, node);
+    FunctionMarks *function = marks_function(marks, node);
+    const Shape *shape = function->shape;
+    ValueId value = node - node_instance(marks->points, node)->base;
+    BlockId block = shape->block_of[value];
+    if (value >= shape->function->leaf_count)
+        keep_controllers(marks, function, block);
+    if (instr->op == OP_CALL) {
+        follow_call(marks, node);
+        return;
+    }
+    use_operands(marks, node, 0, instr->op == OP_FIRE ? FIRE_CALL : UINT32_MAX);
+    if (instr->op == OP_PARAMETER) {
+        use_arguments(marks, node, value + 1, value + 2);
+    } else if (instr->op == OP_VARARGS) {
+        function->reads_varargs = true;
+        use_arguments(marks, node, shape->function->parameter_count + 1, UINT32_MAX);
+    } else if (instr->op == OP_PHI) {
+        for (uint32_t i = 0; i < instr->operand_count; i++)
+            keep(marks, function, shape_exit(shape, ir_predecessor(shape->function, block, i)),
+                 false);
+    } else if (instr->op == OP_COPY || (instr->op == OP_LOAD && marks_uses(marks, node))) {
+        follow_reads(marks, node);
+    }
+}
+
+void marks_close(Marks *marks) {
+    const PointsTo *points = marks->points;
+    while (marks->pending_nodes.count || marks->pending_instances.count) {
+        if (marks->pending_nodes.count) {
+            follow(marks, vector_pop(&marks->pending_nodes));
+            continue;
+        }
+        const Instance *instance = &points->instances.items[vector_pop(&marks->pending_instances)];
+        list_each (at, &points->calls, instance->first_call, next_in_callee)
+            marks_want(marks, points->calls.items[at].node);
+    }
+}

@@ -1,0 +1,207 @@
+#include "slice/solver.h"
+
+enum { MAX_NODES = 2000000, WORK_PER_NODE = 40, SPARE_WORK = 200000, NULL_PAGE = 4096 };
+
+void solver_enqueue(PointsTo *points, NodeId node) {
+    if (points->nodes.items[node].queued)
+        return;
+    points->nodes.items[node].queued = true;
+    vector_push(&points->queue, node);
+}
+
+void solver_add(PointsTo *points, NodeId node, TargetSet targets) {
+    TargetSet *known = &points->nodes.items[node].targets;
+    TargetSet grown = targets_union(&points->sets, *known, targets);
+    if (grown == *known)
+        return;
+    *known = grown;
+    const Instance *instance = node_instance(points, node);
+    graph_each (user, &instance->shape->users, node - instance->base)
+        solver_enqueue(points, instance->base + *user);
+}
+
+TargetSet solver_object(PointsTo *points, ObjectKind kind, uint32_t origin) {
+    return targets_single(&points->sets, heap_object(&points->heap, kind, origin), 0);
+}
+
+static const Instr *constant_operand(const PointsTo *points, NodeId node, uint32_t index) {
+    const Instr *operand = node_instr(points, node_operand(points, node, index));
+    return operand->op == OP_CONSTANT ? operand : NULL;
+}
+
+static TargetSet of_constant(PointsTo *points, const Instr *constant) {
+    int64_t number = ir_signed(constant->immediate, constant->width);
+    if (constant->width != points->task->code->program->pointer_width ||
+        (number > -NULL_PAGE && number < NULL_PAGE))
+        return 0;
+    return targets_shift(&points->sets, solver_object(points, OBJECT_ABSOLUTE, 0), ANY_OFFSET);
+}
+
+static TargetSet of_operands(PointsTo *points, NodeId node, uint32_t first, bool with_constants) {
+    TargetSet all = 0;
+    points->heap.work += node_instr(points, node)->operand_count / 4;
+    for (uint32_t i = first; i < node_instr(points, node)->operand_count; i++)
+        if (with_constants || !constant_operand(points, node, i))
+            all = targets_union(&points->sets, all, operand_targets(points, node, i));
+    return all;
+}
+
+static TargetSet of_sum(PointsTo *points, NodeId node, Op op) {
+    const Instr *amount = constant_operand(points, node, 1);
+    TargetSet base = operand_targets(points, node, 0);
+    if (amount) {
+        uint64_t bytes = op == OP_SUB ? -amount->immediate : amount->immediate;
+        return targets_shift(&points->sets, base, ir_signed(bytes, amount->width));
+    }
+    if (op == OP_ADD || (op == OP_OFFSET && constant_operand(points, node, 0)))
+        base = targets_union(&points->sets, op == OP_ADD ? 0 : base,
+                             of_operands(points, node, 0, false));
+    return targets_shift(&points->sets, base, ANY_OFFSET);
+}
+
+static void compare(PointsTo *points, NodeId node) {
+    if (constant_operand(points, node, 0) || constant_operand(points, node, 1))
+        return;
+    TargetList left;
+    TargetList right;
+    targets_list(&points->sets, operand_targets(points, node, 0), &left);
+    targets_list(&points->sets, operand_targets(points, node, 1), &right);
+    const Instr *first = node_instr(points, node_operand(points, node, 0));
+    const Instr *second = node_instr(points, node_operand(points, node, 1));
+    /* Sums of plain integers soon point to anything, and would take all memory with them. */
+    bool typed = (first->flags | second->flags) & INSTR_POINTER;
+    points->heap.work += (uint64_t)left.count * right.count / 4;
+    vector_each (a, &left) {
+        vector_each (b, &right) {
+            if (!heap_may_merge(&points->heap, a->object, b->object) ||
+                (!typed && (a->object == ANY_OBJECT || b->object == ANY_OBJECT)))
+                continue;
+            heap_merge(&points->heap, *a, *b);
+            if (!points->nodes.items[node].compares)
+                vector_push(&points->comparisons, node);
+            points->nodes.items[node].compares = true;
+        }
+    }
+}
+
+static TargetSet of_value(PointsTo *points, NodeId node, const Instr *instr) {
+    switch (instr->op) {
+    case OP_CONSTANT:
+        return of_constant(points, instr);
+    case OP_ADDRESS:
+        return solver_object(points, OBJECT_SYMBOL, (SymbolId)instr->immediate);
+    case OP_ALLOCA:
+        return solver_object(points, OBJECT_LOCAL, node);
+    case OP_VARARGS:
+        return solver_object(points, OBJECT_LOCAL, node_instance(points, node)->base);
+    case OP_ASM:
+        return solver_unknown_result(points, node,
+                                     instr->flags & INSTR_VOLATILE ? 0 : instr->immediate | 1);
+    case OP_LOAD:
+        return solver_touch(points, node, NULL);
+    case OP_OFFSET:
+    case OP_ADD:
+    case OP_SUB:
+        return of_sum(points, node, instr->op);
+    case OP_PHI:
+    case OP_CONCAT:
+    case OP_EXTRACT:
+    case OP_ZEXT:
+    case OP_SEXT:
+    case OP_SELECT:
+        return of_operands(points, node, instr->op == OP_SELECT, true);
+    default:
+        if (op_kind(instr->op) != OP_KIND_PURE || instr->width == 1)
+            return 0;
+        return targets_shift(&points->sets, of_operands(points, node, 0, false), ANY_OFFSET);
+    }
+}
+
+static void evaluate(PointsTo *points, NodeId node) {
+    const Instr *instr = node_instr(points, node);
+    if (instr->op == OP_CALL)
+        solver_call(points, node);
+    else if (instr->op == OP_RETURN)
+        solver_return(points, node);
+    else if (instr->op == OP_EQ || instr->op == OP_NE)
+        compare(points, node);
+    else if (instr->op == OP_STORE || instr->op == OP_COPY || instr->op == OP_FILL)
+        solver_touch(points, node, NULL);
+    else
+        solver_add(points, node, of_value(points, node, instr));
+}
+
+static bool within_budget(const PointsTo *points) {
+    return points->nodes.count < MAX_NODES &&
+           points->heap.work < ((uint64_t)points->nodes.count * WORK_PER_NODE) + SPARE_WORK;
+}
+
+/* Goes in waves, each of which takes what the last one woke. */
+static bool run_queue(PointsTo *points) {
+    IndexList wave = {0};
+    while (points->queue.count && within_budget(points)) {
+        vector_assign(&wave, &points->queue);
+        points->queue.count = 0;
+        for (uint32_t i = 0; i < wave.count && within_budget(points); i++) {
+            points->nodes.items[wave.items[i]].queued = false;
+            points->heap.work++;
+            evaluate(points, wave.items[i]);
+            while (points->heap.widened.count)
+                solver_wake_readers(points, vector_pop(&points->heap.widened));
+        }
+        } vector_free(&wave); return within_budget(points);
+}
+
+static bool lacks_address(const PointsTo *points, NodeId node) {
+    const Instr *instr = node_instr(points, node);
+    if (instr->op == OP_CALL)
+        return !points->nodes.items[node].first_call;
+    if (instr->op == OP_COPY)
+        return true;
+    bool accesses = instr->op == OP_LOAD || instr->op == OP_STORE || instr->op == OP_FILL;
+    return accesses && !operand_targets(points, node, 0);
+}
+
+bool points_to_solve(PointsTo *points, Shapes *shapes, const Task *task, const Reach *reach,
+                     uint32_t tracked_width) {
+    *points =
+        (PointsTo){.task = task, .reach = reach, .shapes = shapes, .tracked_width = tracked_width};
+    targets_init(&points->sets);
+    heap_init(&points->heap);
+    vector_push(&points->accesses, (Access){0});
+    vector_push(&points->calls, (Call){0});
+    solver_instantiate(points, task->entry, NO_ID);
+    const Function *entry = ir_symbol(task->code->program, task->entry)->function;
+    for (NodeId node = 0; node < entry->parameter_count; node++)
+        if (ir_instr(entry, node)->width >= tracked_width)
+            solver_add(points, node, solver_object(points, OBJECT_UNKNOWN, node));
+    if (entry->variadic) {
+        Target slots = {heap_object(&points->heap, OBJECT_LOCAL, 0), ANY_OFFSET};
+        CellId cell = heap_cell(&points->heap, slots, SIZE_UNKNOWN, 0);
+        points->heap.cells.items[cell].content =
+            targets_single(&points->sets, heap_child(&points->heap, cell), 0);
+    }
+    for (NodeId checked = 0; run_queue(points);) {
+        if (checked == points->nodes.count)
+            return true;
+        points->settled = true;
+        for (; checked < points->nodes.count; checked++)
+            if (lacks_address(points, checked))
+                solver_enqueue(points, checked);
+    }
+    return false;
+}
+
+void points_to_free(PointsTo *points) {
+    targets_free(&points->sets);
+    heap_free(&points->heap);
+    vector_free(&points->instances);
+    vector_free(&points->nodes);
+    vector_free(&points->accesses);
+    vector_free(&points->calls);
+    vector_free(&points->comparisons);
+    vector_free(&points->queue);
+    vector_free(&points->touches);
+    map_free(&points->shared);
+    map_free(&points->first_result);
+}

@@ -1,0 +1,156 @@
+#include "slice/slice.h"
+
+#include "base/alloc.h"
+#include "slice/criteria.h"
+#include "slice/dump.h"
+#include "slice/guards.h"
+
+struct Slicer {
+    Shapes shapes;
+};
+
+struct Slice {
+    Task task;
+    Shapes *shapes;
+    Reach reach;
+    const char *kept_whole; /* why nothing is sliced away, or NULL */
+    PointsTo points;
+    Marks marks;
+};
+
+Slicer *slicer_new(const Instrumented *code) {
+    Slicer *slicer = alloc_zeroed(1, sizeof(Slicer));
+    shapes_init(&slicer->shapes, code);
+    return slicer;
+}
+
+void slicer_free(Slicer *slicer) {
+    if (!slicer)
+        return;
+    shapes_free(&slicer->shapes);
+    free(slicer);
+}
+
+static void mark(Slice *slice, bool results) {
+    Marks *marks = &slice->marks;
+    marks_init(marks, &slice->points);
+    criteria_mark(marks, results);
+    marks_close(marks);
+    if (slice->task.goal == GOAL_NULL || slice->task.goal == GOAL_DIVISION) {
+        guards_keep_zero_tests(marks);
+        marks_close(marks);
+    }
+    guards_keep_known_ends(marks);
+    guards_keep_merges(marks);
+}
+
+Slice *slice_compute(Slicer *slicer, const Task *task, bool results) {
+    Slice *slice = alloc_zeroed(1, sizeof(Slice));
+    slice->task = *task;
+    slice->shapes = &slicer->shapes;
+    slice->reach = reach_compute(&slicer->shapes.graph, task);
+    if (slice->reach.jumps)
+        slice->kept_whole = "setjmp or longjmp may be called";
+    else if (!points_to_solve(&slice->points, slice->shapes, &slice->task, &slice->reach,
+                              criteria_tracked_width(task, &slice->reach)))
+        slice->kept_whole = "the points-to analysis ran out of budget";
+    else
+        mark(slice, results);
+    return slice;
+}
+
+void slice_free(Slice *slice) {
+    if (!slice)
+        return;
+    marks_free(&slice->marks);
+    points_to_free(&slice->points);
+    reach_free(&slice->reach);
+    free(slice);
+}
+
+const FunctionSlice *slice_of(const Slice *slice, SymbolId function) {
+    uint64_t index = map_get(&slice->marks.function_by_symbol, function);
+    return index ? &slice->marks.functions.items[index - 1].slice : NULL;
+}
+
+static SliceSize whole_size(const Program *program, const Reach *reach) {
+    SliceSize size = {0};
+    vector_each (symbol, &reach->functions)
+        vector_each (instr, &ir_symbol(program, *symbol)->function->instrs)
+            size.instructions += shape_counts(instr);
+    return size;
+}
+
+/* The exits that a slice follows without keeping them count as kept where it comes by. */
+static bool is_followed(const FunctionMarks *function, ValueId value) {
+    Op op = ir_instr(function->shape->function, value)->op;
+    return (op == OP_JUMP || op == OP_RETURN || op == OP_STOP) &&
+           bitset_has(function->decided, function->shape->block_of[value]);
+}
+
+SliceSize slice_size(const Slice *slice) {
+    if (slice->kept_whole)
+        return whole_size(slice->task.code->program, &slice->reach);
+    SliceSize size = {0};
+    vector_each (marked, &slice->marks.functions) {
+        const Function *function = marked->shape->function;
+        size.instructions += marked->shape->size;
+        for (ValueId value = function->leaf_count; value < function->instrs.count; value++)
+            size.sliced_away += shape_counts(ir_instr(function, value)) &&
+                                !bitset_has(marked->slice.kept, value) &&
+                                !is_followed(marked, value);
+    }
+    return size;
+}
+
+SliceSize slicer_whole_size(Slicer *slicer, const Task *task) {
+    Reach reach = reach_compute(&slicer->shapes.graph, task);
+    SliceSize size = whole_size(task->code->program, &reach);
+    reach_free(&reach);
+    return size;
+}
+
+/* Adds twice each line, plus 1 where it is dropped. `marked` is NULL if all is kept. */
+static void add_lines(const Function *function, const FunctionMarks *marked, const char *file,
+                      IndexList *codes) {
+    for (ValueId value = function->leaf_count; value < function->instrs.count; value++) {
+        const Instr *instr = ir_instr(function, value);
+        bool is_return = instr->op == OP_RETURN || instr->flags & INSTR_RETURN_STATEMENT;
+        /* Jumps and PHIs sit on braces and on other statements' lines. */
+        if (instr->location.file != file || !instr->location.line || instr->op == OP_PHI ||
+            (instr->op == OP_JUMP && !is_return))
+            continue;
+        bool kept = !marked || bitset_has(marked->slice.kept, value) || is_followed(marked, value);
+        vector_push(codes, (instr->location.line * 2) + !kept);
+    }
+}
+
+static int compare_codes(const void *left, const void *right) {
+    uint32_t a = *(const uint32_t *)left;
+    uint32_t b = *(const uint32_t *)right;
+    return (a > b) - (a < b);
+}
+
+void slice_lines(const Slice *slice, const char *file, IndexList *kept, IndexList *dropped) {
+    IndexList codes = {0};
+    vector_each (marked, &slice->marks.functions)
+        add_lines(marked->shape->function, marked, file, &codes);
+    if (slice->kept_whole)
+        vector_each (symbol, &slice->reach.functions)
+            add_lines(ir_symbol(slice->task.code->program, *symbol)->function, NULL, file, &codes);
+    if (codes.count)
+        qsort(codes.items, codes.count, sizeof(uint32_t), compare_codes);
+    for (uint32_t i = 0; i < codes.count; i++) {
+        IndexList *lines = codes.items[i] % 2 ? dropped : kept;
+        if (!i || codes.items[i] / 2 != codes.items[i - 1] / 2)
+            vector_push(lines, codes.items[i] / 2);
+    }
+    vector_free(&codes);
+}
+
+void slice_dump(const Slice *slice, Text *out) {
+    if (slice->kept_whole)
+        text_format(out, "all is kept: %s\n", slice->kept_whole);
+    else
+        slice_dump_marks(&slice->marks, out);
+}

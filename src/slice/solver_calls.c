@@ -1,0 +1,169 @@
+/* The points-to rules for calls and returns. */
+#include "slice/solver.h"
+
+enum { MAX_CLONED_SIZE = 120, MAX_CLONE_DEPTH = 12, MAX_NODES_FOR_CLONING = 20000 };
+
+InstanceId solver_instantiate(PointsTo *points, SymbolId symbol, InstanceId parent) {
+    const Shape *shape = shape_of(points->shapes, symbol);
+    InstanceId id = points->instances.count;
+    NodeId base = points->nodes.count;
+    vector_push(&points->instances,
+                (Instance){.symbol = symbol, .shape = shape, .base = base, .parent = parent});
+    vector_each (instr, &shape->function->instrs) {
+        vector_push(&points->nodes, (Node){.instance = id});
+        /* The others have nothing to do until an operand points somewhere. */
+        if (instr->op == OP_CALL || instr->op == OP_ASM || !instr->operand_count)
+            solver_enqueue(points, points->nodes.count - 1);
+    }
+    return id;
+}
+
+static bool deserves_clone(const PointsTo *points, SymbolId symbol, InstanceId caller) {
+    if (shape_of(points->shapes, symbol)->size > MAX_CLONED_SIZE ||
+        points->nodes.count > MAX_NODES_FOR_CLONING)
+        return false;
+    for (uint32_t depth = 0; caller != NO_ID; depth++) {
+        if (depth == MAX_CLONE_DEPTH || points->instances.items[caller].symbol == symbol)
+            return false;
+        caller = points->instances.items[caller].parent;
+    }
+    return true;
+}
+
+static InstanceId connect(PointsTo *points, NodeId node, SymbolId symbol) {
+    list_each (at, &points->calls, points->nodes.items[node].first_call, next_in_node)
+        if (points->instances.items[points->calls.items[at].callee].symbol == symbol)
+            return points->calls.items[at].callee;
+    InstanceId caller = points->nodes.items[node].instance;
+    InstanceId callee = 0;
+    if (deserves_clone(points, symbol, caller)) {
+        callee = solver_instantiate(points, symbol, caller);
+    } else {
+        uint64_t *shared = map_at(&points->shared, symbol);
+        if (!*shared)
+            *shared = solver_instantiate(points, symbol, caller) + 1;
+        callee = (InstanceId)*shared - 1;
+    }
+    uint32_t *first_in_node = &points->nodes.items[node].first_call;
+    uint32_t *first_in_callee = &points->instances.items[callee].first_call;
+    vector_push(&points->calls, (Call){node, callee, *first_in_node, *first_in_callee});
+    *first_in_node = *first_in_callee = points->calls.count - 1;
+    return callee;
+}
+
+static void enter(PointsTo *points, NodeId node, SymbolId symbol) {
+    InstanceId id = connect(points, node, symbol);
+    const Instance *callee = &points->instances.items[id];
+    for (uint32_t i = 1; i < node_instr(points, node)->operand_count; i++) {
+        TargetSet argument = operand_targets(points, node, i);
+        if (i <= callee->shape->function->parameter_count) {
+            solver_add(points, callee->base + i - 1, argument);
+        } else if (argument) {
+            /* The slots of the extra arguments are a local, named after the first node. */
+            Target slots = {heap_object(&points->heap, OBJECT_LOCAL, callee->base), ANY_OFFSET};
+            solver_write(points, node, TOUCH_STORE,
+                         heap_cell(&points->heap, slots, SIZE_UNKNOWN, 0), argument);
+        }
+    }
+    solver_add(points, node, callee->result);
+}
+
+void solver_return(PointsTo *points, NodeId node) {
+    if (!node_instr(points, node)->operand_count)
+        return;
+    Instance *instance = &points->instances.items[points->nodes.items[node].instance];
+    instance->result =
+        targets_union(&points->sets, instance->result, operand_targets(points, node, 0));
+    list_each (at, &points->calls, instance->first_call, next_in_callee) {
+        points->heap.work++;
+        solver_add(points, points->calls.items[at].node, instance->result);
+    }
+}
+
+TargetSet solver_unknown_result(PointsTo *points, NodeId node, uint64_t identity) {
+    const Instr *instr = node_instr(points, node);
+    if (instr->flags & INSTR_CREATES)
+        return solver_object(points, OBJECT_ALLOCATED, node);
+    if (instr->width < points->tracked_width)
+        return 0;
+    if (identity) {
+        uint64_t *first = map_at(&points->first_result, identity);
+        *first = *first ? *first : node + 1;
+        node = (NodeId)*first - 1;
+    }
+    return solver_object(points, OBJECT_UNKNOWN, node);
+}
+
+static void call_unknown(PointsTo *points, NodeId node) {
+    Node *call = &points->nodes.items[node];
+    call->calls_out = true;
+    call->gives_away = true;
+    for (uint32_t i = 1; i < node_instr(points, node)->operand_count; i++) {
+        TargetList list;
+        targets_list(&points->sets, operand_targets(points, node, i), &list);
+        vector_each (target, &list) {
+            ObjectKind kind = points->heap.objects.items[target->object].kind;
+            if (kind != OBJECT_LOCAL && kind != OBJECT_ALLOCATED && kind != OBJECT_ANY)
+                continue;
+            Target whole = {target->object, ANY_OFFSET};
+            solver_write(points, node, TOUCH_CLOBBER,
+                         heap_cell(&points->heap, whole, SIZE_UNKNOWN, 0),
+                         solver_object(points, OBJECT_UNKNOWN, node));
+        }
+    }
+    solver_add(points, node, solver_unknown_result(points, node, 0));
+}
+
+static TargetSet argument_targets(const PointsTo *points, NodeId node, ArgumentNumber number) {
+    bool present = number && number < node_instr(points, node)->operand_count;
+    return present ? operand_targets(points, node, number) : 0;
+}
+
+static TargetSet described_result(PointsTo *points, NodeId node, const LibraryFunction *library) {
+    if (library->allocates)
+        return solver_object(points, OBJECT_ALLOCATED, node);
+    if (library->returns)
+        return argument_targets(points, node, library->returns);
+    if (library->returns_inside)
+        return targets_shift(&points->sets, argument_targets(points, node, library->returns_inside),
+                             ANY_OFFSET);
+    return solver_unknown_result(points, node, library->pure ? map_pointer(library) : 0);
+}
+
+static void call_described(PointsTo *points, NodeId node, const LibraryFunction *library) {
+    Node *call = &points->nodes.items[node];
+    call->calls_out = true;
+    call->gives_away |= library->keeps != 0;
+    call->waits |= library->waits;
+    solver_add(points, node, described_result(points, node, library));
+    solver_touch(points, node, library);
+}
+
+static void call_symbol(PointsTo *points, NodeId node, SymbolId symbol) {
+    const Task *task = points->task;
+    if (instrumented_body(task->code, task->rule, node_instr(points, node), symbol))
+        enter(points, node, symbol);
+    else if (task->code->symbols[symbol].library)
+        call_described(points, node, task->code->symbols[symbol].library);
+    else
+        call_unknown(points, node);
+}
+
+void solver_call(PointsTo *points, NodeId node) {
+    TargetList list;
+    targets_list(&points->sets, operand_targets(points, node, 0), &list);
+    bool unknown = !list.count && points->settled;
+    vector_each (target, &list) {
+        Object object = points->heap.objects.items[target->object];
+        if (object.kind == OBJECT_SYMBOL &&
+            ir_symbol(points->task->code->program, object.origin)->is_function)
+            call_symbol(points, node, object.origin);
+        else
+            unknown = true;
+        if (object.kind == OBJECT_ANY)
+            vector_each (symbol, &points->reach->pointed_at)
+                call_symbol(points, node, *symbol);
+    }
+    if (unknown)
+        call_unknown(points, node);
+}
