@@ -129,10 +129,12 @@ static Name name_value(Naming naming, ValueId value) {
     bool may_descend = naming.depth < MAX_DEPTH || value < naming.work->function->leaf_count;
     if (!name->path && may_descend)
         *name = name_afresh(naming, value);
-    if (name->path) return *name;
+    if (name->path)
+        return *name;
     if (alias_is_private(naming.work->flow, naming.work->function, value))
         naming.work->summary->gave_up = "an address is too long to name";
-    *name = name_instruction(naming, PATH_OPAQUE, value); return *name;
+    *name = name_instruction(naming, PATH_OPAQUE, value);
+    return *name;
 }
 
 Name name_of(Work *work, NameKind kind, ValueId value) {

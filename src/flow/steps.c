@@ -62,7 +62,8 @@ static StepWhen when_it_fires(Work *work, ValueId value, BitSet *used) {
         if (!bitset_has(*used, ir_operand(function, fire, FIRE_CALL)))
             return ALWAYS;
     }
-    const Instr *exit = ir_instr(function, ir_block(function, ir_block_of(function, value))->end - 1);
+    const Instr *exit =
+        ir_instr(function, ir_block(function, ir_block_of(function, value))->end - 1);
     bool negated = false;
     if (exit->op == OP_BRANCH && tested_value(function, ir_operand(function, exit, 0), &negated) ==
                                      tested_value(function, condition, &negated))

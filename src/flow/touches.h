@@ -6,11 +6,11 @@
 enum { SIZE_UNKNOWN = INT32_MAX }; /* from the address to the end of its object */
 
 typedef enum {
-    TOUCH_LOOK,  /* dereferences, but nothing depends on the contents */
-    TOUCH_READ,  /* the contents become the result, or what a following TOUCH_COPY writes */
-    TOUCH_STORE, /* writes `value` */
-    TOUCH_COPY,  /* writes what the TOUCH_READ before it read */
-    TOUCH_FILL,  /* writes one byte over and over */
+    TOUCH_LOOK,   /* dereferences, but nothing depends on the contents */
+    TOUCH_READ,   /* the contents become the result, or what a following TOUCH_COPY writes */
+    TOUCH_STORE,  /* writes `value` */
+    TOUCH_COPY,   /* writes what the TOUCH_READ before it read */
+    TOUCH_FILL,   /* writes one byte over and over */
     TOUCH_CLOBBER /* writes unknown contents */
 } TouchKind;
 

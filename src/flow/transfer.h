@@ -24,8 +24,8 @@ typedef struct {
 typedef struct {
     MachineState states[FLOW_STATES];
     uint32_t state_count;
-    Transfer *events; /* by EventId */
-    Transfer at_rest; /* unsure in any state but the initial one */
+    Transfer *events;    /* by EventId */
+    Transfer at_rest;    /* unsure in any state but the initial one */
     bool needs_executor; /* even in the initial state */
 } StateTable;
 

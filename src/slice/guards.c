@@ -225,8 +225,9 @@ static bool is_known_end(const Marks *marks, const Instance *instance, ValueId e
 /* A function that never returns, called through a pointer, is no end of its caller's shape. */
 static bool ends_running_caller(const Marks *marks, const Instance *instance) {
     const PointsTo *points = marks->points;
-NodeId callee = node_operand(points, points->calls.items[instance->first_call].node, 0);
-return bitset_has(points->shapes->never_return, instance->symbol) && marks->instances[instance->parent].runs && node_instr(points, callee)->op != OP_ADDRESS;
+    NodeId callee = node_operand(points, points->calls.items[instance->first_call].node, 0);
+    return bitset_has(points->shapes->never_return, instance->symbol) &&
+           marks->instances[instance->parent].runs && node_instr(points, callee)->op != OP_ADDRESS;
 }
 
 void guards_keep_known_ends(Marks *marks) {

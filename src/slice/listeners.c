@@ -167,13 +167,15 @@ static void mark_references(const Listeners *listeners) {
         const Node *facts = &points->nodes.items[node];
         if (instr->op == OP_BIND && has_carrier(listeners, node, 0))
             map_add(&variables, map_pair(facts->instance, (uint32_t)instr->immediate));
-        else if ((instr->op == OP_RETURN && has_carrier(listeners, node, 0)) ||
+        else if (((instr->op == OP_RETURN || instr->op == OP_ASM) &&
+                  has_carrier(listeners, node, 0)) ||
                  (facts->gives_away && has_carrier(listeners, node, 1)))
             marks_want(listeners->marks, node);
     }
     for (NodeId node = 0; node < points->nodes.count; node++) {
         const Instr *instr = node_instr(points, node);
-        uint64_t variable = map_pair(points->nodes.items[node].instance, (uint32_t)instr->immediate);
+        uint64_t variable =
+            map_pair(points->nodes.items[node].instance, (uint32_t)instr->immediate);
         if (instr->op == OP_BIND && map_get(&variables, variable))
             marks_want(listeners->marks, node);
     }

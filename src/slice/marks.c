@@ -30,9 +30,9 @@ static void sort_writes(Marks *marks) {
     const PointsTo *points = marks->points;
     vector_each (access, &points->accesses)
         if (access_writes(access))
-            vector_push(&marks->writes, (TimedWrite){access->cell,
-                                                     marks->periods[access->node].earliest,
-                                                     access->node});
+            vector_push(
+                &marks->writes,
+                (TimedWrite){access->cell, marks->periods[access->node].earliest, access->node});
     for (NodeId node = 0; node < points->nodes.count; node++)
         if (points->nodes.items[node].waits)
             vector_push(&marks->writes,

@@ -17,7 +17,7 @@ typedef struct {
     BitSet decided;    /* by BlockId: its controllers are kept */
     IndexList kept;    /* the same as slice.kept */
     IndexList running; /* its instances that do */
- bool reads_varargs;
+    bool reads_varargs;
 } FunctionMarks;
 
 typedef struct {
@@ -27,7 +27,7 @@ typedef struct {
 } InstanceMarks;
 
 typedef struct {
-    uint32_t read_until;          /* the latest time of a kept read; 0 if there is none */
+    uint32_t read_until;            /* the latest time of a kept read; 0 if there is none */
     uint32_t next_write, end_write; /* its run in Marks.writes, less those that are kept */
 } CellMarks;
 

@@ -149,7 +149,9 @@ static bool run_queue(PointsTo *points) {
             while (points->heap.widened.count)
                 solver_wake_readers(points, vector_pop(&points->heap.widened));
         }
-        } vector_free(&wave); return within_budget(points);
+    }
+    vector_free(&wave);
+    return within_budget(points);
 }
 
 static bool lacks_address(const PointsTo *points, NodeId node) {

@@ -1,4 +1,5 @@
-/* Andersen's points-to analysis for one task: field-sensitive, with the call graph found on the way.
+/* Andersen's points-to analysis for one task: field-sensitive, with the call graph found on the
+ * way.
  *
  * Small functions get an instance of their own at each call, so that a shared helper does not mix
  * up its callers; the others have one instance. A node is an instruction of an instance. The result
@@ -27,11 +28,11 @@ typedef struct {
     TargetSet targets;
     uint32_t first_access, first_call;
     bool queued;
-    bool calls_out;     /* a CALL that may go to a function which is not entered */
-    
-    bool gives_away;    /* and which may keep its arguments */
-    bool waits; /* or let other threads run */
- bool compares;      /* it is among the comparisons */
+    bool calls_out; /* a CALL that may go to a function which is not entered */
+
+    bool gives_away; /* and which may keep its arguments */
+    bool waits;      /* or let other threads run */
+    bool compares;   /* it is among the comparisons */
 } Node;
 
 /* Accesses and calls are linked in lists that end at index 0. */
@@ -61,9 +62,9 @@ typedef struct {
     VECTOR(Call) calls;
     IndexList comparisons; /* the nodes whose outcome may merge two objects */
     /* While solving. */
-    Map shared; /* InstanceId + 1 by SymbolId */
+    Map shared;       /* InstanceId + 1 by SymbolId */
     Map first_result; /* NodeId + 1 by the identity of a pure function or assembly */
- IndexList queue;
+    IndexList queue;
     Touches touches;
     bool settled; /* an address that still has no targets is a plain number */
 } PointsTo;

@@ -93,8 +93,8 @@ TargetSet solver_touch(PointsTo *points, NodeId node, const LibraryFunction *lib
     vector_each (touch, &points->touches) {
         TargetSet addresses = points->nodes.items[instance->base + touch->address].targets;
         if (!addresses && points->settled && touch->kind != TOUCH_LOOK)
-            addresses = targets_shift(&points->sets, solver_object(points, OBJECT_ABSOLUTE, 0),
-                                      ANY_OFFSET);
+            addresses =
+                targets_shift(&points->sets, solver_object(points, OBJECT_ABSOLUTE, 0), ANY_OFFSET);
         TargetSet value = written_value(points, node, touch, read);
         TargetList list;
         targets_list(&points->sets, addresses, &list);
@@ -102,8 +102,8 @@ TargetSet solver_touch(PointsTo *points, NodeId node, const LibraryFunction *lib
         vector_each (target, &list) {
             CellId cell = heap_cell(&points->heap, *target, touch->size, touch->member);
             if (touch->kind == TOUCH_READ)
-                read = targets_union(&points->sets, read,
-                                     read_cell(points, node, cell, touch->size));
+                read =
+                    targets_union(&points->sets, read, read_cell(points, node, cell, touch->size));
             else
                 solver_write(points, node, touch->kind, cell, value);
         }

@@ -8,7 +8,8 @@
 
 #define END_OF_TIME UINT32_MAX
 
-/* From 1. One node can run before another only if its `earliest` is at most the other's `latest`. */
+/* From 1. One node can run before another only if its `earliest` is at most the other's `latest`.
+ */
 typedef struct {
     uint32_t earliest, latest;
 } Period;
