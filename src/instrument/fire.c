@@ -77,6 +77,18 @@ static ValueId match_condition(Edit *edit, ValueId call, const Match *match) {
     return all;
 }
 
+/* An ignored result makes the whole condition hold, so no test of an argument may be part of it. */
+static bool may_be_ignored(const Function *function, ValueId call, const Pattern *pattern) {
+    for (uint32_t i = 0; i < pattern->test_count; i++) {
+        const Test *test = &pattern->tests[i];
+        ValueId argument = ir_operand(function, ir_instr(function, call), test->argument);
+        if (test->type == TEST_RANGE && test->argument &&
+            ir_instr(function, argument)->op != OP_CONSTANT)
+            return false;
+    }
+    return pattern->or_ignored;
+}
+
 static Phase phase_of(const Pattern *pattern) {
     if (pattern->key == KEY_RESULT || pattern->key == KEY_STORED)
         return PHASE_CREATION;
@@ -117,7 +129,7 @@ static void add_fire(Inserter *inserter, ValueId call, Match *first) {
             any = one;
         else if (any != ALWAYS)
             any = edit_binary(edit, OP_OR, 1, any, one);
-        or_ignored |= match->pattern->or_ignored;
+        or_ignored |= may_be_ignored(edit->function, call, match->pattern);
         match->fired = true;
     }
     Instr fire = {.op = OP_FIRE,

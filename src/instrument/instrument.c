@@ -1,6 +1,7 @@
 #include "instrument/instrument.h"
 
 #include "base/alloc.h"
+#include "instrument/exits.h"
 #include "instrument/fire.h"
 #include "instrument/forward.h"
 #include "instrument/reach.h"
@@ -8,6 +9,7 @@
 Instrumented *instrument_program(Program *program, const RuleSet *rules, RuleMask selected) {
     Matcher matcher = matcher_new(program, rules);
     forward_taken_addresses(program, &matcher, selected);
+    SymbolId assume = exits_insert(program, &matcher);
     Kinds kinds = kinds_compute(&matcher, selected);
 
     /* Global keys add variables, so the number of symbols is known only afterwards. */
@@ -22,6 +24,8 @@ Instrumented *instrument_program(Program *program, const RuleSet *rules, RuleMas
     *code = (Instrumented){program, rules, matcher_facts(&matcher, selected)};
     for (SymbolId id = 0; id < count; id++)
         code->symbols[id].reaches = fired[id];
+    if (assume != NO_ID)
+        code->symbols[assume].library = &exits_assumption;
     reach_propagate(code);
 
     free(fired);

@@ -10,6 +10,7 @@ typedef struct {
     Lexer *lexer;
     Parameters parameters;
     LibraryFunction function;
+    ArgumentNumber exits_if;
 } Draft;
 
 static ArgumentNumber parse_argument(Draft *draft) {
@@ -140,9 +141,15 @@ static void parse_pure(Draft *draft) {
     draft->function.pure = true;
 }
 
+/* 'never' 'returns' ['when' NAME '!=' '0'] */
 static void parse_never(Draft *draft) {
     lexer_expect(draft->lexer, "returns");
-    draft->function.never_returns = true;
+    draft->function.never_returns = !lexer_accept(draft->lexer, "when");
+    if (draft->function.never_returns)
+        return;
+    draft->exits_if = parse_argument(draft);
+    lexer_expect(draft->lexer, "!=");
+    lexer_number(draft->lexer, 0, 0);
 }
 
 static void parse_waits(Draft *draft) {
@@ -206,7 +213,7 @@ void parse_description(Parser *parser) {
             return;
         Description *description = ARENA_NEW(&rules->arena, Description);
         *description = (Description){draft.function, draft.parameters.shape, parser->built_in,
-                                     rules_last_description(rules, *name)};
+                                     draft.exits_if, rules_last_description(rules, *name)};
         description->function.name = *name;
         map_put(&rules->descriptions, map_pointer(*name), map_pointer(description));
     }

@@ -58,8 +58,6 @@ static void parse_condition(Draft *draft) {
     }
     if (test.type == TEST_KIND && test.of_key && draft->pattern.key != KEY_ARGUMENT)
         lexer_fail(lexer, location, "only an argument can be tested for its kind");
-    if (test.type == TEST_RANGE && draft->pattern.or_ignored)
-        lexer_fail(lexer, location, "after 'or ignored', arguments cannot be compared");
     add_test(draft, test);
 }
 

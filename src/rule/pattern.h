@@ -66,6 +66,7 @@ typedef struct Description {
     LibraryFunction function;
     Shape shape;
     bool built_in;
+    ArgumentNumber exits_if;            /* it returns only if this argument is zero */
     const struct Description *previous; /* an earlier one of this name */
 } Description;
 
