@@ -3,12 +3,19 @@
 const GLYPH_WIDTH = 6.7;
 const BOX_HEIGHT = 36;
 const BOX_GAP = 6;
-const LABEL_HEIGHT = 13;
-const LANE_WIDTH = 20;
+const ARROW_LENGTH = 44;
+const LANE_WIDTH = 18;
 
 const widthOf = (texts) => Math.max(0, ...texts.map((text) => text.length)) * GLYPH_WIDTH;
 const eventsOf = (edges) => [...new Set(edges.map((edge) => edge.event))];
+const brief = (events) => (events[0] ?? "") + (events.length > 1 ? "…" : "");
 const arrow = (d) => svg("path", { d, "marker-end": "url(#head)" });
+
+// Names the first event, and all of them under the pointer.
+function label(attributes, events, prefix = "") {
+  return events.length > 0 &&
+    svg("text", attributes, prefix, brief(events), svg("title", {}, events.join(", ")));
+}
 
 // Arrows between neighbours are straight. The others each get a lane on the left.
 function layOut(machine) {
@@ -20,46 +27,42 @@ function layOut(machine) {
   machine.states.forEach((name, i) => {
     const failing = machine.edges.filter((edge) => edge.from === name && edge.error);
     const errors = [...groupBy(failing, (edge) => edge.error)].map(([error, edges]) =>
-      ({ name: error, note: `on ${eventsOf(edges).join(", ")}` }));
-    const loops = between(name, name);
+      ({ name: error, prefix: "on ", events: eventsOf(edges) }));
     const next = machine.states[i + 1];
-    const node = { name, top, errors, down: between(name, next), up: between(next, name) };
-    node.note = loops.length ? `↻ ${loops.join(", ")}` : "";
-    nodes.push(node);
-    const labels = Math.max(node.down.length, node.up.length);
-    const forArrows = BOX_HEIGHT + (next ? 26 + labels * LABEL_HEIGHT : 2);
+    nodes.push({
+      name, top, errors, down: between(name, next), up: between(next, name),
+      prefix: "↻ ", events: between(name, name),
+    });
+    const forArrows = BOX_HEIGHT + (next ? ARROW_LENGTH : 2);
     top += Math.max(forArrows, errors.length * (BOX_HEIGHT + BOX_GAP) + (next ? BOX_GAP : 0));
     machine.states.forEach((other, j) => {
       const events = between(name, other);
       if (Math.abs(i - j) > 1 && events.length) detours.push({ from: i, to: j, events });
     });
   });
-  const width = 24 + Math.max(widthOf(nodes.flatMap((node) => [node.name, node.note])),
-    2 * widthOf(nodes.flatMap((node) => [...node.down, ...node.up])));
-  const errors = nodes.flatMap((node) => node.errors);
-  const errorWidth = 16 + widthOf(errors.flatMap((error) => [error.name, error.note]));
-  return { nodes, detours, width, errorWidth, height: top, left: 2 + detours.length * LANE_WIDTH };
+  const textsOf = (box) => [box.name, box.prefix + brief(box.events)];
+  const sideWidth = widthOf(nodes.flatMap((node) => [brief(node.down), brief(node.up)]));
+  const width = 20 + Math.max(widthOf(nodes.flatMap(textsOf)), 2 * sideWidth);
+  const errorWidth = 12 + widthOf(nodes.flatMap((node) => node.errors).flatMap(textsOf));
+  return { nodes, detours, width, errorWidth, height: top, left: 6 + detours.length * LANE_WIDTH };
 }
 
-function drawBox(attributes, x, y, width, { name, note }) {
+function drawBox(attributes, x, y, width, { name, prefix, events }) {
   const centred = { x: x + width / 2, "text-anchor": "middle" };
   return svg("g", attributes,
     svg("rect", { x, y, width, height: BOX_HEIGHT, rx: attributes["data-error"] ? 5 : 18 }),
-    svg("text", { ...centred, y: y + (note ? 15 : 22), class: "name" }, name),
-    note && svg("text", { ...centred, y: y + 28 }, note));
+    svg("text", { ...centred, y: y + (events.length ? 15 : 22), class: "name" }, name),
+    label({ ...centred, y: y + 28 }, events, prefix));
 }
 
 function drawStraightArrows(node, next, middle) {
   const [top, bottom] = [node.top + BOX_HEIGHT, next.top];
-  const labels = (events, x, anchor) => events.map((event, i) => {
-    const y = (top + bottom) / 2 + 4 + (i - (events.length - 1) / 2) * LABEL_HEIGHT;
-    return svg("text", { x, y, "text-anchor": anchor }, event);
-  });
+  const y = (top + bottom) / 2 + 4;
   return [
     node.down.length > 0 && arrow(`M${middle - 6} ${top}V${bottom - 1}`),
     node.up.length > 0 && arrow(`M${middle + 6} ${bottom}V${top + 1}`),
-    ...labels(node.down, middle - 12, "end"),
-    ...labels(node.up, middle + 12, "start"),
+    label({ x: middle - 12, y, "text-anchor": "end" }, node.down),
+    label({ x: middle + 12, y }, node.up),
   ];
 }
 
@@ -68,7 +71,7 @@ function drawDetour({ nodes, left }, { from, to, events }, lane) {
   const [start, end] = [nodes[from].top + 23, nodes[to].top + 13];
   const turned = `translate(${x - 3} ${(start + end) / 2}) rotate(-90)`;
   return [arrow(`M${left} ${start}H${x}V${end}H${left}`),
-    svg("text", { transform: turned, "text-anchor": "middle" }, events.join(", "))];
+    label({ transform: turned, "text-anchor": "middle" }, events)];
 }
 
 function drawState(layout, node, i) {
