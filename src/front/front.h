@@ -10,6 +10,7 @@ typedef struct {
     const char *path;      /* absolute and normalised */
     const char *output;    /* the object file, or NULL */
     StringList flags;      /* safe for our clang: no compiler, input, output or plugin */
+    bool named;            /* on the command line, so that locations keep the spelling of `file` */
 } CompileCommand;
 
 typedef VECTOR(CompileCommand) CompileCommands;

@@ -1,0 +1,125 @@
+/* Reads compile_commands.json, the JSON Compilation Database of the Clang documentation. */
+#include "base/file.h"
+#include "base/intern.h"
+#include "base/path.h"
+#include "front/commands.h"
+#include "front/words.h"
+
+#include <jansson.h>
+#include <string.h>
+
+enum { DATABASE_LIMIT = 1 << 30 };
+
+typedef struct {
+    const char *path, *folder; /* of the database: as given, and absolute */
+    CompileCommands *commands;
+    uint32_t other_languages;
+} Database;
+
+static bool entry_words(const json_t *entry, StringList *words, Error *error) {
+    const json_t *arguments = json_object_get(entry, "arguments");
+    const char *command = json_string_value(json_object_get(entry, "command"));
+    Location none = {0};
+    for (size_t i = 0; i < json_array_size(arguments); i++) {
+        const char *word = json_string_value(json_array_get(arguments, i));
+        if (!word)
+            return error_at(error, none, "\"arguments\" holds something that is not a string");
+        vector_push(words, intern(word));
+    }
+    if (!words->count && command && !words_split(command, words))
+        return error_at(error, none, "a quote in \"command\" is not closed");
+    return words->count || error_at(error, none, "it has neither \"arguments\" nor \"command\"");
+}
+
+/* Removes the compiler and what launches it from the front of `words`, and returns the compiler. */
+static const char *take_compiler(StringList *words) {
+    static const char *const launchers[] = {"ccache", "sccache",    "distcc", "icecc",
+                                            "env",    "buildcache", NULL};
+    const char *compiler = "";
+    while (words->count && words->items[0][0] != '-' && words->items[0][0] != '@') {
+        compiler = words->items[0];
+        vector_remove(words, 0);
+        if (!word_matches(path_name(compiler), launchers) && !strchr(compiler, '='))
+            break;
+    }
+    return compiler;
+}
+
+static bool add_entry(Database *database, const json_t *entry, const char *directory,
+                      const char *file, Error *error) {
+    StringList words = {0};
+    bool read = entry_words(entry, &words, error);
+    const char *compiler = take_compiler(&words);
+    SortedWords sorted = {0};
+    read = read && commands_sort_words(directory, &words, &sorted, error);
+    vector_free(&words);
+    const char *output = json_string_value(json_object_get(entry, "output"));
+    sorted.output = output ? intern(output) : sorted.output;
+    /* A C++ driver compiles even a .c file as C++. */
+    bool is_c = command_is_supported(file, sorted.language) &&
+                (sorted.language || !strstr(path_name(compiler), "++"));
+    if (!is_c) {
+        database->other_languages++;
+    } else if (read) {
+        flags_add_for_compiler(&sorted.flags, directory, compiler);
+        vector_push(database->commands, command_make(directory, file, &sorted));
+    }
+    sorted_words_free(&sorted);
+    return read || !is_c;
+}
+
+static void read_entry(Database *database, const json_t *entry, size_t number,
+                       SkippedFiles *skipped) {
+    const char *file = json_string_value(json_object_get(entry, "file"));
+    const char *written = json_string_value(json_object_get(entry, "directory"));
+    if (!file || !*file) {
+        vector_push(skipped, (SkippedFile){{.file = database->path},
+                                           intern_format("entry %zu has no \"file\"", number)});
+        return;
+    }
+    const char *directory = path_absolute(database->folder, written ? written : ".");
+    Error error = {0};
+    if (add_entry(database, entry, directory, file, &error))
+        return;
+    const char *cause = error.location.file
+                            ? intern_format("%s: %s", error.location.file, error.message)
+                            : error.message;
+    Location place = {.file = path_below(path_current(), path_absolute(directory, file))};
+    vector_push(skipped, (SkippedFile){place, intern_format("entry %zu of %s: %s", number,
+                                                            database->path, cause)});
+}
+
+static json_t *read_json(const char *path, Error *error) {
+    Text text = {0};
+    json_t *root = NULL;
+    if (file_read_text(path, DATABASE_LIMIT, &text, error)) {
+        json_error_t fault;
+        root = json_loadb(text_string(&text), text.length, 0, &fault);
+        if (!root)
+            error_at(error,
+                     (Location){path, fault.line > 0 ? (uint32_t)fault.line : 0,
+                                fault.column > 0 ? (uint32_t)fault.column : 0},
+                     "not valid JSON: %s", fault.text);
+    }
+    text_free(&text);
+    return root;
+}
+
+bool commands_add_database(CompileCommands *commands, const char *path, SkippedFiles *skipped,
+                           uint32_t *other_languages, Error *error) {
+    if (path_is_directory(path))
+        path = intern_format("%s%scompile_commands.json", path, *path_name(path) ? "/" : "");
+    Database database = {intern(path), path_parent(path_absolute(path_current(), path)), commands,
+                         0};
+    json_t *root = read_json(database.path, error);
+    if (!root)
+        return false;
+    bool is_list = json_is_array(root);
+    for (size_t i = 0; i < json_array_size(root); i++)
+        read_entry(&database, json_array_get(root, i), i + 1, skipped);
+    json_decref(root);
+    if (other_languages)
+        *other_languages += database.other_languages;
+    return is_list || error_at(error, (Location){.file = database.path},
+                               "not a compilation database: expected an array of commands");
+}

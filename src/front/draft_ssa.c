@@ -1,0 +1,83 @@
+/* Variables to SSA form, after Braun et al., "Simple and Efficient Construction of Static Single
+ * Assignment Form". A read that its block does not answer is a phi. Phis get their operands from a
+ * work list once all edges are known, so nothing recurses. */
+#include "front/draft.h"
+
+VariableId draft_new_variable(Draft *draft, uint32_t width, uint8_t flags) {
+    vector_push(&draft->variables, (DraftVariable){width, flags});
+    return draft->variables.count - 1;
+}
+
+void draft_write(Draft *draft, VariableId variable, ValueId value) {
+    map_put(&draft->definitions, map_pair(draft->block, variable), value + 1);
+}
+
+static ValueId value_in(Draft *draft, BlockId block, VariableId variable) {
+    uint64_t key = map_pair(block, variable), *slot = map_at(&draft->definitions, key);
+    if (!*slot) {
+        DraftVariable type = draft->variables.items[variable];
+        ValueId value = draft_add(draft, block ? OP_PHI : OP_UNDEFINED, type.width, NULL, 0);
+        draft_instr(draft, value)->flags = type.flags;
+        if (block) {
+            draft_instr(draft, value)->immediate = key;
+            vector_push(&draft->phis, value);
+        }
+        *slot = value + 1;
+    }
+    return (ValueId)*slot - 1;
+}
+
+ValueId draft_read(Draft *draft, VariableId variable) {
+    return value_in(draft, draft->block, variable);
+}
+
+static void list_predecessors(Function *function) {
+    Block *blocks = function->blocks.items;
+    vector_each (successor, &function->edges)
+        blocks[*successor].predecessor_count++;
+    uint32_t end = function->edges.count;
+    vector_each (block, &function->blocks) {
+        block->first_predecessor = end;
+        end += block->predecessor_count;
+        block->predecessor_count = 0;
+    }
+    vector_reserve(&function->edges, end);
+    function->edges.count = end;
+    for (BlockId from = 0; from < function->blocks.count; from++) {
+        for (uint32_t i = 0; i < blocks[from].successor_count; i++) {
+            Block *to = &blocks[ir_successor(function, from, i)];
+            function->edges.items[to->first_predecessor + to->predecessor_count++] = from;
+        }
+    }
+}
+
+/* Blocks with one predecessor need no phi: they only remember the answer. */
+static ValueId value_leaving(Draft *draft, BlockId block, VariableId variable) {
+    const Function *function = draft->function;
+    BlockId source = block;
+    while (ir_block(function, source)->predecessor_count == 1 &&
+           !map_get(&draft->definitions, map_pair(source, variable)))
+        source = ir_predecessor(function, source, 0);
+    ValueId value = value_in(draft, source, variable);
+    for (; block != source; block = ir_predecessor(function, block, 0))
+        map_put(&draft->definitions, map_pair(block, variable), value + 1);
+    return value;
+}
+
+void draft_build_ssa(Draft *draft) {
+    Function *function = draft->function;
+    list_predecessors(function);
+    for (uint32_t at = 0; at < draft->phis.count; at++) {
+        ValueId phi = draft->phis.items[at];
+        uint64_t key = draft_instr(draft, phi)->immediate;
+        BlockId block = (BlockId)(key >> 32);
+        uint32_t count = ir_block(function, block)->predecessor_count;
+        draft_instr(draft, phi)->first_operand = function->operands.count;
+        draft_instr(draft, phi)->operand_count = count;
+        for (uint32_t i = 0; i < count; i++) {
+            ValueId operand =
+                value_leaving(draft, ir_predecessor(function, block, i), (VariableId)key);
+            vector_push(&function->operands, operand);
+        }
+    }
+}

@@ -1,0 +1,218 @@
+#include "front/flags.h"
+
+#include "base/alloc.h"
+#include "base/intern.h"
+#include "base/path.h"
+#include "base/process.h"
+#include "front/words.h"
+
+#include <string.h>
+
+/* Kept flags whose value is joined or is the next word. Of two that start alike the longer is
+ * first. */
+static const struct {
+    const char *name, *joined;
+} valued[] = {
+    {"-D", "-D"},
+    {"-U", "-U"},
+    {"-I", "-I"},
+    {"--define-macro", "-D"},
+    {"--undefine-macro", "-U"},
+    {"--include-directory", "-I"},
+    {"-include", "--include="},
+    {"--include", "--include="},
+    {"-imacros", "--imacros="},
+    {"--imacros", "--imacros="},
+    {"-isystem", "-isystem"},
+    {"-iquote", "-iquote"},
+    {"-idirafter", "-idirafter"},
+    {"-iprefix", "-iprefix"},
+    {"-iwithprefixbefore", "-iwithprefixbefore"},
+    {"-iwithprefix", "-iwithprefix"},
+    {"-isysroot", "-isysroot"},
+    {"--sysroot", "--sysroot="},
+    {"--target", "--target="},
+    {"-target", "--target="},
+    {"--std", "-std="},
+};
+
+/* clang-format off */
+static const char *const kept[] = {
+    "-std=*", "-ansi", "-nostdinc", "-nostdlibinc", "-nobuiltininc", "-undef", "-trigraphs",
+    "-pthread", "-m*", NULL};
+
+/* Each is kept as -fNAME and as -fno-NAME. */
+static const char *const kept_features[] = {
+    "PIC", "PIE", "pic", "pie", "asm", "blocks", "builtin*", "common", "declspec",
+    "dollars-in-identifiers", "exceptions", "freestanding", "gnu89-inline", "gnu-keywords",
+    "gnuc-version=*", "hosted", "ms-compatibility", "ms-extensions", "pack-struct*", "short-enums",
+    "short-wchar", "signed-char", "unsigned-char", "strict-flex-arrays=*", "strict-overflow",
+    "wrapv", NULL};
+
+/* Dropped, though `kept` or `valued` would match. Others of gcc's -m flags cost a second run. */
+static const char *const dropped[] = {
+    "-mllvm*", "-mmlir*", "-module*", "-main-file-name*", "-migrate*", "-mt-migrate*", "-multi*",
+    "-include-pch*", "-isystem-after*", "-I-", "-mindirect-branch*", "-mfunction-return*",
+    "-mpreferred-stack-boundary*", "-mrecord-mcount", "-mfentry", "-mnop-mcount", "-mharden-sls*",
+    "-mstack-protector*", "-maccumulate-outgoing-args", "-mthumb-interwork", "-mno-thumb-interwork",
+    "-mno-fp-ret-in-387", "-mskip-rax-setup", "-mtune=*", NULL};
+
+/* Dropped together with the next word. */
+static const char *const dropped_with_value[] = {
+    "-MF", "-MT", "-MQ", "-MJ", "-B", "-L", "-l", "-T", "-u", "-z", "-e", "-G", "-arch", "-mllvm",
+    "-mmlir", "-meabi", "-mthread-model", "-module-dependency-dir", "-main-file-name",
+    "-include-pch", "-isystem-after", "-imultilib", "-ivfsoverlay", "-Xlinker", "-Xassembler",
+    "-Xanalyzer", "-Xarch_*", "--param", "--config", "-specs", "--specs", "-aux-info", "-dumpbase",
+    "-dumpbase-ext", "-dumpdir", "-wrapper", "-load", "-plugin", "-add-plugin", "-plugin-arg-*",
+    "-dependency-file", "-resource-dir", "-working-directory", "--serialize-diagnostics",
+    "-gcc-toolchain", "-gcc-base-dir", "-multiarch-dir", NULL};
+
+static const char *const architectures[] = {
+    "aarch64*", "arm*", "avr", "bpf*", "csky", "hexagon", "i386", "i486", "i586", "i686",
+    "loongarch*", "m68k", "mips*", "msp430", "powerpc*", "ppc*", "riscv*", "s390x", "sparc*",
+    "thumb*", "wasm*", "x86_64", NULL};
+/* clang-format on */
+
+/* The names that kbuild gives a checker as --arch=. Width and byte order come as -m flags. */
+static const struct {
+    const char *name, *architecture;
+} kernel_architectures[] = {
+    {"x86", "x86_64"},  {"x86_64", "x86_64"}, {"i386", "i386"},       {"arm64", "aarch64"},
+    {"arm", "armv7"},   {"riscv", "riscv64"}, {"powerpc", "ppc64le"}, {"s390", "s390x"},
+    {"mips", "mips64"}, {"sparc", "sparc64"}, {"m68k", "m68k"},       {"loongarch", "loongarch64"},
+};
+
+static void add_kernel_target(StringList *flags, const char *name) {
+    for (size_t i = 0; i < COUNT_OF(kernel_architectures); i++) {
+        const char *architecture = kernel_architectures[i].architecture;
+        if (strcmp(name, kernel_architectures[i].name) == 0)
+            vector_insert(flags, 0,
+                          intern_format("--target=%s-linux-gnu%s", architecture,
+                                        word_starts(architecture, "arm") ? "eabi" : ""));
+    }
+}
+
+/* Takes the flags out of -Wp,A,B and -Xclang A, so that one filter sees them all. */
+static StringList unwrap(const StringList *words) {
+    static const char *const wrappers[] = {"-Xclang", "-Xpreprocessor", NULL};
+    static const char *const writers[] = {"-Wp,-MD,*", "-Wp,-MMD,*", NULL};
+    StringList out = {0};
+    vector_each (word, words) {
+        if (word_matches(*word, wrappers) || word_matches(*word, writers))
+            continue;
+        if (!word_starts(*word, "-Wp,")) {
+            vector_push(&out, *word);
+            continue;
+        }
+        for (const char *at = strchr(*word, ','); at; at = strchr(at + 1, ','))
+            vector_push(&out, intern_bytes(at + 1, strcspn(at + 1, ",")));
+    }
+    return out;
+}
+
+static bool is_kept(const char *word) {
+    if (word_starts(word, "-f"))
+        return word_matches(word + strlen(word_starts(word, "-fno-") ? "-fno-" : "-f"),
+                            kept_features);
+    return word_matches(word, kept);
+}
+
+/* The value of the flag `name` if the word at `*at` is that flag; then `*at` is its last word. */
+static const char *take_value(const StringList *words, uint32_t *at, const char *name) {
+    if (!word_starts(words->items[*at], name))
+        return NULL;
+    const char *rest = words->items[*at] + strlen(name);
+    if (!*rest)
+        return *at + 1 < words->count ? words->items[++*at] : "";
+    if (name[1] == '-')
+        return *rest == '=' ? rest + 1 : NULL;
+    return rest;
+}
+
+static void sort_word(SortedWords *sorted, const StringList *words, uint32_t *at) {
+    const char *word = words->items[*at], *value = NULL;
+    if (word_matches(word, dropped_with_value)) {
+        ++*at;
+        return;
+    }
+    if (word_matches(word, dropped))
+        return;
+    for (size_t i = 0; i < COUNT_OF(valued); i++) {
+        value = take_value(words, at, valued[i].name);
+        if (value && *value)
+            vector_push(&sorted->flags, intern_format("%s%s", valued[i].joined, value));
+        if (value)
+            return;
+    }
+    if (word_starts(word, "-o"))
+        sorted->output = intern(take_value(words, at, "-o"));
+    else if (word_starts(word, "-x"))
+        sorted->language = intern(take_value(words, at, "-x"));
+    else if (word_starts(word, "--arch="))
+        add_kernel_target(&sorted->flags, strchr(word, '=') + 1);
+    else if (is_kept(word))
+        vector_push(&sorted->flags, word);
+    else if (*word != '-')
+        vector_push(&sorted->inputs, word);
+}
+
+SortedWords flags_sort(const StringList *words) {
+    SortedWords sorted = {0};
+    StringList plain = unwrap(words);
+    for (uint32_t at = 0; at < plain.count; at++)
+        sort_word(&sorted, &plain, &at);
+    vector_free(&plain);
+    return sorted;
+}
+
+void sorted_words_free(SortedWords *sorted) {
+    vector_free(&sorted->flags);
+    vector_free(&sorted->inputs);
+}
+
+void flags_add_for_compiler(StringList *flags, const char *directory, const char *compiler) {
+    static const char *const drivers[] = {"-gcc", "-clang", "-cc"};
+    const char *name = path_name(compiler), *end = NULL;
+    for (size_t i = 0; !end && i < COUNT_OF(drivers); i++)
+        end = strstr(name, drivers[i]);
+    if (!end)
+        return;
+    const char *triple = intern_bytes(name, (size_t)(end - name));
+    if (word_matches(intern_bytes(name, strcspn(name, "-")), architectures))
+        vector_insert(flags, 0, intern_format("--target=%s", triple));
+    vector_each (flag, flags)
+        if (strcmp(*flag, "-nostdinc") == 0 || word_starts(*flag, "--sysroot="))
+            return;
+    const char *path = process_find(name == compiler ? name : path_absolute(directory, compiler));
+    const char *headers =
+        path ? intern_format("%s/%s/include", path_parent(path_parent(path)), triple) : NULL;
+    if (headers && path_is_directory(headers))
+        vector_push(flags, intern_format("-idirafter%s", headers));
+}
+
+/* Clang quotes the flag, or its name, or its value. */
+static bool is_rejected(const char *flag, const char *line) {
+    static const char *const optional[] = {"-m*", "-f*", "-std=*", NULL};
+    if (!word_matches(flag, optional))
+        return false;
+    const char *value = strchr(flag, '=');
+    return strstr(line, intern_format("'%s'", flag)) ||
+           (value && (strstr(line, intern_format("'%s'", value + 1)) ||
+                      strstr(line, intern_format("'%.*s'", (int)(value + 1 - flag), flag))));
+}
+
+bool flags_drop_rejected(StringList *flags, const char *errors) {
+    uint32_t before = flags->count;
+    while (*errors) {
+        size_t length = strcspn(errors, "\n");
+        const char *line = intern_bytes(errors, length), *colon = strchr(line, ':');
+        errors += length + (errors[length] == '\n');
+        /* An error about the source starts with its place. */
+        if (!word_starts(line, "error: ") && !(colon && word_starts(colon, ": error: ")))
+            continue;
+        for (uint32_t i = flags->count; i--;)
+            if (is_rejected(flags->items[i], line))
+                vector_remove(flags, i);
+    }
+    return flags->count < before;
+}

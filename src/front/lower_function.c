@@ -1,0 +1,226 @@
+/* Parameters, blocks and their exits. */
+#include "front/lower.h"
+
+#include "base/alloc.h"
+#include "front/returns.h"
+#include "front/symbols.h"
+
+#include <llvm-c/DebugInfo.h>
+
+typedef VECTOR(LLVMBasicBlockRef) BasicBlocks;
+
+/* C throws no exceptions, so an invoke has only its normal way on. */
+static unsigned successor_count(LLVMValueRef exit) {
+    return LLVMIsAInvokeInst(exit) ? 1 : LLVMGetNumSuccessors(exit);
+}
+
+/* Numbers the reachable blocks. They are listed so that each comes after those that dominate it,
+ * which any search from the entry ensures. */
+static BasicBlocks find_blocks(Lowering *lowering, LLVMValueRef function) {
+    BasicBlocks blocks = {0};
+    vector_push(&blocks, LLVMGetEntryBasicBlock(function));
+    map_put(&lowering->blocks, map_pointer(blocks.items[0]), draft_new_block(&lowering->draft) + 1);
+    for (uint32_t at = 0; at < blocks.count; at++) {
+        LLVMValueRef exit = LLVMGetBasicBlockTerminator(blocks.items[at]);
+        for (unsigned i = 0; i < successor_count(exit); i++) {
+            LLVMBasicBlockRef next = LLVMGetSuccessor(exit, i);
+            uint64_t *number = map_at(&lowering->blocks, map_pointer(next));
+            if (!*number) {
+                *number = draft_new_block(&lowering->draft) + 1;
+                vector_push(&blocks, next);
+            }
+        }
+    }
+    return blocks;
+}
+
+/* Records the result of `value`, and names the instruction that was made for it. */
+static void define(Lowering *lowering, LLVMValueRef value, ValueId result, ValueId first_new) {
+    if (result == NO_ID)
+        return;
+    map_put(&lowering->values, map_pointer(value), result + 1);
+    Name name = naming_of(&lowering->naming, value);
+    Instr *instr = draft_instr(&lowering->draft, result);
+    if (result < first_new || instr->expr || instr->op == OP_CONSTANT)
+        return;
+    instr->expr = instr->op == OP_ALLOCA ? name.expr : naming_expr(&lowering->naming, value);
+    if (name.is_unsigned &&
+        (instr->op == OP_PARAMETER || instr->op == OP_LOAD || instr->op == OP_CALL))
+        instr->flags |= INSTR_UNSIGNED;
+}
+
+static void lower_parameters(Lowering *lowering, LLVMValueRef function) {
+    Draft *draft = &lowering->draft;
+    for (LLVMValueRef at = LLVMGetFirstParam(function); at; at = LLVMGetNextParam(at)) {
+        LLVMTypeRef type = LLVMTypeOf(at);
+        ValueId value = draft_add(draft, OP_PARAMETER, lower_width(lowering, type), NULL, 0);
+        draft_instr(draft, value)->immediate = draft->function->parameter_count++;
+        draft_instr(draft, value)->flags = unit_is_pointer(type) ? INSTR_POINTER : 0;
+        define(lowering, at, value, value);
+    }
+}
+
+static VariableId phi_variable(Lowering *lowering, LLVMValueRef phi) {
+    uint64_t *number = map_at(&lowering->variables, map_pointer(phi));
+    LLVMTypeRef type = LLVMTypeOf(phi);
+    if (!*number)
+        *number = 1 + draft_new_variable(&lowering->draft, lower_width(lowering, type),
+                                         unit_is_pointer(type) ? INSTR_POINTER : 0);
+    return (VariableId)*number - 1;
+}
+
+/* The operand number that a phi has for `from`. Phis of one block mostly agree on it. */
+static unsigned incoming_index(LLVMValueRef phi, LLVMBasicBlockRef from, unsigned guess) {
+    unsigned count = LLVMCountIncoming(phi);
+    for (unsigned i = 0; i < count; i++)
+        if (LLVMGetIncomingBlock(phi, (guess + i) % count) == from)
+            return (guess + i) % count;
+    return 0;
+}
+
+static void add_edge(Lowering *lowering, LLVMValueRef exit, unsigned successor) {
+    LLVMBasicBlockRef target = LLVMGetSuccessor(exit, successor);
+    draft_edge(&lowering->draft, (BlockId)map_get(&lowering->blocks, map_pointer(target)) - 1);
+    unsigned index = 0;
+    for (LLVMValueRef phi = LLVMGetFirstInstruction(target); LLVMIsAPHINode(phi);
+         phi = LLVMGetNextInstruction(phi)) {
+        index = incoming_index(phi, LLVMGetInstructionParent(exit), index);
+        ValueId value = lower_value(lowering, LLVMGetIncomingValue(phi, index));
+        draft_write(&lowering->draft, phi_variable(lowering, phi), value);
+    }
+}
+
+/* A computed goto is a switch on the label's address, whose first label takes all the rest. */
+static ValueId lower_switch(Lowering *lowering, LLVMValueRef exit) {
+    Draft *draft = &lowering->draft;
+    IndexList operands = {0};
+    for (unsigned i = 0; i < LLVMGetNumSuccessors(exit); i++) {
+        ValueId operand =
+            i && LLVMIsAIndirectBrInst(exit)
+                ? draft_size(draft, unit_label_address(lowering->unit, LLVMGetSuccessor(exit, i)))
+                : lower_operand(lowering, exit, 2 * i);
+        vector_push(&operands, operand);
+    }
+    ValueId result = draft_add(draft, OP_SWITCH, 0, operands.items, operands.count);
+    vector_free(&operands);
+    draft_instr(draft, result)->expr = naming_expr(&lowering->naming, LLVMGetOperand(exit, 0));
+    return result;
+}
+
+static void lower_branch(Lowering *lowering, LLVMValueRef condition) {
+    ValueId branch = DRAFT_ADD(&lowering->draft, OP_BRANCH, 0, lower_value(lowering, condition));
+    draft_instr(&lowering->draft, branch)->expr = naming_expr(&lowering->naming, condition);
+}
+
+static void lower_jump_or_return(Lowering *lowering, LLVMValueRef exit, Op op) {
+    uint32_t count = op == OP_RETURN ? (uint32_t)LLVMGetNumOperands(exit) : 0;
+    ValueId value = count ? lower_operand(lowering, exit, 0) : NO_ID;
+    ValueId result = draft_add(&lowering->draft, op, 0, &value, count);
+    if (returns_is_statement(lowering->unit, exit))
+        draft_instr(&lowering->draft, result)->flags = INSTR_RETURN_STATEMENT;
+}
+
+static void lower_exit(Lowering *lowering, LLVMValueRef exit) {
+    Draft *draft = &lowering->draft;
+    LLVMOpcode opcode = LLVMGetInstructionOpcode(exit);
+    unsigned count = successor_count(exit);
+    for (unsigned i = 0; i < count; i++)
+        add_edge(lowering, exit, i);
+    if (opcode == LLVMBr && count == 2) {
+        lower_branch(lowering, LLVMGetCondition(exit));
+    } else if (opcode == LLVMBr || opcode == LLVMRet) {
+        lower_jump_or_return(lowering, exit, count ? OP_JUMP : OP_RETURN);
+    } else if (count && (opcode == LLVMSwitch || opcode == LLVMIndirectBr)) {
+        lower_switch(lowering, exit);
+    } else {
+        Op onward = count > 1 ? OP_CHOOSE : OP_JUMP;
+        draft_add(draft, count ? onward : OP_STOP, 0, NULL, 0);
+    }
+}
+
+static void move_to(Lowering *lowering, Location location) {
+    Function *function = lowering->draft.function;
+    if (!location.line)
+        return;
+    lowering->draft.location = location;
+    if (location.file == function->location.file && location.line > function->end_line)
+        function->end_line = location.line;
+}
+
+/* What has no place of its own takes that of the code before it, or at a block's start, after it.
+ */
+static void move_to_start(Lowering *lowering, LLVMBasicBlockRef block) {
+    Location location = {0};
+    for (LLVMValueRef at = LLVMGetFirstInstruction(block); at && !location.line;
+         at = LLVMGetNextInstruction(at))
+        location = sources_locate(&lowering->unit->sources, at);
+    move_to(lowering, location);
+}
+
+static void lower_block(Lowering *lowering, LLVMBasicBlockRef block) {
+    Draft *draft = &lowering->draft;
+    for (LLVMValueRef at = LLVMGetFirstInstruction(block); at; at = LLVMGetNextInstruction(at)) {
+        if (LLVMIsADbgInfoIntrinsic(at))
+            continue;
+        move_to(lowering, sources_locate(&lowering->unit->sources, at));
+        ValueId first_new = draft->function->instrs.count;
+        bool is_exit = LLVMIsATerminatorInst(at);
+        if (LLVMIsAPHINode(at))
+            define(lowering, at, draft_read(draft, phi_variable(lowering, at)), first_new);
+        else if (!is_exit || LLVMIsAInvokeInst(at) || LLVMIsACallBrInst(at))
+            define(lowering, at, lower_operation(lowering, at), first_new);
+        if (is_exit)
+            lower_exit(lowering, at);
+    }
+}
+
+static void describe(Unit *unit, LLVMValueRef function, Function *out) {
+    LLVMMetadataRef subprogram = LLVMGetSubprogram(function);
+    LLVMTypeRef signature = LLVMGlobalGetValueType(function);
+    SymbolId symbol = symbols_id(unit, function);
+    out->name = ir_symbol(unit->program, symbol)->spelling;
+    out->location = (Location){sources_file(&unit->sources, subprogram),
+                               subprogram ? LLVMDISubprogramGetLine(subprogram) : 0, 0};
+    out->unit = sources_file(&unit->sources,
+                             debug_operand(&unit->types, subprogram, DEBUG_SUBPROGRAM_UNIT));
+    out->variadic = LLVMIsFunctionVarArg(signature);
+    out->returns_boolean = unit_width(unit, LLVMGetReturnType(signature)) == 1;
+}
+
+Function *lower_function(Unit *unit, LLVMValueRef function) {
+    Function *sketch = alloc_zeroed(1, sizeof(Function));
+    describe(unit, function, sketch);
+    vector_push(&sketch->exprs, (Expr){0});
+    Lowering lowering = {
+        .unit = unit,
+        .draft = {.function = sketch,
+                  .pointer_width = unit->program->pointer_width,
+                  .location = sketch->location},
+        .locals = locals_scan(unit, function),
+        .naming = {unit, &lowering.locals, .exprs = {.function = sketch, .types = &unit->types}},
+        .members = {.unit = unit}};
+    sketch->returns_twice = lowering.locals.returns_twice;
+    lower_parameters(&lowering, function);
+    BasicBlocks blocks = find_blocks(&lowering, function);
+    for (BlockId id = 0; id < blocks.count; id++) {
+        draft_begin(&lowering.draft, id);
+        if (id)
+            move_to_start(&lowering, blocks.items[id]);
+        lower_block(&lowering, blocks.items[id]);
+    }
+    /* A function that a macro defines has all its code on its first line. */
+    if (sketch->end_line > sketch->location.line) {
+        uint32_t brace = sources_block_end(&unit->sources, sketch->location);
+        sketch->end_line = brace > sketch->end_line ? brace : sketch->end_line;
+    } else {
+        sketch->end_line = sketch->location.line;
+    }
+    vector_free(&blocks);
+    map_free(&lowering.values);
+    map_free(&lowering.blocks);
+    map_free(&lowering.variables);
+    members_free(&lowering.members);
+    naming_free(&lowering.naming);
+    locals_free(&lowering.locals);
+    return draft_finish(&lowering.draft);
+}

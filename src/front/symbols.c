@@ -1,0 +1,178 @@
+#include "front/symbols.h"
+
+#include "base/intern.h"
+
+#include <string.h>
+
+enum { LONGEST_LITERAL = 40 };
+
+/* Clang gives this ending to a header's inline version of a library function. */
+static const char wrapper_suffix[] = ".inline";
+
+static bool is_wrapper(const char *name) {
+    const char *dot = strrchr(name, '.');
+    return dot && strcmp(dot, wrapper_suffix) == 0;
+}
+
+bool symbols_is_source(LLVMValueRef global) {
+    return !unit_name_starts(global, "llvm.") && !is_wrapper(unit_name(global));
+}
+
+static bool is_internal(LLVMValueRef global) {
+    LLVMLinkage linkage = LLVMGetLinkage(global);
+    return linkage == LLVMInternalLinkage || linkage == LLVMPrivateLinkage;
+}
+
+static bool is_weak(LLVMValueRef global) {
+    LLVMLinkage linkage = LLVMGetLinkage(global);
+    return !is_internal(global) && linkage != LLVMExternalLinkage &&
+           linkage != LLVMAvailableExternallyLinkage;
+}
+
+static bool is_address_taken(LLVMValueRef function) {
+    for (LLVMUseRef use = LLVMGetFirstUse(function); use; use = LLVMGetNextUse(use)) {
+        LLVMValueRef user = LLVMGetUser(use);
+        bool is_call = LLVMIsACallInst(user) || LLVMIsAInvokeInst(user);
+        if (is_call ? use != LLVMGetOperandUse(user, (unsigned)LLVMGetNumOperands(user) - 1)
+                    : !LLVMIsABlockAddress(user))
+            return true;
+    }
+    return false;
+}
+
+static const char *quote(const char *bytes, size_t length) {
+    Text text = {0};
+    text_add(&text, "\"");
+    for (size_t i = 0; i < length && i < LONGEST_LITERAL; i++) {
+        static const char special[] = "\n\t\r\"\\", escaped[] = "ntr\"\\";
+        const char *found = bytes[i] ? strchr(special, bytes[i]) : NULL;
+        if (found)
+            text_format(&text, "\\%c", escaped[found - special]);
+        else
+            text_format(&text, bytes[i] >= ' ' && bytes[i] <= '~' ? "%c" : "\\x%02x",
+                        (unsigned char)bytes[i]);
+    }
+    text_add(&text, length > LONGEST_LITERAL ? "...\"" : "\"");
+    return intern_text(&text);
+}
+
+static const char *spelling_of(Unit *unit, LLVMValueRef global, const char *name) {
+    if (LLVMIsAGlobalIFunc(global))
+        return name;
+    bool is_function = LLVMIsAFunction(global);
+    const char *spelling = debug_string(&unit->types, debug_of_global(global),
+                                        is_function ? DEBUG_SUBPROGRAM_NAME : DEBUG_VARIABLE_NAME);
+    if (spelling || is_function || LLVMGetLinkage(global) != LLVMPrivateLinkage)
+        return spelling ? spelling : name;
+    LLVMValueRef value = LLVMGetInitializer(global);
+    if (LLVMIsAConstantDataArray(value) && LLVMIsConstantString(value)) {
+        size_t length = 0;
+        const char *bytes = LLVMGetAsString(value, &length);
+        return quote(bytes, length - (length && !bytes[length - 1]));
+    }
+    return intern(unit_name_starts(global, ".str") && LLVMIsNull(value) ? "\"\"" : "{...}");
+}
+
+static Symbol describe(Unit *unit, LLVMValueRef global, const char *name) {
+    Symbol symbol = {.name = name,
+                     .spelling = spelling_of(unit, global, name),
+                     .is_function = !LLVMIsAGlobalVariable(global),
+                     .internal = is_internal(global),
+                     .weak = is_weak(global),
+                     .defined = !LLVMIsAGlobalIFunc(global) && !LLVMIsDeclaration(global),
+                     .imported = LLVMGetLinkage(global) == LLVMAvailableExternallyLinkage};
+    if (symbol.is_function) {
+        symbol.address_taken = is_address_taken(global);
+    } else {
+        symbol.constant = LLVMIsGlobalConstant(global);
+        symbol.size = unit_size(unit, LLVMGlobalGetValueType(global));
+    }
+    return symbol;
+}
+
+/* Two declarations may have one name: `f`, and `g` with the assembler name "f". */
+static SymbolId add_symbol(Unit *unit, LLVMValueRef global) {
+    const char *name = unit_name(global);
+    bool wraps = is_wrapper(name);
+    name += *name == '\1';
+    name = *name ? intern_bytes(name, strlen(name) - (wraps ? strlen(wrapper_suffix) : 0))
+                 : intern_format(".unnamed.%u", unit->program->symbols.count);
+    Symbol symbol = wraps ? (Symbol){.name = name, .spelling = name, .is_function = true}
+                          : describe(unit, global, name);
+    uint64_t *number = map_at(&unit->symbols, map_pointer(name));
+    if (!*number) {
+        vector_push(&unit->program->symbols, symbol);
+        *number = unit->program->symbols.count;
+    }
+    Symbol *known = &unit->program->symbols.items[*number - 1];
+    symbol.address_taken |= known->address_taken;
+    known->address_taken = symbol.address_taken;
+    if (symbol.defined && !known->defined)
+        *known = symbol;
+    return (SymbolId)*number - 1;
+}
+
+SymbolId symbols_id(Unit *unit, LLVMValueRef global) {
+    uint64_t number = map_get(&unit->symbols, map_pointer(global));
+    if (!number) {
+        number = add_symbol(unit, global) + 1;
+        map_put(&unit->symbols, map_pointer(global), number);
+    }
+    return (SymbolId)number - 1;
+}
+
+static void initialise(Unit *unit, LLVMValueRef variable) {
+    SymbolId id = symbols_id(unit, variable);
+    if (LLVMIsDeclaration(variable) || initializer_lower(unit, id, LLVMGetInitializer(variable)))
+        return;
+    Symbol *symbol = &unit->program->symbols.items[id];
+    symbol->defined = symbol->constant = false;
+    vector_free(&symbol->bytes);
+    vector_free(&symbol->relocations);
+}
+
+void symbols_declare(Unit *unit) {
+    for (LLVMValueRef at = LLVMGetFirstFunction(unit->module); at; at = LLVMGetNextFunction(at))
+        if (symbols_is_source(at))
+            symbols_id(unit, at);
+    for (LLVMValueRef at = LLVMGetFirstGlobal(unit->module); at; at = LLVMGetNextGlobal(at))
+        if (symbols_is_source(at))
+            initialise(unit, at);
+}
+
+static bool is_asked_for(Unit *unit, LLVMValueRef function, const FrontOptions *options) {
+    if (LLVMIsDeclaration(function))
+        return false;
+    vector_each (name, &options->wanted)
+        if (strcmp(*name, unit_name(function)) == 0)
+            return true;
+    LLVMMetadataRef subprogram = debug_of_global(function);
+    LLVMMetadataRef owner = debug_operand(&unit->types, subprogram, DEBUG_SUBPROGRAM_UNIT);
+    return options->all_functions &&
+           sources_file(&unit->sources, subprogram) == sources_file(&unit->sources, owner);
+}
+
+static bool is_unused(LLVMValueRef global) {
+    bool exported = !is_internal(global) && !LLVMIsDeclaration(global) &&
+                    LLVMGetLinkage(global) != LLVMAvailableExternallyLinkage;
+    return !exported && !LLVMGetFirstUse(global);
+}
+
+void symbols_drop_unused(Unit *unit, const FrontOptions *options) {
+    /* From the last: a function is mostly used by those after it. */
+    for (bool dropped = true; dropped;) {
+        dropped = false;
+        for (LLVMValueRef at = LLVMGetLastFunction(unit->module), next = NULL; at; at = next) {
+            next = LLVMGetPreviousFunction(at);
+            if (is_unused(at) && !is_asked_for(unit, at, options)) {
+                LLVMDeleteFunction(at);
+                dropped = true;
+            }
+        }
+        for (LLVMValueRef at = LLVMGetLastGlobal(unit->module), next = NULL; at; at = next) {
+            next = LLVMGetPreviousGlobal(at);
+            if (is_unused(at))
+                LLVMDeleteGlobal(at);
+        }
+    }
+}
