@@ -27,7 +27,7 @@ typedef struct {
 static const char *const common_flags[] = {
     "--no-default-config", "-w", "-Wno-everything", "-fno-crash-diagnostics",
     "-fno-color-diagnostics", "-fno-caret-diagnostics", "-ferror-limit=1", "-fbracket-depth=4096",
-    "-O1", "-U__OPTIMIZE__", "-U_FORTIFY_SOURCE", "-o", "-", NULL};
+    "-O1", "-U__OPTIMIZE__", "-U_FORTIFY_SOURCE", "-D__ASSAY__", "-o", "-", NULL};
 
 static const char *const bitcode_flags[] = {
     "-c", "-emit-llvm", "-gdwarf-4", "-gcolumn-info", "-fno-discard-value-names",

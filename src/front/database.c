@@ -1,11 +1,11 @@
 /* Reads compile_commands.json, the JSON Compilation Database of the Clang documentation. */
 #include "base/file.h"
 #include "base/intern.h"
+#include "base/json.h"
 #include "base/path.h"
 #include "front/commands.h"
 #include "front/words.h"
 
-#include <jansson.h>
 #include <string.h>
 
 enum { DATABASE_LIMIT = 1 << 30 };
@@ -18,13 +18,13 @@ typedef struct {
 
 static bool entry_words(const json_t *entry, StringList *words, Error *error) {
     const json_t *arguments = json_object_get(entry, "arguments");
-    const char *command = json_string_value(json_object_get(entry, "command"));
+    const char *command = json_to_bytes(json_object_get(entry, "command"));
     Location none = {0};
     for (size_t i = 0; i < json_array_size(arguments); i++) {
-        const char *word = json_string_value(json_array_get(arguments, i));
+        const char *word = json_to_bytes(json_array_get(arguments, i));
         if (!word)
             return error_at(error, none, "\"arguments\" holds something that is not a string");
-        vector_push(words, intern(word));
+        vector_push(words, word);
     }
     if (!words->count && command && !words_split(command, words))
         return error_at(error, none, "a quote in \"command\" is not closed");
@@ -53,8 +53,8 @@ static bool add_entry(Database *database, const json_t *entry, const char *direc
     SortedWords sorted = {0};
     read = read && commands_sort_words(directory, &words, &sorted, error);
     vector_free(&words);
-    const char *output = json_string_value(json_object_get(entry, "output"));
-    sorted.output = output ? intern(output) : sorted.output;
+    const char *output = json_to_bytes(json_object_get(entry, "output"));
+    sorted.output = output ? output : sorted.output;
     /* A C++ driver compiles even a .c file as C++. */
     bool is_c = command_is_supported(file, sorted.language) &&
                 (sorted.language || !strstr(path_name(compiler), "++"));
@@ -70,8 +70,8 @@ static bool add_entry(Database *database, const json_t *entry, const char *direc
 
 static void read_entry(Database *database, const json_t *entry, size_t number,
                        SkippedFiles *skipped) {
-    const char *file = json_string_value(json_object_get(entry, "file"));
-    const char *written = json_string_value(json_object_get(entry, "directory"));
+    const char *file = json_to_bytes(json_object_get(entry, "file"));
+    const char *written = json_to_bytes(json_object_get(entry, "directory"));
     if (!file || !*file) {
         vector_push(skipped, (SkippedFile){{.file = database->path},
                                            intern_format("entry %zu has no \"file\"", number)});
@@ -91,16 +91,8 @@ static void read_entry(Database *database, const json_t *entry, size_t number,
 
 static json_t *read_json(const char *path, Error *error) {
     Text text = {0};
-    json_t *root = NULL;
-    if (file_read_text(path, DATABASE_LIMIT, &text, error)) {
-        json_error_t fault;
-        root = json_loadb(text_string(&text), text.length, 0, &fault);
-        if (!root)
-            error_at(error,
-                     (Location){path, fault.line > 0 ? (uint32_t)fault.line : 0,
-                                fault.column > 0 ? (uint32_t)fault.column : 0},
-                     "not valid JSON: %s", fault.text);
-    }
+    bool read = file_read_text(path, DATABASE_LIMIT, &text, error);
+    json_t *root = read ? json_parse(path, text_string(&text), error) : NULL;
     text_free(&text);
     return root;
 }

@@ -126,15 +126,15 @@ static Program *lower_unit(Unit *unit, const FrontOptions *options) {
 /* `options` is given if the code holds unused functions that are to be dropped. */
 static Program *lower_code(const CompileCommand *command, const Text *code,
                            const FrontOptions *options, StringList *dependencies, Error *error) {
-    Unit unit = {.sources = {.command = command, .current_directory = path_current()}};
+    Unit unit = {.locator = {.command = command, .current_directory = path_current()}};
     const char *fault = parse(&unit, code);
     Program *program = fault ? NULL : lower_unit(&unit, options);
     if (fault)
         explain_bad_ir((Location){.file = command_spelling(command)}, fault, error);
-    vector_each (file, &unit.sources.files)
-        if (dependencies && file->line_starts.count)
+    vector_each (file, &unit.locator.files)
+        if (dependencies && file->is_read)
             vector_push(dependencies, file->path);
-    sources_free(&unit.sources);
+    locator_free(&unit.locator);
     LLVMContextDispose(unit.context);
     return program;
 }

@@ -153,7 +153,7 @@ static void move_to_start(Lowering *lowering, LLVMBasicBlockRef block) {
     Location location = {0};
     for (LLVMValueRef at = LLVMGetFirstInstruction(block); at && !location.line;
          at = LLVMGetNextInstruction(at))
-        location = sources_locate(&lowering->unit->sources, at);
+        location = locator_place(&lowering->unit->locator, at);
     move_to(lowering, location);
 }
 
@@ -162,7 +162,7 @@ static void lower_block(Lowering *lowering, LLVMBasicBlockRef block) {
     for (LLVMValueRef at = LLVMGetFirstInstruction(block); at; at = LLVMGetNextInstruction(at)) {
         if (LLVMIsADbgInfoIntrinsic(at))
             continue;
-        move_to(lowering, sources_locate(&lowering->unit->sources, at));
+        move_to(lowering, locator_place(&lowering->unit->locator, at));
         ValueId first_new = draft->function->instrs.count;
         bool is_exit = LLVMIsATerminatorInst(at);
         if (LLVMIsAPHINode(at))
@@ -179,9 +179,9 @@ static void describe(Unit *unit, LLVMValueRef function, Function *out) {
     LLVMTypeRef signature = LLVMGlobalGetValueType(function);
     SymbolId symbol = symbols_id(unit, function);
     out->name = ir_symbol(unit->program, symbol)->spelling;
-    out->location = (Location){sources_file(&unit->sources, subprogram),
+    out->location = (Location){locator_file(&unit->locator, subprogram),
                                subprogram ? LLVMDISubprogramGetLine(subprogram) : 0, 0};
-    out->unit = sources_file(&unit->sources,
+    out->unit = locator_file(&unit->locator,
                              debug_operand(&unit->types, subprogram, DEBUG_SUBPROGRAM_UNIT));
     out->variadic = LLVMIsFunctionVarArg(signature);
     out->returns_boolean = unit_width(unit, LLVMGetReturnType(signature)) == 1;
@@ -210,7 +210,7 @@ Function *lower_function(Unit *unit, LLVMValueRef function) {
     }
     /* A function that a macro defines has all its code on its first line. */
     if (sketch->end_line > sketch->location.line) {
-        uint32_t brace = sources_block_end(&unit->sources, sketch->location);
+        uint32_t brace = locator_block_end(&unit->locator, sketch->location);
         sketch->end_line = brace > sketch->end_line ? brace : sketch->end_line;
     } else {
         sketch->end_line = sketch->location.line;

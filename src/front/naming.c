@@ -85,8 +85,8 @@ static Name name_parameter(Naming *naming, LLVMValueRef argument) {
 
 /* All that a macro expands to has the one place of its use. */
 static bool is_within_one_macro(Naming *naming, LLVMValueRef store, LLVMValueRef load) {
-    Location set = sources_locate(&naming->unit->sources, store);
-    Location used = sources_locate(&naming->unit->sources, load);
+    Location set = locator_place(&naming->unit->locator, store);
+    Location used = locator_place(&naming->unit->locator, load);
     return set.line && set.column && set.file == used.file && set.line == used.line &&
            set.column == used.column;
 }

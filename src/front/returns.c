@@ -49,8 +49,8 @@ static bool has_shape_of_return(LLVMValueRef jump) {
 
 bool returns_is_statement(Unit *unit, LLVMValueRef exit) {
     static const char *const others[] = {"}", "break", "continue", "goto", NULL};
-    Location location = sources_locate(&unit->sources, exit);
-    const char *word = sources_word_at(&unit->sources, location);
+    Location location = locator_place(&unit->locator, exit);
+    const char *word = locator_word_at(&unit->locator, location);
     if (strcmp(word, "return") == 0)
         return true;
     if (!location.line || word_matches(word, others))

@@ -149,7 +149,7 @@ static bool is_asked_for(Unit *unit, LLVMValueRef function, const FrontOptions *
     LLVMMetadataRef subprogram = debug_of_global(function);
     LLVMMetadataRef owner = debug_operand(&unit->types, subprogram, DEBUG_SUBPROGRAM_UNIT);
     return options->all_functions &&
-           sources_file(&unit->sources, subprogram) == sources_file(&unit->sources, owner);
+           locator_file(&unit->locator, subprogram) == locator_file(&unit->locator, owner);
 }
 
 static bool is_unused(LLVMValueRef global) {

@@ -2,7 +2,7 @@
 #pragma once
 
 #include "front/debug_types.h"
-#include "front/sources.h"
+#include "front/locator.h"
 
 #include <llvm-c/Core.h>
 #include <llvm-c/Target.h>
@@ -19,7 +19,7 @@ typedef struct {
     Map symbols; /* globals, and their interned names, to SymbolId + 1 */
     Map labels;  /* blocks to their addresses */
     DebugTypes types;
-    Sources sources;
+    Locator locator;
 } Unit;
 
 /* The value's interned name in LLVM; empty if it has none. */
