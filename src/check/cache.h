@@ -5,20 +5,7 @@
  * takes NULL for "no cache". */
 #pragma once
 
-#include "base/diagnostic.h"
-
-typedef struct {
-    uint64_t low, high;
-} Digest;
-
-Digest digest_of(const void *bytes, size_t length);
-
-static inline bool digest_same(Digest a, Digest b) {
-    return a.low == b.low && a.high == b.high;
-}
-
-/* Differs between any two builds of this program. */
-Digest digest_of_build(void);
+#include "check/digest.h"
 
 typedef struct Cache Cache;
 

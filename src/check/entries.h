@@ -10,8 +10,11 @@ typedef struct {
 
 typedef VECTOR(Entry) Entries;
 
-/* Adds an entry for each `selected` rule that one of these functions reaches, unless it is itself
- * an event of that rule: the unit's own functions called `names` or, if there are no names, those
- * that are exported, have their address taken, or are reached from none of these. */
+/* Adds the unit's own functions called `names` or, if there are no names, those that are exported,
+ * have their address taken, or are static in its main file and reached from none of these. */
+void entries_roots(const Program *program, const StringList *names, IndexList *roots);
+
+/* Adds an entry for each of those functions and each `selected` rule that it reaches, unless it is
+ * itself an event of that rule. */
 void entries_find(const Instrumented *code, RuleMask selected, const StringList *names,
                   Entries *entries);

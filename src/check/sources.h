@@ -1,0 +1,25 @@
+/* The state of the files that a compilation read, so that a later run can tell if it still holds.
+ *
+ * It covers their contents, and the appearance of a file that the compiler could now find first.
+ * A process reads each file and lists each folder once. */
+#pragma once
+
+#include "check/digest.h"
+#include "front/front.h"
+
+#include <time.h>
+
+typedef struct Sources Sources;
+
+Sources *sources_new(void);
+void sources_free(Sources *sources);
+
+/* `files` are the absolute paths that `command` read. */
+Digest sources_digest(Sources *sources, const CompileCommand *command, const StringList *files);
+
+/* The present, by the clock that stamps files. */
+struct timespec sources_now(void);
+
+/* False if one of `files` has changed since `moment`, or is not a plain file: then the compiler may
+ * have seen something else than sources_digest would. */
+bool sources_are_settled(Sources *sources, const StringList *files, struct timespec moment);
