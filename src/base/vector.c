@@ -22,3 +22,10 @@ void vector_fill(void *items, const void *from, uint32_t count, size_t size) {
     if (count)
         memcpy(items, from, count * size);
 }
+
+bool strings_contain(const StringList *strings, const char *string) {
+    vector_each (item, strings)
+        if (*item == string)
+            return true;
+    return false;
+}

@@ -4,6 +4,7 @@
  * so a pushed value must neither read nor grow the same vector. */
 #pragma once
 
+#include <stdbool.h>
 #include <stdint.h>
 #include <stdlib.h>
 
@@ -15,6 +16,9 @@
 
 typedef VECTOR(uint32_t) IndexList;
 typedef VECTOR(const char *) StringList;
+
+/* Compares pointers, so the strings must be interned. */
+bool strings_contain(const StringList *strings, const char *string);
 
 void *vector_grow(void *items, uint32_t *capacity, size_t wanted, size_t size);
 void vector_shift(void *items, uint32_t from, uint32_t to, uint32_t count, size_t size);

@@ -6,11 +6,16 @@
 #pragma once
 
 #include "check/cache.h"
+#include "check/catalog.h"
 #include "check/pool.h"
+#include "check/stats.h"
 #include "front/front.h"
 #include "instrument/instrument.h"
 
-typedef uint32_t UnitId;
+/* One of several runs that share the work. */
+typedef struct {
+    uint32_t index, count; /* from 1; both 0 for a run that does all */
+} Shard;
 
 typedef struct {
     const RuleSet *rules;
@@ -19,6 +24,7 @@ typedef struct {
     const char *clang; /* its identity */
     Cache *cache;      /* NULL: none. The project closes it. */
     PoolLimits limits; /* `seconds` is for one check */
+    Shard shard;
 } ProjectOptions;
 
 typedef enum {
@@ -41,6 +47,9 @@ UnitRole project_role(const Project *project, UnitId unit);
 /* Only before project_compile. */
 void project_set_role(Project *project, UnitId unit, UnitRole role);
 
+/* Whether it falls to this shard to check the unit, and to report its failure. */
+bool project_in_shard(const Project *project, UnitId unit);
+
 /* Compiles the checked units, the stubs and the context. Call it once. */
 void project_compile(Project *project);
 
@@ -53,3 +62,22 @@ const Instrumented *project_load(Project *project, UnitId unit, Error *error);
 
 /* The limits for a pool whose jobs each run about `checks` checks. */
 PoolLimits project_limits(const Project *project, uint32_t checks);
+
+/* As project_load, but not instrumented, and the caller's to free. */
+Program *project_link(Project *project, UnitId unit, Error *error);
+
+/* The first unit with the same program as this compiled one: itself, unless a file is listed twice
+ * with flags that make no difference. */
+UnitId project_original(const Project *project, UnitId unit);
+
+/* Of a compiled unit, or NULL. */
+const UnitSummary *project_summary(const Project *project, UnitId unit);
+
+/* Changes whenever the loaded program of the unit may. */
+Digest project_unit_digest(const Project *project, UnitId unit);
+/* Changes whenever that of any unit may. */
+Digest project_digest(const Project *project);
+
+const ProjectOptions *project_options(const Project *project);
+/* This process's. */
+Stats *project_stats(Project *project);

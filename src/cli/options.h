@@ -2,6 +2,7 @@
 #pragma once
 
 #include "check/checker.h"
+#include "check/project.h"
 #include "cli/output.h"
 
 typedef enum {
@@ -12,10 +13,6 @@ typedef enum {
     COMMAND_RULES,
     COMMAND_MERGE,
 } Command;
-
-typedef struct {
-    uint32_t index, count; /* from 1; both 0 without --shard */
-} Shard;
 
 typedef struct {
     Command command;
@@ -29,7 +26,6 @@ typedef struct {
     StringList rule_names;    /* --rule */
     StringList rule_files;    /* --rules */
     StringList message_files; /* --messages: triage's tables */
-    const char *report_root;  /* --report-root: where triage's relative paths start */
     bool strict, dot, stats;
     CheckOptions check;
     OutputOptions output;

@@ -15,3 +15,6 @@ RuleSet *setup_rules(const Options *options, RuleMask *selected, Error *error);
  * functions are needed. Inputs that cannot be used are added to `skipped`. */
 Project *setup_project(const Options *options, const RuleSet *rules, RuleMask selected,
                        const FrontOptions *front, SkippedFiles *skipped, Error *error);
+
+/* Prints an error for each name that no checked file of the compiled project defines. */
+bool setup_check_entries(const Project *project, const StringList *entries);

@@ -9,17 +9,17 @@
 
 #include <time.h>
 
-typedef struct Sources Sources;
+typedef struct Snapshot Snapshot;
 
-Sources *sources_new(void);
-void sources_free(Sources *sources);
+Snapshot *snapshot_new(void);
+void snapshot_free(Snapshot *snapshot);
 
 /* `files` are the absolute paths that `command` read. */
-Digest sources_digest(Sources *sources, const CompileCommand *command, const StringList *files);
+Digest snapshot_digest(Snapshot *snapshot, const CompileCommand *command, const StringList *files);
 
 /* The present, by the clock that stamps files. */
-struct timespec sources_now(void);
+struct timespec snapshot_now(void);
 
 /* False if one of `files` has changed since `moment`, or is not a plain file: then the compiler may
- * have seen something else than sources_digest would. */
-bool sources_are_settled(Sources *sources, const StringList *files, struct timespec moment);
+ * have seen something else than snapshot_digest would. */
+bool snapshot_is_settled(Snapshot *snapshot, const StringList *files, struct timespec moment);

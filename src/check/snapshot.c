@@ -1,4 +1,4 @@
-#include "check/sources.h"
+#include "check/snapshot.h"
 
 #include "base/file.h"
 #include "base/intern.h"
@@ -29,37 +29,37 @@ typedef struct {
     VECTOR(FolderEntry) entries;
 } Folder;
 
-struct Sources {
+struct Snapshot {
     Arena arena;
     Map file_by_path, folder_by_path;
     VECTOR(SourceFile *) files;
     VECTOR(Folder *) folders;
 };
 
-Sources *sources_new(void) {
-    return alloc_zeroed(1, sizeof(Sources));
+Snapshot *snapshot_new(void) {
+    return alloc_zeroed(1, sizeof(Snapshot));
 }
 
-void sources_free(Sources *sources) {
-    vector_each (file, &sources->files)
+void snapshot_free(Snapshot *snapshot) {
+    vector_each (file, &snapshot->files)
         vector_free(&(*file)->parts);
-    vector_each (folder, &sources->folders)
+    vector_each (folder, &snapshot->folders)
         vector_free(&(*folder)->entries);
-    vector_free(&sources->files);
-    vector_free(&sources->folders);
-    map_free(&sources->file_by_path);
-    map_free(&sources->folder_by_path);
-    arena_free(&sources->arena);
-    free(sources);
+    vector_free(&snapshot->files);
+    vector_free(&snapshot->folders);
+    map_free(&snapshot->file_by_path);
+    map_free(&snapshot->folder_by_path);
+    arena_free(&snapshot->arena);
+    free(snapshot);
 }
 
-static SourceFile *file_at(Sources *sources, const char *path) {
-    uint64_t *known = map_at(&sources->file_by_path, map_pointer(path));
+static SourceFile *file_at(Snapshot *snapshot, const char *path) {
+    uint64_t *known = map_at(&snapshot->file_by_path, map_pointer(path));
     if (*known)
         return (SourceFile *)(uintptr_t)*known;
-    SourceFile *file = ARENA_NEW(&sources->arena, SourceFile);
+    SourceFile *file = ARENA_NEW(&snapshot->arena, SourceFile);
     *known = map_pointer(file);
-    vector_push(&sources->files, file);
+    vector_push(&snapshot->files, file);
     const char *part = path;
     for (const char *slash; (slash = strchr(part, '/')); part = slash + 1)
         vector_push(&file->parts, intern_bytes(part, (size_t)(slash - part)));
@@ -83,13 +83,13 @@ static Digest contents_of(SourceFile *file, const char *path) {
     return file->contents;
 }
 
-static Folder *folder_at(Sources *sources, const char *path) {
-    uint64_t *known = map_at(&sources->folder_by_path, map_pointer(path));
+static Folder *folder_at(Snapshot *snapshot, const char *path) {
+    uint64_t *known = map_at(&snapshot->folder_by_path, map_pointer(path));
     if (*known)
         return (Folder *)(uintptr_t)*known;
-    Folder *folder = ARENA_NEW(&sources->arena, Folder);
+    Folder *folder = ARENA_NEW(&snapshot->arena, Folder);
     *known = map_pointer(folder);
-    vector_push(&sources->folders, folder);
+    vector_push(&snapshot->folders, folder);
     DIR *listing = opendir(path);
     if (!listing)
         return folder;
@@ -122,7 +122,7 @@ static void add_search_folders(const CompileCommand *command, StringList *folder
 /* A hash of every path below `folders` that is made only of `parts`. The name in an #include is
  * made of parts of the path that it led to, so a new file that would be found first is among them,
  * while a new object file is not. The hash is a sum, as a listing has no fixed order. */
-static uint64_t hash_rivals(Sources *sources, StringList *folders, const Map *parts) {
+static uint64_t hash_rivals(Snapshot *snapshot, StringList *folders, const Map *parts) {
     uint64_t sum = 0;
     Map seen = {0};
     uint32_t next = 0;
@@ -131,7 +131,7 @@ static uint64_t hash_rivals(Sources *sources, StringList *folders, const Map *pa
             const char *path = folders->items[next];
             if (!map_add(&seen, map_pointer(path)))
                 continue;
-            Folder *folder = folder_at(sources, path);
+            Folder *folder = folder_at(snapshot, path);
             vector_each (entry, &folder->entries) {
                 if (entry->name[0] == '.' || !map_get(parts, map_pointer(entry->name)))
                     continue;
@@ -148,26 +148,26 @@ static uint64_t hash_rivals(Sources *sources, StringList *folders, const Map *pa
     return sum;
 }
 
-Digest sources_digest(Sources *sources, const CompileCommand *command, const StringList *files) {
+Digest snapshot_digest(Snapshot *snapshot, const CompileCommand *command, const StringList *files) {
     Text text = {0};
     WireWriter writer = {.out = &text};
     StringList folders = {0};
     Map parts = {0};
     add_search_folders(command, &folders);
     vector_each (path, files) {
-        SourceFile *file = file_at(sources, *path);
+        SourceFile *file = file_at(snapshot, *path);
         digest_put(&writer, contents_of(file, *path));
         vector_push(&folders, file->folder);
         vector_each (part, &file->parts)
             map_add(&parts, map_pointer(*part));
     }
-    wire_put(&writer, hash_rivals(sources, &folders, &parts));
+    wire_put(&writer, hash_rivals(snapshot, &folders, &parts));
     vector_free(&folders);
     map_free(&parts);
     return digest_finish(&writer);
 }
 
-struct timespec sources_now(void) {
+struct timespec snapshot_now(void) {
     struct timespec now;
     clock_gettime(CLOCK_REALTIME_COARSE, &now);
     return now;
@@ -177,9 +177,9 @@ static bool is_before(struct timespec a, struct timespec b) {
     return a.tv_sec < b.tv_sec || (a.tv_sec == b.tv_sec && a.tv_nsec < b.tv_nsec);
 }
 
-bool sources_are_settled(Sources *sources, const StringList *files, struct timespec moment) {
+bool snapshot_is_settled(Snapshot *snapshot, const StringList *files, struct timespec moment) {
     vector_each (path, files) {
-        SourceFile *file = file_at(sources, *path);
+        SourceFile *file = file_at(snapshot, *path);
         contents_of(file, *path);
         struct stat status;
         if (stat(*path, &status) != 0 || !S_ISREG(status.st_mode) ||

@@ -1,0 +1,251 @@
+#include "check/summary.h"
+
+#include "base/bitset.h"
+#include "check/digest.h"
+#include "check/entries.h"
+
+#include <string.h>
+
+enum {
+    ALL_TRAITS = TRAIT_GIVES | TRAIT_TAKES | TRAIT_STOPS,
+    VISITED = ALL_TRAITS + 1,
+};
+
+typedef struct {
+    SymbolId callee;
+    uint8_t carries;
+} LocalCall;
+
+/* One function by itself. */
+typedef struct {
+    uint8_t traits;
+    VECTOR(LocalCall) calls;
+    Touches touches;
+} Local;
+
+uint8_t touches_sides(const Touches *touches, Touch like) {
+    vector_each (touch, touches)
+        if (touch->rule == like.rule && touch->kind == like.kind)
+            return touch->sides;
+    return 0;
+}
+
+void touches_add(Touches *touches, Touch touch) {
+    vector_each (known, touches)
+        if (known->rule == touch.rule && known->kind == touch.kind) {
+            known->sides |= touch.sides;
+            return;
+        }
+    vector_push(touches, touch);
+}
+
+static bool is_error(const Transition *transition) {
+    return transition && transition->error != NO_ERROR;
+}
+
+static uint8_t event_sides(const Rule *rule, EventId event) {
+    MachineState initial = {0};
+    const Transition *first = machine_transition(rule, initial, event);
+    MachineState next = is_error(first) ? initial : machine_follow(initial, first);
+    if (!machine_same(next, initial))
+        return SIDE_OPENS | (is_error(machine_transition(rule, next, event)) ? SIDE_CLASHES : 0);
+    uint8_t sides = 0;
+    vector_each (state, &rule->states)
+        vector_each (transition, &state->transitions)
+            if (transition->event == event)
+                sides |= is_error(transition) ? SIDE_CLASHES : SIDE_CLOSES;
+    return sides & SIDE_CLOSES ? SIDE_CLOSES : sides;
+}
+
+static uint32_t key_kind(const Program *program, const Function *function, const Instr *fire) {
+    const Instr *key = ir_instr(function, ir_operand(function, fire, FIRE_KEY));
+    if (fire->member || key->member)
+        return fire->member ? fire->member : key->member;
+    while (key->op == OP_OFFSET || key->op == OP_LOAD)
+        key = ir_instr(function, ir_operand(function, key, 0));
+    if (key->op != OP_ADDRESS)
+        return 0;
+    const char *name = ir_symbol(program, (SymbolId)key->immediate)->name;
+    return (uint32_t)digest_of(name, strlen(name)).low | 1;
+}
+
+/* The first operand of `instr` that its result may simply be, or its operand count if none. */
+static uint32_t first_passed_operand(const Instr *instr) {
+    if (instr->op == OP_SELECT)
+        return 1;
+    bool passes = instr->op == OP_PHI || instr->op == OP_ZEXT || instr->op == OP_SEXT ||
+                  instr->op == OP_EXTRACT;
+    return passes ? 0 : instr->operand_count;
+}
+
+/* The values that the function returns, or stores straight through a parameter. */
+static BitSet find_handed(Arena *arena, const Function *function) {
+    BitSet handed = bitset_new(arena, function->instrs.count);
+    IndexList pending = {0};
+    vector_each (instr, &function->instrs) {
+        if (instr->op == OP_RETURN && instr->operand_count)
+            vector_push(&pending, ir_operand(function, instr, 0));
+        if (instr->op == OP_STORE && ir_operand(function, instr, 0) < function->parameter_count)
+            vector_push(&pending, ir_operand(function, instr, 1));
+    }
+    while (pending.count) {
+        ValueId value = vector_pop(&pending);
+        const Instr *instr = ir_instr(function, value);
+        if (bitset_add(handed, value))
+            for (uint32_t i = first_passed_operand(instr); i < instr->operand_count; i++)
+                vector_push(&pending, ir_operand(function, instr, i));
+    }
+    vector_free(&pending);
+    return handed;
+}
+
+static bool has_parameter_argument(const Function *function, const Instr *call) {
+    for (uint32_t i = 1; i < call->operand_count; i++)
+        if (ir_operand(function, call, i) < function->parameter_count)
+            return true;
+    return false;
+}
+
+static void note_fire(const Instrumented *code, const Function *function, const Instr *fire,
+                      BitSet handed, Local *local) {
+    const Rule *rule = rules_get(code->rules, fire_rule(fire));
+    ValueId key = ir_operand(function, fire, FIRE_KEY);
+    if (fire->flags & INSTR_CREATES) {
+        local->traits |= bitset_has(handed, key) ? TRAIT_GIVES : 0;
+    } else if (machine_uses(rule, EVENT_LOST) || machine_uses(rule, EVENT_DEREF)) {
+        local->traits |= key < function->parameter_count ? TRAIT_TAKES : 0;
+    } else {
+        touches_add(&local->touches,
+                    (Touch){fire_rule(fire), key_kind(code->program, function, fire),
+                            event_sides(rule, fire_event(fire))});
+    }
+}
+
+static void note_call(const Instrumented *code, const Function *function, const Instr *call,
+                      uint8_t carries, Local *local) {
+    SymbolId callee = ir_callee(function, call);
+    if (callee == NO_ID || call->immediate)
+        return;
+    const LibraryFunction *library = code->symbols[callee].library;
+    if (library) {
+        local->traits |= library->never_returns ? carries & TRAIT_STOPS : 0;
+        return;
+    }
+    carries |= has_parameter_argument(function, call) ? TRAIT_TAKES : 0;
+    vector_push(&local->calls, (LocalCall){callee, carries});
+}
+
+static Local examine(const Instrumented *code, const Function *function) {
+    Arena arena = {0};
+    BitSet handed = find_handed(&arena, function);
+    Local local = {0};
+    uint32_t returns = 0;
+    vector_each (block, &function->blocks)
+        returns += ir_instr(function, block->end - 1)->op == OP_RETURN;
+    vector_each (block, &function->blocks) {
+        bool unavoidable = block == function->blocks.items ||
+                           (returns == 1 && ir_instr(function, block->end - 1)->op == OP_RETURN);
+        for (ValueId value = block->first; value < block->end; value++) {
+            const Instr *instr = ir_instr(function, value);
+            int carries =
+                (unavoidable ? TRAIT_STOPS : 0) | (bitset_has(handed, value) ? TRAIT_GIVES : 0);
+            if (instr->op == OP_FIRE)
+                note_fire(code, function, instr, handed, &local);
+            else if (instr->op == OP_CALL)
+                note_call(code, function, instr, (uint8_t)carries, &local);
+        }
+    }
+    local.traits |= returns ? 0 : TRAIT_STOPS;
+    arena_free(&arena);
+    return local;
+}
+
+/* Folds into `definition` the function `root` and the static functions below it. */
+static void fold(const Program *program, const Local *locals, SymbolId root,
+                 Definition *definition) {
+    Map carried = {0};    /* function -> VISITED, and the traits that pass from it up to the root */
+    Map call_by_name = {0}; /* index + 1 */
+    VECTOR(LocalCall) pending = {0};
+    vector_push(&pending, (LocalCall){root, ALL_TRAITS});
+    while (pending.count) {
+        LocalCall next = vector_pop(&pending);
+        uint64_t before = map_get(&carried, next.callee), after = before | next.carries | VISITED;
+        if (after == before)
+            continue;
+        map_put(&carried, next.callee, after);
+        const Local *local = &locals[next.callee];
+        definition->traits |= local->traits & next.carries;
+        definition->size += before ? 0 : ir_symbol(program, next.callee)->function->instrs.count;
+        vector_each (touch, &local->touches)
+            touches_add(&definition->touches, *touch);
+        vector_each (call, &local->calls) {
+            const Symbol *callee = ir_symbol(program, call->callee);
+            uint8_t carries = call->carries & next.carries;
+            if (callee->function && (callee->internal || callee->imported)) {
+                vector_push(&pending, (LocalCall){call->callee, carries});
+                continue;
+            }
+            uint64_t *number = map_at(&call_by_name, map_pointer(callee->name));
+            if (!*number) {
+                vector_push(&definition->calls, (Call){callee->name, 0});
+                *number = definition->calls.count;
+            }
+            definition->calls.items[*number - 1].carries |= carries;
+        }
+    }
+    map_free(&carried);
+    map_free(&call_by_name);
+    vector_free(&pending);
+}
+
+static void add_functions(const Instrumented *code, const Local *locals, const StringList *wanted,
+                          UnitSummary *summary) {
+    IndexList roots = {0};
+    if (wanted->count)
+        entries_roots(code->program, wanted, &roots);
+    vector_each (root, &roots) {
+        const Symbol *symbol = ir_symbol(code->program, *root);
+        vector_push(&summary->found, symbol->name);
+        vector_push(&summary->found, symbol->function->name);
+    }
+    entries_roots(code->program, &(StringList){0}, &roots);
+    Map seen = {0};
+    vector_each (root, &roots) {
+        if (!map_add(&seen, *root))
+            continue;
+        const Symbol *symbol = ir_symbol(code->program, *root);
+        Definition definition = {
+            .name = symbol->name, .internal = symbol->internal, .weak = symbol->weak};
+        fold(code->program, locals, *root, &definition);
+        vector_push(&summary->definitions, definition);
+    }
+    map_free(&seen);
+    vector_free(&roots);
+}
+
+UnitSummary summary_compute(const Instrumented *code, const StringList *wanted) {
+    const Program *program = code->program;
+    UnitSummary summary = {.pointer_width = program->pointer_width};
+    Local *locals = alloc_zeroed(program->symbols.count, sizeof(Local));
+    for (SymbolId id = 0; id < program->symbols.count; id++) {
+        const Symbol *symbol = ir_symbol(program, id);
+        if (symbol->function) {
+            locals[id] = examine(code, symbol->function);
+            summary.size += symbol->function->instrs.count;
+        }
+        if (symbol->internal || symbol->imported)
+            continue;
+        if ((!symbol->defined || symbol->weak) && !code->symbols[id].library)
+            vector_push(&summary.needs, symbol->name);
+        if (symbol->defined && !symbol->is_function)
+            vector_push(&summary.definitions,
+                        (Definition){.name = symbol->name, .weak = symbol->weak});
+    }
+    add_functions(code, locals, wanted, &summary);
+    for (SymbolId id = 0; id < program->symbols.count; id++) {
+        vector_free(&locals[id].calls);
+        vector_free(&locals[id].touches);
+    }
+    free(locals);
+    return summary;
+}

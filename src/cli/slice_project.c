@@ -1,0 +1,129 @@
+/* `assay slice` over a project: workers render the units, and the pages are joined in order. */
+#include "check/entries.h"
+#include "check/run.h"
+#include "cli/commands.h"
+#include "cli/setup.h"
+#include "cli/slice_command.h"
+#include "front/commands.h"
+
+/* How much longer than one check the slices of a unit may take. */
+enum { CHECKS_PER_UNIT = 10 };
+
+typedef struct {
+    Text text;
+    Error error;
+} Page;
+
+typedef struct {
+    Project *project;
+    const Options *options;
+    bool colour;
+    Page *pages; /* by UnitId */
+} Slicing;
+
+static void render(const Slicing *slicing, const Instrumented *code, Page *page) {
+    Entries entries = {0};
+    entries_find(code, project_options(slicing->project)->selected, &slicing->options->entries,
+                 &entries);
+    VECTOR(Task) tasks = {0};
+    vector_each (entry, &entries)
+        vector_push(&tasks,
+                    checker_task(code, entry->function, entry->rule, slicing->options->strict));
+    if (tasks.count)
+        slice_command_render(&(SliceRequest){tasks.items, tasks.count, slicing->colour},
+                             &page->text, &page->error);
+    vector_free(&tasks);
+    vector_free(&entries);
+}
+
+static void render_in_worker(void *context, Job job, Text *reply) {
+    Slicing *slicing = context;
+    Page page = {0};
+    const Instrumented *code = project_load(slicing->project, job.group, &page.error);
+    if (code)
+        render(slicing, code, &page);
+    WireWriter writer = {.out = reply};
+    wire_put_text(&writer, &page.text);
+    wire_put_location(&writer, page.error.location);
+    wire_put_string(&writer, page.error.message);
+    wire_finish_writing(&writer);
+    text_free(&page.text);
+}
+
+static void take_page(void *context, Job job, const Text *reply, const char *failure) {
+    Slicing *slicing = context;
+    Page *page = &slicing->pages[job.group];
+    if (!reply) {
+        Location file = {.file = command_spelling(project_command(slicing->project, job.group))};
+        error_at(&page->error, file, "could not be sliced: %s", failure);
+        return;
+    }
+    WireReader reader = wire_reader(reply);
+    wire_get_text(&reader, &page->text);
+    page->error.location = wire_get_location(&reader);
+    page->error.message = wire_get_string(&reader);
+    wire_finish_reading(&reader);
+}
+
+static void render_pages(Slicing *slicing) {
+    Project *project = slicing->project;
+    Pool *pool = pool_new(project_limits(project, CHECKS_PER_UNIT),
+                          (PoolClient){slicing, render_in_worker, take_page, "slicing"});
+    for (UnitId unit = 0; unit < project_unit_count(project); unit++) {
+        const Error *failure = project_failure(project, unit);
+        if (failure && project_role(project, unit) != ROLE_CONTEXT)
+            slicing->pages[unit].error = *failure;
+        if (run_concerns(project, unit, &slicing->options->entries))
+            pool_add(pool, (Job){.group = unit}, project_summary(project, unit)->size);
+    }
+    pool_run(pool);
+    pool_free(pool);
+}
+
+/* False if something could not be shown. */
+static bool show_slices(Project *project, const Options *options) {
+    project_compile(project);
+    Slicing slicing = {project, options, output_wants_colour(options->output.path),
+                       alloc_zeroed(project_unit_count(project), sizeof(Page))};
+    render_pages(&slicing);
+    bool fine = setup_check_entries(project, &options->entries);
+    Text all = {0};
+    for (UnitId unit = 0; unit < project_unit_count(project); unit++) {
+        Page *page = &slicing.pages[unit];
+        text_format(&all, "%s%s", all.length && page->text.length ? "\n" : "",
+                    text_string(&page->text));
+        text_free(&page->text);
+        if (page->error.message) {
+            setup_fail(&page->error);
+            fine = false;
+        }
+    }
+    if (fine && !all.length)
+        diagnostic_print((Location){0}, "note",
+                         "nothing to slice: no entry reaches an event of the rules");
+    fine &= output_write(options->output.path, &all);
+    text_free(&all);
+    free(slicing.pages);
+    return fine;
+}
+
+ExitStatus slice_project_command(const Options *options) {
+    Error error = {0};
+    RuleMask selected = 0;
+    RuleSet *rules = NULL;
+    if (!output_check_options(&options->output, &error) ||
+        !(rules = setup_rules(options, &selected, &error)))
+        return setup_fail(&error);
+    SkippedFiles skipped = {0};
+    FrontOptions front = {.wanted = options->entries};
+    Project *project = setup_project(options, rules, selected, &front, &skipped, &error);
+    vector_each (file, &skipped)
+        diagnostic_print(file->location, "error", file->reason);
+    if (!project)
+        setup_fail(&error);
+    bool fine = project && show_slices(project, options) && !skipped.count;
+    project_free(project);
+    vector_free(&skipped);
+    rules_free(rules);
+    return fine ? STATUS_CLEAN : STATUS_TROUBLE;
+}
