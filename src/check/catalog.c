@@ -6,7 +6,7 @@ void catalog_add(Catalog *catalog, CatalogUnit unit) {
         catalog->size += unit.summary->size;
         vector_each (definition, &unit.summary->definitions) {
             CatalogEntry entry = {catalog->units.count, definition, NO_ID};
-            if (!definition->internal) {
+            if (!definition->internal && (!definition->described || unit.is_named)) {
                 uint64_t *first = map_at(&catalog->by_name, map_pointer(definition->name));
                 entry.rival = (DefinitionId)*first - 1;
                 *first = catalog->entries.count + 1;

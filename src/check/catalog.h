@@ -13,6 +13,7 @@ typedef struct {
     const UnitSummary *summary;  /* NULL if the unit takes no part */
     const char *source, *object; /* absolute; `object` may be NULL */
     bool is_stub;
+    bool is_named; /* by the user, who must then mean its definitions to replace descriptions */
     DefinitionId first, end;
     StringList contested; /* the names that it and another unit define strongly */
 } CatalogUnit;
@@ -41,7 +42,7 @@ typedef struct {
     bool ambiguous;
 } Resolution;
 
-/* Adds the next unit, from its first four fields. Its summary must outlast the catalog. */
+/* Adds the next unit, from its fields before `first`. Its summary must outlast the catalog. */
 void catalog_add(Catalog *catalog, CatalogUnit unit);
 /* Call it once, after the last unit. */
 void catalog_complete(Catalog *catalog);

@@ -1,4 +1,5 @@
-/* The first phase: which units are compiled, in which order, and the catalog of what they define. */
+/* The first phase: which units are compiled, in which order, and the catalog of what they define.
+ */
 #include "base/path.h"
 #include "check/context.h"
 #include "check/units.h"
@@ -101,7 +102,8 @@ static Map find_missing_names(const Project *project) {
     Map missing = {0};
     vector_each (unit, &project->units)
         vector_each (name, &unit->stored.summary.needs)
-            map_add(&missing, map_pointer(*name));
+            if (!rules_library(project->options.rules, *name))
+                map_add(&missing, map_pointer(*name));
     vector_each (unit, &project->units)
         vector_each (definition, &unit->stored.summary.definitions)
             if (!definition->internal && !definition->weak)
@@ -145,6 +147,7 @@ static void make_catalog(Project *project) {
         Unit *unit = &project->units.items[id];
         const CompileCommand *command = &unit->command;
         CatalogUnit member = {.source = command->path, .is_stub = unit->role == ROLE_STUB};
+        member.is_named = member.is_stub || command->named;
         if (command->output)
             member.object = path_absolute(command->directory, command->output);
         project->is_whole &= unit->state != UNIT_UNTRIED;

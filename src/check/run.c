@@ -88,9 +88,9 @@ static void work(void *context, Job job, Text *reply) {
         answer_listing(run, unit, &writer, &error);
     else
         answer_check(run, unit, job.item, &writer, &error);
-    wire_put_string(&writer, error.message ? intern_format("%s: %s", error.location.file,
-                                                           error.message)
-                                           : NULL);
+    wire_put_string(&writer, error.message
+                                 ? intern_format("%s: %s", error.location.file, error.message)
+                                 : NULL);
     stats_put(&writer, stats);
     wire_finish_writing(&writer);
 }

@@ -11,7 +11,8 @@ typedef struct {
     StringList entries; /* if any, only these; they are among the front end's wanted functions */
 } RunOptions;
 
-/* Whether the unit is checked, compiled, not a repeat, and has one of `entries` if there are any. */
+/* Whether the unit is checked, compiled, not a repeat, and has one of `entries` if there are any.
+ */
 bool run_concerns(const Project *project, UnitId unit, const StringList *entries);
 
 /* Adds this shard's checks, findings, files and failures to `results`, in no fixed order. */

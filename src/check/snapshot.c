@@ -114,8 +114,9 @@ static void add_search_folders(const CompileCommand *command, StringList *folder
             const char *folder = flags->items[i] + length;
             if (!*folder && i + 1 < flags->count)
                 folder = flags->items[i + 1];
-            vector_push(folders, *folder == '/' ? intern(folder)
-                                                : intern_format("%s/%s", command->directory, folder));
+            vector_push(folders, *folder == '/'
+                                     ? intern(folder)
+                                     : intern_format("%s/%s", command->directory, folder));
         }
 }
 

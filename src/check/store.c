@@ -137,12 +137,11 @@ static void summarise(Store *store, const Compiled *compiled, Text *out) {
     if (cache_get(options->cache, key, out))
         return;
     double clock = stats_cpu_clock();
-    Instrumented *code = instrument_program(compiled->program, options->rules, options->selected);
-    UnitSummary summary = summary_compute(code, &options->front.wanted);
+    UnitSummary summary = summary_compute(compiled->program, options->rules, options->selected,
+                                          &options->front.wanted);
     text_clear(out);
     summary_encode(&summary, out);
     summary_free(&summary);
-    instrumented_free(code);
     cache_put(options->cache, key, out);
     stats_charge(store->stats, STAGE_SUMMARISE, clock);
 }
@@ -223,7 +222,8 @@ static Program *read_spilled(const Store *store, const StoredUnit *unit) {
 
 Program *store_read(Store *store, const CompileCommand *command, const StoredUnit *unit,
                     Error *error) {
-    Program *program = unit->spill_length ? read_spilled(store, unit) : read_cached(store, unit->ir);
+    Program *program =
+        unit->spill_length ? read_spilled(store, unit) : read_cached(store, unit->ir);
     if (program)
         return program;
     Compiled compiled = compile(store, command, error);

@@ -3,6 +3,7 @@
 #include "base/bitset.h"
 #include "check/digest.h"
 #include "check/entries.h"
+#include "instrument/survey.h"
 
 #include <string.h>
 
@@ -163,7 +164,7 @@ static Local examine(const Instrumented *code, const Function *function) {
 /* Folds into `definition` the function `root` and the static functions below it. */
 static void fold(const Program *program, const Local *locals, SymbolId root,
                  Definition *definition) {
-    Map carried = {0};    /* function -> VISITED, and the traits that pass from it up to the root */
+    Map carried = {0}; /* function -> VISITED, and the traits that pass from it up to the root */
     Map call_by_name = {0}; /* index + 1 */
     VECTOR(LocalCall) pending = {0};
     vector_push(&pending, (LocalCall){root, ALL_TRAITS});
@@ -214,8 +215,10 @@ static void add_functions(const Instrumented *code, const Local *locals, const S
         if (!map_add(&seen, *root))
             continue;
         const Symbol *symbol = ir_symbol(code->program, *root);
-        Definition definition = {
-            .name = symbol->name, .internal = symbol->internal, .weak = symbol->weak};
+        Definition definition = {.name = symbol->name,
+                                 .internal = symbol->internal,
+                                 .weak = symbol->weak,
+                                 .described = rules_library(code->rules, symbol->name) != NULL};
         fold(code->program, locals, *root, &definition);
         vector_push(&summary->definitions, definition);
     }
@@ -223,9 +226,11 @@ static void add_functions(const Instrumented *code, const Local *locals, const S
     vector_free(&roots);
 }
 
-UnitSummary summary_compute(const Instrumented *code, const StringList *wanted) {
-    const Program *program = code->program;
+UnitSummary summary_compute(Program *program, const RuleSet *rules, RuleMask selected,
+                            const StringList *wanted) {
     UnitSummary summary = {.pointer_width = program->pointer_width};
+    survey_sightings(program, rules, &summary.sightings);
+    Instrumented *code = instrument_program(program, rules, selected);
     Local *locals = alloc_zeroed(program->symbols.count, sizeof(Local));
     for (SymbolId id = 0; id < program->symbols.count; id++) {
         const Symbol *symbol = ir_symbol(program, id);
@@ -235,7 +240,7 @@ UnitSummary summary_compute(const Instrumented *code, const StringList *wanted) 
         }
         if (symbol->internal || symbol->imported)
             continue;
-        if ((!symbol->defined || symbol->weak) && !code->symbols[id].library)
+        if (!symbol->defined || symbol->weak)
             vector_push(&summary.needs, symbol->name);
         if (symbol->defined && !symbol->is_function)
             vector_push(&summary.definitions,
@@ -247,5 +252,6 @@ UnitSummary summary_compute(const Instrumented *code, const StringList *wanted) 
         vector_free(&locals[id].touches);
     }
     free(locals);
+    instrumented_free(code);
     return summary;
 }

@@ -40,8 +40,9 @@ typedef VECTOR(Touch) Touches;
 typedef struct {
     const char *name;
     bool internal, weak;
-    uint32_t size;  /* in instructions */
-    uint8_t traits; /* by its own doing */
+    bool described;     /* the rules say what a library function of this name does */
+    uint32_t size;      /* in instructions */
+    uint8_t traits;     /* by its own doing */
     VECTOR(Call) calls; /* to exported functions that would be entered */
     Touches touches;
 } Definition;
@@ -50,12 +51,14 @@ typedef struct {
     uint32_t pointer_width;
     uint64_t size; /* in instructions */
     VECTOR(Definition) definitions;
-    StringList needs; /* the names that are used, and not defined or only weakly */
-    StringList found; /* those of the wanted functions that it defines */
+    StringList needs;    /* the names that are used, and not defined or only weakly */
+    StringList found;    /* those of the wanted functions that it defines */
+    IndexList sightings; /* see survey.h */
 } UnitSummary;
 
-/* `code` is one unit, not linked. */
-UnitSummary summary_compute(const Instrumented *code, const StringList *wanted);
+/* `program` is one unit, not linked. It is instrumented on the way. */
+UnitSummary summary_compute(Program *program, const RuleSet *rules, RuleMask selected,
+                            const StringList *wanted);
 void summary_free(UnitSummary *summary);
 
 void summary_encode(const UnitSummary *summary, Text *out);

@@ -26,6 +26,7 @@ static void put_definition(WireWriter *writer, const Definition *definition) {
     wire_put_string(writer, definition->name);
     wire_put(writer, definition->internal);
     wire_put(writer, definition->weak);
+    wire_put(writer, definition->described);
     wire_put(writer, definition->size);
     wire_put(writer, definition->traits);
     wire_put_list(writer, &definition->calls, put_call);
@@ -36,6 +37,7 @@ static void get_definition(WireReader *reader, Definition *definition) {
     definition->name = wire_get_name(reader);
     definition->internal = wire_get(reader);
     definition->weak = wire_get(reader);
+    definition->described = wire_get(reader);
     definition->size = wire_get_index(reader);
     definition->traits = (uint8_t)wire_get(reader);
     wire_get_list(reader, &definition->calls, get_call);
@@ -49,6 +51,7 @@ void summary_encode(const UnitSummary *summary, Text *out) {
     wire_put_list(&writer, &summary->definitions, put_definition);
     wire_put_strings(&writer, &summary->needs);
     wire_put_strings(&writer, &summary->found);
+    wire_put_indices(&writer, &summary->sightings);
     wire_finish_writing(&writer);
 }
 
@@ -59,6 +62,7 @@ bool summary_decode(const Text *bytes, UnitSummary *summary) {
     wire_get_list(&reader, &summary->definitions, get_definition);
     wire_get_strings(&reader, &summary->needs);
     wire_get_strings(&reader, &summary->found);
+    wire_get_indices(&reader, &summary->sightings);
     if (wire_finish_reading(&reader))
         return true;
     summary_free(summary);
@@ -73,5 +77,6 @@ void summary_free(UnitSummary *summary) {
     vector_free(&summary->definitions);
     vector_free(&summary->needs);
     vector_free(&summary->found);
+    vector_free(&summary->sightings);
     *summary = (UnitSummary){0};
 }

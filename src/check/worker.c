@@ -54,8 +54,8 @@ static _Noreturn void serve(int socket, const PoolClient *client) {
         client->work(client->context, job, &reply);
         fflush(stdout);
         uint64_t length = reply.length;
-        bool sent = send_all(socket, &length, sizeof length) &&
-                    send_all(socket, reply.bytes, reply.length);
+        bool sent =
+            send_all(socket, &length, sizeof length) && send_all(socket, reply.bytes, reply.length);
         text_free(&reply);
         if (!sent)
             break;

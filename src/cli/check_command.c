@@ -4,6 +4,7 @@
 #include "cli/commands.h"
 #include "cli/exclude.h"
 #include "cli/setup.h"
+#include "instrument/unmatched.h"
 
 #include <stdio.h>
 
@@ -46,6 +47,33 @@ static void label_shard(const Project *project, const Options *options, const Ru
         results->skipped.count = 0;
 }
 
+/* Of a part of a project it says nothing that a pattern matches nothing. */
+static void note_unmatched_patterns(const Project *project, const Options *options) {
+    bool is_part =
+        options->operands.count ? options->database != NULL : options->compiler_flags.count > 0;
+    if (is_part || options->shard.index > 1)
+        return;
+    IndexList sightings = {0};
+    CompileCommands commands = {0}; /* They share their flags with the project's. */
+    for (UnitId unit = 0; unit < project_unit_count(project); unit++) {
+        const UnitSummary *summary = project_summary(project, unit);
+        if (!summary)
+            continue;
+        vector_push(&commands, *project_command(project, unit));
+        vector_each (sighting, &summary->sightings)
+            vector_push(&sightings, *sighting);
+    }
+    const ProjectOptions *settings = project_options(project);
+    Notices notices = {0};
+    if (commands.count)
+        unmatched_explain(settings->rules, settings->selected, &sightings, &commands, &notices);
+    vector_each (notice, &notices)
+        diagnostic_print(notice->location, "note", notice->message);
+    vector_free(&notices);
+    vector_free(&commands);
+    vector_free(&sightings);
+}
+
 static void print_stats(const Stats *stats, double started) {
     Text text = {0};
     stats_format(stats, started, &text);
@@ -61,6 +89,7 @@ static ExitStatus check_project(Project *project, const Options *options, Result
         label_shard(project, options, &run, results);
     run_checks(project, &run, results);
     drop_excluded(options, results);
+    note_unmatched_patterns(project, options);
     bool entries_found = setup_check_entries(project, &options->entries);
 
     const ProjectOptions *settings = project_options(project);

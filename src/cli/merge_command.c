@@ -22,7 +22,8 @@ static bool admit(Merger *merger, const char *path, const Results *part, Error *
         merger->shard_count = part->shard_count;
     }
     if (part->shard_count != merger->shard_count)
-        return error_at(error, place, "is from a different run than %s: one of %u shards, not of %u",
+        return error_at(error, place,
+                        "is from a different run than %s: one of %u shards, not of %u",
                         merger->first_path, part->shard_count, merger->shard_count);
     if (part->run != merger->run)
         return error_at(error, place,

@@ -63,6 +63,8 @@ const OptionRow option_rows[] = {
         "objects start in the first state; every return counts"),
     ROW("--messages", 0, "FILE", PATHS, message_files, IN_TRIAGE | IN_FILE,
         "more of the table from messages to rules"),
+    ROW("--report-root", 0, "DIR", PATH, report_root, IN_TRIAGE,
+        "where the relative paths in the reports start"),
     ROW("--dot", 0, NULL, NONE, dot, IN_RULES,
         "draw for Graphviz"),
 
@@ -174,8 +176,8 @@ bool option_apply(const OptionRow *row, const char *value, Options *options, Err
         break;
     case VALUE_STAGE:
         if (!is_stage(value))
-            return error_at(error, nowhere,
-                            "unknown stage '%s': use ir, instrument, flow or slice", value);
+            return error_at(error, nowhere, "unknown stage '%s': use ir, instrument, flow or slice",
+                            value);
         *(const char **)member = intern(value);
         break;
     case VALUE_PATH:

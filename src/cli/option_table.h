@@ -4,12 +4,12 @@
 #include "cli/options.h"
 
 typedef enum {
-    VALUE_NONE,    /* sets a bool */
-    VALUE_PATH,    /* a string; in an options file it starts at that file's folder */
-    VALUE_WORDS,   /* repeatable */
-    VALUE_PATHS,   /* repeatable */
-    VALUE_GLOBS,   /* repeatable */
-    VALUE_NUMBER,  /* a uint32_t from `least` to `most` */
+    VALUE_NONE,   /* sets a bool */
+    VALUE_PATH,   /* a string; in an options file it starts at that file's folder */
+    VALUE_WORDS,  /* repeatable */
+    VALUE_PATHS,  /* repeatable */
+    VALUE_GLOBS,  /* repeatable */
+    VALUE_NUMBER, /* a uint32_t from `least` to `most` */
     VALUE_FORMAT,
     VALUE_SHARD,
     VALUE_STAGE,

@@ -18,8 +18,8 @@ static bool parse_command(const char *word, Options *options, Error *error) {
         }
     if (word[0] == '-' || strchr(word, '.'))
         return error_at(error, NOWHERE, "a command comes first, as in 'assay check %s'", word);
-    return error_at(error, NOWHERE, "unknown command '%s': use check, triage, slice, rules or merge",
-                    word);
+    return error_at(error, NOWHERE,
+                    "unknown command '%s': use check, triage, slice, rules or merge", word);
 }
 
 static bool refuse_option(const char *word, const Options *options, Error *error) {
@@ -30,8 +30,8 @@ static bool refuse_option(const char *word, const Options *options, Error *error
 }
 
 /* Takes the option at `*at`, and moves on to its value if that is the next word. */
-static bool parse_option(char *const *words, int count, int *at, Options *options,
-                         OptionSet *given, Error *error) {
+static bool parse_option(char *const *words, int count, int *at, Options *options, OptionSet *given,
+                         Error *error) {
     const char *word = words[*at], *value = NULL;
     const OptionRow *row = option_find(word, &value);
     if (!row || strcmp(word, "-pthread") == 0)
@@ -66,8 +66,9 @@ static bool parse_words(char *const *words, int count, Options *options, OptionS
 
 static bool check_sense(Options *options, Error *error) {
     if (options->database && options->compiler_flags.count)
-        return error_at(error, NOWHERE, "with -p the database gives the compiler flags, so none "
-                                        "may follow '--'");
+        return error_at(error, NOWHERE,
+                        "with -p the database gives the compiler flags, so none "
+                        "may follow '--'");
     if (options->config && options->no_config)
         return error_at(error, NOWHERE, "--config and --no-config contradict each other");
     if (options->command == COMMAND_MERGE && !options->operands.count)
@@ -86,9 +87,10 @@ static OptionSet overruled(const Options *options, OptionSet given) {
     OptionSet set = 0;
     for (const OptionRow *row = option_rows; row->name; row++) {
         bool adds = row->kind == VALUE_PATHS || row->kind == VALUE_GLOBS;
-        bool flags_replace_it =
-            row->offset == offsetof(Options, database) && options->compiler_flags.count;
-        if ((given & option_bit(row) && !adds) || flags_replace_it)
+        /* Compiler flags stand in for a database, and a baseline is for the merged result. */
+        bool moot = (row->offset == offsetof(Options, database) && options->compiler_flags.count) ||
+                    (row->offset == offsetof(Options, output.baseline) && options->shard.count);
+        if ((given & option_bit(row) && !adds) || moot)
             set |= option_bit(row);
     }
     return set;
@@ -126,7 +128,8 @@ bool options_parse(Options *options, int count, char *const *words, Error *error
         !parse_words(words + 1, count - 1, options, &given, error))
         return false;
     return options->help || options->version ||
-           (check_sense(options, error) && (options->no_config || read_file(options, given, error)));
+           (check_sense(options, error) &&
+            (options->no_config || read_file(options, given, error)));
 }
 
 static bool is_list(const OptionRow *row) {

@@ -26,6 +26,7 @@ typedef struct {
     StringList rule_names;    /* --rule */
     StringList rule_files;    /* --rules */
     StringList message_files; /* --messages: triage's tables */
+    const char *report_root;  /* --report-root: where triage's relative paths start */
     bool strict, dot, stats;
     CheckOptions check;
     OutputOptions output;

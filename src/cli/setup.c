@@ -4,6 +4,7 @@
 #include "base/path.h"
 #include "check/run.h"
 #include "cli/exclude.h"
+#include "cli/rules_command.h"
 #include "front/commands.h"
 
 #include <string.h>
@@ -205,6 +206,7 @@ Project *setup_project(const Options *options, const RuleSet *rules, RuleMask se
     Project *project = NULL;
     if (read_commands(options, &commands, skipped, error) &&
         front_find_clang(&settings.clang, error) && open_cache(options, &settings.cache, error)) {
+        rules_command_print_notices(rules, selected, "note");
         project = project_new(&settings);
         add_units(project, options, &commands, skipped);
     }

@@ -46,9 +46,8 @@ static void add_symbol(Linker *linker, Symbol symbol, Origin origin) {
 /* The host's symbol for one of a donor, declared if it is new. */
 static SymbolId translate(Linker *linker, Origin from) {
     const Symbol *symbol = ir_symbol(linker->donors[from.donor], from.symbol);
-    uint64_t *known = symbol->internal
-                          ? map_at(&linker->statics, map_pair(from.donor, from.symbol))
-                          : map_at(&linker->exported, map_pointer(symbol->name));
+    uint64_t *known = symbol->internal ? map_at(&linker->statics, map_pair(from.donor, from.symbol))
+                                       : map_at(&linker->exported, map_pointer(symbol->name));
     if (!*known) {
         add_symbol(linker, declaration_of(symbol),
                    symbol->internal ? from : planned_origin(linker, symbol->name));
