@@ -37,6 +37,7 @@ target_link_libraries(assay_core PUBLIC ${LLVM_LIBRARY} z3 jansson expat xxhash)
 add_executable(assay src/cli/main.c)
 target_compile_options(assay PRIVATE -Wconversion $<$<BOOL:${ASSAY_WERROR}>:-Werror>)
 target_link_libraries(assay PRIVATE assay_core)
+target_link_options(assay PRIVATE LINKER:--build-id) # The cache tells builds apart by it.
 include(cmake/install.cmake)
 
 # Each tests/unit/NAME_test.c is a cmocka program; the other files there are shared by all.
