@@ -1,0 +1,220 @@
+#include "triage/messages.h"
+
+#include "base/alloc.h"
+#include "base/embedded.h"
+#include "base/intern.h"
+#include "triage/pattern.h"
+
+#include <assert.h>
+#include <string.h>
+
+typedef enum { ROW_REPORT, ROW_EVENT, ROW_LIKE, ROW_UNLIKE, ROW_KIND_COUNT } RowKind;
+
+typedef struct {
+    RowKind kind;
+    const char *check;   /* ROW_REPORT */
+    const char *pattern; /* of the message, or of the function's name */
+    Meaning meaning;     /* ROW_REPORT */
+    RuleId rule;         /* ROW_LIKE, ROW_UNLIKE */
+} Row;
+
+typedef VECTOR(Row) Rows;
+
+struct MessageTable {
+    const RuleSet *rules;
+    Rows rows; /* the first that matches counts */
+};
+
+static const struct {
+    const char *name, *fields;
+    uint32_t field_count;
+} row_forms[ROW_KIND_COUNT] = {
+    [ROW_REPORT] = {"report", "TOOL, CHECK, MESSAGE, MEANING and PLACE", 5},
+    [ROW_EVENT] = {"event", "MESSAGE", 1},
+    [ROW_LIKE] = {"like", "RULE and NAME", 2},
+    [ROW_UNLIKE] = {"unlike", "RULE and NAME", 2},
+};
+
+/* Fields are separated by one tab or more. A spreadsheet may have put quotes round one. */
+static void split_fields(const char *line, const char *end, StringList *fields) {
+    fields->count = 0;
+    while (line < end) {
+        line += strspn(line, " \t");
+        const char *next = line + strcspn(line, "\t\n");
+        size_t length = (size_t)(next - line);
+        while (length && line[length - 1] == ' ')
+            length--;
+        size_t quoted = length >= 2 && line[0] == '"' && line[length - 1] == '"';
+        if (length)
+            vector_push(fields, intern_bytes(line + quoted, length - (2 * quoted)));
+        line = next;
+    }
+}
+
+static bool parse_rule(const RuleSet *rules, const char *name, Location at, RuleId *rule,
+                       Error *error) {
+    return rules_find(rules, name, rule) ||
+           error_at(error, at, "there is no rule '%s'; load yours with --rules", name);
+}
+
+static bool parse_rule_error(const RuleSet *rules, const char *text, Location at, RuleError *parsed,
+                             Error *error) {
+    const char *slash = strchr(text, '/');
+    if (!slash)
+        return error_at(error, at,
+                        "expected RULE/ERROR, null-dereference, division-by-zero, other or text, "
+                        "not '%s'",
+                        text);
+    if (!parse_rule(rules, intern_bytes(text, (size_t)(slash - text)), at, &parsed->rule, error))
+        return false;
+    if (strcmp(slash + 1, "*") == 0)
+        return true;
+    const Rule *rule = rules_get(rules, parsed->rule);
+    parsed->error = intern(slash + 1);
+    vector_each (name, &rule->errors)
+        if (*name == parsed->error)
+            return true;
+    return error_at(error, at, "the rule '%s' has no error '%s'", rule->name, parsed->error);
+}
+
+static bool parse_meaning(const RuleSet *rules, const char *text, Location at, Meaning *meaning,
+                          Error *error) {
+    meaning->about_text = strcmp(text, "text") == 0;
+    if (meaning->about_text || strcmp(text, "other") == 0)
+        meaning->goal = GOAL_REACH;
+    else if (strcmp(text, "null-dereference") == 0)
+        meaning->goal = GOAL_NULL;
+    else if (strcmp(text, "division-by-zero") == 0)
+        meaning->goal = GOAL_DIVISION;
+    while (meaning->goal == GOAL_RULE && (*text || !meaning->error_count)) {
+        if (meaning->error_count == MEANING_MAX_RULES)
+            return error_at(error, at, "a row has at most %d errors", MEANING_MAX_RULES);
+        size_t length = strcspn(text, ", ");
+        if (!parse_rule_error(rules, intern_bytes(text, length), at,
+                              &meaning->errors[meaning->error_count++], error))
+            return false;
+        text += length + strspn(text + length, ", ");
+    }
+    return true;
+}
+
+static bool parse_place(const char *text, Location at, PlaceKind *place, Error *error) {
+    static const char *const names[] = {
+        [PLACE_AT] = "at",
+        [PLACE_RETURN] = "return",
+        [PLACE_NEAR] = "near",
+        [PLACE_FUNCTION] = "function",
+    };
+    for (*place = 0; *place < COUNT_OF(names); (*place)++)
+        if (strcmp(text, names[*place]) == 0)
+            return true;
+    return error_at(error, at, "expected the place at, return, near or function, not '%s'", text);
+}
+
+static bool parse_row(const RuleSet *rules, const StringList *fields, Location at, Row *row,
+                      Error *error) {
+    const char *const *field = fields->items;
+    while (row->kind < ROW_KIND_COUNT && strcmp(field[0], row_forms[row->kind].name) != 0)
+        row->kind++;
+    if (row->kind == ROW_KIND_COUNT)
+        return error_at(error, at, "expected report, event, like or unlike, and then a tab");
+    if (fields->count - 1 != row_forms[row->kind].field_count)
+        return error_at(error, at, "expected %s after '%s', separated by tabs",
+                        row_forms[row->kind].fields, field[0]);
+    if (row->kind != ROW_REPORT) {
+        row->pattern = *vector_last(fields);
+        return row->kind == ROW_EVENT || parse_rule(rules, field[1], at, &row->rule, error);
+    }
+    row->meaning.tool = strcmp(field[1], "*") == 0 ? NULL : field[1];
+    row->check = field[2];
+    row->pattern = field[3];
+    if (pattern_unknown_hole(row->pattern))
+        return error_at(error, at, "expected {object}, {function}, {origin} or {line}, not %s",
+                        pattern_unknown_hole(row->pattern));
+    return parse_meaning(rules, field[4], at, &row->meaning, error) &&
+           parse_place(field[5], at, &row->meaning.place, error);
+}
+
+bool messages_load_text(MessageTable *table, const char *path, const char *text, Error *error) {
+    Rows rows = {0};
+    StringList fields = {0};
+    Location at = {.file = intern(path)};
+    bool valid = true;
+    for (const char *line = text; valid && *line;) {
+        const char *end = strchrnul(line, '\n');
+        at.line++;
+        split_fields(line, end, &fields);
+        if (fields.count && fields.items[0][0] != '#') {
+            Row row = {0};
+            valid = parse_row(table->rules, &fields, at, &row, error);
+            vector_push(&rows, row);
+        }
+        line = end + (*end != '\0');
+    }
+    if (valid) {
+        vector_each (row, &table->rows)
+            vector_push(&rows, *row);
+        vector_assign(&table->rows, &rows);
+    }
+    vector_free(&rows);
+    vector_free(&fields);
+    return valid;
+}
+
+MessageTable *messages_new(const RuleSet *rules) {
+    static const char path[] = "rules/messages.tsv";
+    MessageTable *table = alloc_zeroed(1, sizeof *table);
+    table->rules = rules;
+    Error error = {0};
+    if (!messages_load_text(table, path, embedded_text(path), &error))
+        diagnostic_print(error.location, "error", error.message);
+    assert(!error.message);
+    return table;
+}
+
+void messages_free(MessageTable *table) {
+    if (table)
+        vector_free(&table->rows);
+    free(table);
+}
+
+static uint32_t number_or(const char *text, uint32_t otherwise) {
+    uint32_t number = text ? claim_parse_number(&text) : 0;
+    return number ? number : otherwise;
+}
+
+Meaning messages_interpret(const MessageTable *table, const Claim *claim) {
+    Meaning meaning = {.goal = GOAL_REACH};
+    Captures found = {0};
+    vector_each (row, &table->rows) {
+        if (row->kind == ROW_REPORT && pattern_match(row->check, claim->check, NULL) &&
+            pattern_match(row->pattern, claim->message, &found)) {
+            meaning = row->meaning;
+            break;
+        }
+    }
+    if (claim->tool || !meaning.tool)
+        meaning.tool = claim->tool ? claim->tool : intern("unknown");
+    meaning.object = found.text[HOLE_OBJECT];
+    meaning.function = found.text[HOLE_FUNCTION] ? found.text[HOLE_FUNCTION] : claim->function;
+    meaning.line = number_or(found.text[HOLE_LINE], claim->location.line);
+    /* A report that names the error's line stands at the earlier event. */
+    meaning.origin =
+        number_or(found.text[HOLE_ORIGIN], found.text[HOLE_LINE] ? claim->location.line : 0);
+    return meaning;
+}
+
+bool messages_is_event(const MessageTable *table, const char *step) {
+    vector_each (row, &table->rows)
+        if (row->kind == ROW_EVENT && pattern_match(row->pattern, step, NULL))
+            return true;
+    return false;
+}
+
+bool messages_resembles(const MessageTable *table, RuleId rule, const char *function) {
+    vector_each (row, &table->rows)
+        if ((row->kind == ROW_LIKE || row->kind == ROW_UNLIKE) && row->rule == rule &&
+            pattern_match(row->pattern, function, NULL))
+            return row->kind == ROW_LIKE;
+    return false;
+}
