@@ -114,7 +114,6 @@ static Compiled compile(Store *store, const CompileCommand *command, Error *erro
         compiled.ir = digest_of(compiled.uncached.bytes, compiled.uncached.length);
         if (cache_put(store->options->cache, compiled.ir, &compiled.uncached))
             text_free(&compiled.uncached);
-        vector_push(&files, command->path);
         if (store->options->cache && snapshot_is_settled(store->snapshot, &files, started))
             write_manifest(store, command, &files, compiled.ir);
     }

@@ -49,8 +49,10 @@ static SymbolId translate(Linker *linker, Origin from) {
     uint64_t *known = symbol->internal ? map_at(&linker->statics, map_pair(from.donor, from.symbol))
                                        : map_at(&linker->exported, map_pointer(symbol->name));
     if (!*known) {
+        /* A C99 inline function is not static, yet each unit that uses it has its body. */
+        bool has_own = symbol->internal || (symbol->imported && symbol->defined);
         add_symbol(linker, declaration_of(symbol),
-                   symbol->internal ? from : planned_origin(linker, symbol->name));
+                   has_own ? from : planned_origin(linker, symbol->name));
         *known = linker->host->symbols.count;
     }
     SymbolId id = (SymbolId)*known - 1;
