@@ -165,6 +165,11 @@ static const char *exprs_fault(const Function *function) {
         const Expr *expr = &function->exprs.items[id];
         if ((expr->kind != EXPR_PARAMETER && expr->left >= id) || expr->right >= id)
             return "an expression comes before its parts";
+        bool has_text = expr->kind == EXPR_NAME || expr->kind == EXPR_PARAMETER ||
+                        expr->kind == EXPR_MEMBER || expr->kind == EXPR_UNARY ||
+                        expr->kind == EXPR_BINARY;
+        if (expr->kind > EXPR_ARGUMENT || (has_text && !expr->text))
+            return "an expression is malformed";
     }
     return NULL;
 }
