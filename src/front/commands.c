@@ -29,10 +29,11 @@ bool command_is_ir(const char *file) {
 }
 
 bool command_is_supported(const char *file, const char *language) {
+    if (command_is_ir(file))
+        return true;
     if (language && strcmp(language, "none") != 0)
-        return word_matches(language, (const char *const[]){"c", "cpp-output", "ir", NULL});
-    return command_is_ir(file) ||
-           word_matches(path_extension(file), (const char *const[]){".c", ".i", NULL});
+        return word_matches(language, (const char *const[]){"c", "cpp-output", NULL});
+    return word_matches(path_extension(file), (const char *const[]){".c", ".i", NULL});
 }
 
 const char *command_spelling(const CompileCommand *command) {

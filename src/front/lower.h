@@ -14,10 +14,11 @@ typedef struct {
     Locals locals;
     Naming naming;
     Members members;
-    Map values;    /* instructions and arguments, to ValueId + 1 */
-    Map blocks;    /* to BlockId + 1 */
-    Map variables; /* allocas and phis, to VariableId + 1 */
-    int depth;     /* within a constant */
+    Map values;             /* instructions and arguments, to ValueId + 1 */
+    Map blocks;             /* to BlockId + 1 */
+    Map variables;          /* allocas and phis, to VariableId + 1 */
+    Location *entered_from; /* by BlockId: the place of a jump to it */
+    int depth;              /* within a constant */
 } Lowering;
 
 Function *lower_function(Unit *unit, LLVMValueRef function);

@@ -80,7 +80,9 @@ static unsigned incoming_index(LLVMValueRef phi, LLVMBasicBlockRef from, unsigne
 
 static void add_edge(Lowering *lowering, LLVMValueRef exit, unsigned successor) {
     LLVMBasicBlockRef target = LLVMGetSuccessor(exit, successor);
-    draft_edge(&lowering->draft, (BlockId)map_get(&lowering->blocks, map_pointer(target)) - 1);
+    BlockId block = (BlockId)map_get(&lowering->blocks, map_pointer(target)) - 1;
+    draft_edge(&lowering->draft, block);
+    lowering->entered_from[block] = lowering->draft.location;
     unsigned index = 0;
     for (LLVMValueRef phi = LLVMGetFirstInstruction(target); LLVMIsAPHINode(phi);
          phi = LLVMGetNextInstruction(phi)) {
@@ -90,21 +92,27 @@ static void add_edge(Lowering *lowering, LLVMValueRef exit, unsigned successor) 
     }
 }
 
-/* A computed goto is a switch on the label's address, whose first label takes all the rest. */
-static ValueId lower_switch(Lowering *lowering, LLVMValueRef exit) {
+/* A computed goto is a switch on the label's address, whose first label takes all the rest. It
+ * may list a label more than once. */
+static void lower_switch(Lowering *lowering, LLVMValueRef exit) {
     Draft *draft = &lowering->draft;
     IndexList operands = {0};
+    Map labels = {0};
+    bool is_goto = LLVMIsAIndirectBrInst(exit);
     for (unsigned i = 0; i < LLVMGetNumSuccessors(exit); i++) {
+        uint64_t label =
+            is_goto ? unit_label_address(lowering->unit, LLVMGetSuccessor(exit, i)) : 0;
+        if (is_goto && !map_add(&labels, label))
+            continue;
+        add_edge(lowering, exit, i);
         ValueId operand =
-            i && LLVMIsAIndirectBrInst(exit)
-                ? draft_size(draft, unit_label_address(lowering->unit, LLVMGetSuccessor(exit, i)))
-                : lower_operand(lowering, exit, 2 * i);
+            is_goto && i ? draft_size(draft, label) : lower_operand(lowering, exit, 2 * i);
         vector_push(&operands, operand);
     }
     ValueId result = draft_add(draft, OP_SWITCH, 0, operands.items, operands.count);
-    vector_free(&operands);
     draft_instr(draft, result)->expr = naming_expr(&lowering->naming, LLVMGetOperand(exit, 0));
-    return result;
+    vector_free(&operands);
+    map_free(&labels);
 }
 
 static void lower_branch(Lowering *lowering, LLVMValueRef condition) {
@@ -120,18 +128,28 @@ static void lower_jump_or_return(Lowering *lowering, LLVMValueRef exit, Op op) {
         draft_instr(&lowering->draft, result)->flags = INSTR_RETURN_STATEMENT;
 }
 
+static void add_return_statement(Draft *draft) {
+    BlockId rest = draft_new_block(draft);
+    draft_edge(draft, rest);
+    draft_instr(draft, draft_add(draft, OP_JUMP, 0, NULL, 0))->flags = INSTR_RETURN_STATEMENT;
+    draft_begin(draft, rest);
+}
+
 static void lower_exit(Lowering *lowering, LLVMValueRef exit) {
     Draft *draft = &lowering->draft;
     LLVMOpcode opcode = LLVMGetInstructionOpcode(exit);
     unsigned count = successor_count(exit);
+    if (count && (opcode == LLVMSwitch || opcode == LLVMIndirectBr)) {
+        lower_switch(lowering, exit);
+        return;
+    }
     for (unsigned i = 0; i < count; i++)
         add_edge(lowering, exit, i);
     if (opcode == LLVMBr && count == 2) {
         lower_branch(lowering, LLVMGetCondition(exit));
     } else if (opcode == LLVMBr || opcode == LLVMRet) {
         lower_jump_or_return(lowering, exit, count ? OP_JUMP : OP_RETURN);
-    } else if (count && (opcode == LLVMSwitch || opcode == LLVMIndirectBr)) {
-        lower_switch(lowering, exit);
+
     } else {
         Op onward = count > 1 ? OP_CHOOSE : OP_JUMP;
         draft_add(draft, count ? onward : OP_STOP, 0, NULL, 0);
@@ -154,7 +172,7 @@ static void move_to_start(Lowering *lowering, LLVMBasicBlockRef block) {
     for (LLVMValueRef at = LLVMGetFirstInstruction(block); at && !location.line;
          at = LLVMGetNextInstruction(at))
         location = locator_place(&lowering->unit->locator, at);
-    move_to(lowering, location);
+    move_to(lowering, location.line ? location : lowering->entered_from[lowering->draft.block]);
 }
 
 static void lower_block(Lowering *lowering, LLVMBasicBlockRef block) {
@@ -171,6 +189,8 @@ static void lower_block(Lowering *lowering, LLVMBasicBlockRef block) {
             define(lowering, at, lower_operation(lowering, at), first_new);
         if (is_exit)
             lower_exit(lowering, at);
+        else if (returns_lacks_jump(at))
+            add_return_statement(draft);
     }
 }
 
@@ -187,6 +207,29 @@ static void describe(Unit *unit, LLVMValueRef function, Function *out) {
     out->returns_boolean = unit_width(unit, LLVMGetReturnType(signature)) == 1;
 }
 
+static void lower_blocks(Lowering *lowering, LLVMValueRef function) {
+    BasicBlocks blocks = find_blocks(lowering, function);
+    lowering->entered_from = alloc_zeroed(blocks.count, sizeof(Location));
+    for (BlockId id = 0; id < blocks.count; id++) {
+        draft_begin(&lowering->draft, id);
+        if (id)
+            move_to_start(lowering, blocks.items[id]);
+        lower_block(lowering, blocks.items[id]);
+    }
+    free(lowering->entered_from);
+    vector_free(&blocks);
+}
+
+/* The closing brace may have no code. A function that a macro defines has no brace of its own, and
+ * all its code on its first line. */
+static void find_end(Unit *unit, Function *function) {
+    uint32_t end = function->location.line;
+    if (function->end_line > end)
+        end = locator_block_end(&unit->locator, function->location);
+    if (end > function->end_line)
+        function->end_line = end;
+}
+
 Function *lower_function(Unit *unit, LLVMValueRef function) {
     Function *sketch = alloc_zeroed(1, sizeof(Function));
     describe(unit, function, sketch);
@@ -201,21 +244,8 @@ Function *lower_function(Unit *unit, LLVMValueRef function) {
         .members = {.unit = unit}};
     sketch->returns_twice = lowering.locals.returns_twice;
     lower_parameters(&lowering, function);
-    BasicBlocks blocks = find_blocks(&lowering, function);
-    for (BlockId id = 0; id < blocks.count; id++) {
-        draft_begin(&lowering.draft, id);
-        if (id)
-            move_to_start(&lowering, blocks.items[id]);
-        lower_block(&lowering, blocks.items[id]);
-    }
-    /* A function that a macro defines has all its code on its first line. */
-    if (sketch->end_line > sketch->location.line) {
-        uint32_t brace = locator_block_end(&unit->locator, sketch->location);
-        sketch->end_line = brace > sketch->end_line ? brace : sketch->end_line;
-    } else {
-        sketch->end_line = sketch->location.line;
-    }
-    vector_free(&blocks);
+    lower_blocks(&lowering, function);
+    find_end(unit, sketch);
     map_free(&lowering.values);
     map_free(&lowering.blocks);
     map_free(&lowering.variables);

@@ -183,7 +183,7 @@ static ExprId name_short_circuit(Naming *naming, LLVMValueRef phi) {
         LLVMValueRef test = LLVMGetBasicBlockTerminator(block);
         if (LLVMGetIncomingValue(phi, i) != shortcut || !LLVMIsAConstantInt(shortcut) ||
             !LLVMIsABranchInst(test) || !LLVMIsConditional(test) ||
-            LLVMGetNextUse(LLVMGetFirstUse(LLVMBasicBlockAsValue(next))))
+            unit_only_user(LLVMBasicBlockAsValue(next)) != test)
             return 0;
         bool goes_on_if_true = LLVMGetSuccessor(test, 0) == next;
         if (!goes_on_if_true && LLVMGetSuccessor(test, 1) != next)
@@ -197,6 +197,27 @@ static ExprId name_short_circuit(Naming *naming, LLVMValueRef phi) {
         operands[0] = exprs_make(&naming->exprs, EXPR_BINARY, operands[0], operands[i],
                                  intern(is_and ? "&&" : "||"));
     return operands[0];
+}
+
+static ExprId name_choice(Naming *naming, LLVMValueRef condition, LLVMValueRef a, LLVMValueRef b) {
+    ExprId test = naming_expr(naming, condition), first = naming_expr(naming, a);
+    ExprId arms =
+        exprs_make(&naming->exprs, EXPR_BINARY, first, naming_expr(naming, b), intern(":"));
+    return exprs_make(&naming->exprs, EXPR_BINARY, test, arms, intern("?"));
+}
+
+/* `c ? a : b`, if one branch leads to both arms. */
+static ExprId name_conditional(Naming *naming, LLVMValueRef phi) {
+    if (LLVMCountIncoming(phi) != 2)
+        return 0;
+    LLVMBasicBlockRef first = LLVMGetIncomingBlock(phi, 0);
+    LLVMValueRef test = unit_only_user(LLVMBasicBlockAsValue(first));
+    if (!test || !LLVMIsABranchInst(test) || !LLVMIsConditional(test) ||
+        test != unit_only_user(LLVMBasicBlockAsValue(LLVMGetIncomingBlock(phi, 1))))
+        return 0;
+    unsigned if_true = LLVMGetSuccessor(test, 0) != first;
+    return name_choice(naming, LLVMGetCondition(test), LLVMGetIncomingValue(phi, if_true),
+                       LLVMGetIncomingValue(phi, !if_true));
 }
 
 static bool is_cast(LLVMOpcode opcode) {
@@ -220,7 +241,11 @@ static Name compute(Naming *naming, LLVMValueRef value) {
     if (opcode == LLVMCall || opcode == LLVMInvoke)
         return name_call(naming, value);
     if (opcode == LLVMPHI)
-        return (Name){.expr = name_short_circuit(naming, value)};
+        return (Name){.expr = unit_name_starts(value, "cond") ? name_conditional(naming, value)
+                                                              : name_short_circuit(naming, value)};
+    if (opcode == LLVMSelect)
+        return (Name){.expr = name_choice(naming, LLVMGetOperand(value, 0),
+                                          LLVMGetOperand(value, 1), LLVMGetOperand(value, 2))};
     if (is_cast(opcode) || unit_name_starts(value, "bf."))
         return naming_of(naming, LLVMGetOperand(value, 0));
     const char *symbol = operator_of(value);

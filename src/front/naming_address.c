@@ -58,11 +58,6 @@ Lvalue naming_argument(Naming *naming, LLVMValueRef call, uint32_t index) {
     return lvalue;
 }
 
-static LLVMValueRef only_user(LLVMValueRef value) {
-    LLVMUseRef use = value ? LLVMGetFirstUse(value) : NULL;
-    return use && !LLVMGetNextUse(use) ? LLVMGetUser(use) : NULL;
-}
-
 static int64_t shift_by(LLVMValueRef user, LLVMOpcode opcode) {
     int64_t amount = 0;
     if (user && unit_opcode(user) == opcode)
@@ -72,9 +67,9 @@ static int64_t shift_by(LLVMValueRef user, LLVMOpcode opcode) {
 
 /* The shifts that follow the load of a word of bit-fields tell which one is meant. */
 Lvalue naming_bit_field(Naming *naming, LLVMValueRef load) {
-    LLVMValueRef address = LLVMGetOperand(load, 0), user = only_user(load);
+    LLVMValueRef address = LLVMGetOperand(load, 0), user = unit_only_user(load);
     int64_t left = shift_by(user, LLVMShl);
-    user = left ? only_user(user) : user;
+    user = left ? unit_only_user(user) : user;
     int64_t bit = shift_by(user, LLVMLShr) + shift_by(user, LLVMAShr) - left;
     if (naming->unit->program->big_endian)
         bit = (int64_t)unit_width(naming->unit, LLVMTypeOf(load)) - 1 - bit;

@@ -16,6 +16,21 @@ static bool is_store_to(LLVMValueRef instruction, const char *slot) {
            unit_name_starts(LLVMGetOperand(instruction, 1), slot);
 }
 
+/* The 0 that `main` starts with has no place. */
+static bool sets_result(LLVMValueRef instruction) {
+    return is_store_to(instruction, "retval") && LLVMInstructionGetDebugLoc(instruction);
+}
+
+static bool is_bare_return(LLVMBasicBlockRef block) {
+    LLVMValueRef first = LLVMGetFirstInstruction(block);
+    return LLVMIsAReturnInst(first) && !LLVMGetNumOperands(first);
+}
+
+static bool is_cleanup(LLVMBasicBlockRef block) {
+    return block_name_starts(block, "cleanup") &&
+           LLVMGetNumSuccessors(LLVMGetBasicBlockTerminator(block));
+}
+
 /* Where a cleanup goes on to when it was entered with the destination number `choice`. */
 static LLVMBasicBlockRef after_cleanup(LLVMBasicBlockRef cleanup, LLVMValueRef choice) {
     LLVMValueRef exit = LLVMGetBasicBlockTerminator(cleanup);
@@ -23,7 +38,7 @@ static LLVMBasicBlockRef after_cleanup(LLVMBasicBlockRef cleanup, LLVMValueRef c
     for (unsigned i = 1; LLVMIsASwitchInst(exit) && i < count; i++)
         if (LLVMGetOperand(exit, 2 * i) == choice)
             return LLVMGetSuccessor(exit, i);
-    return count ? LLVMGetSuccessor(exit, 0) : NULL;
+    return LLVMGetSuccessor(exit, 0);
 }
 
 /* A macro hides the word, so the shape of the code has to tell. */
@@ -34,17 +49,15 @@ static bool has_shape_of_return(LLVMValueRef jump) {
         before = LLVMGetPreviousInstruction(before);
     }
     LLVMBasicBlockRef target = LLVMGetSuccessor(jump, 0);
-    if (is_store_to(before, "retval") && LLVMInstructionGetDebugLoc(before))
+    if (sets_result(before))
         return true;
-    for (int i = 0; choice && i < MOST_CLEANUPS && block_name_starts(target, "cleanup"); i++)
+    for (int i = 0; choice && i < MOST_CLEANUPS && is_cleanup(target); i++)
         target = after_cleanup(target, choice);
     if (block_name_starts(target, "return"))
         return true;
-    LLVMValueRef first = target ? LLVMGetFirstInstruction(target) : NULL;
-    if (!first || !LLVMIsAReturnInst(first) || LLVMGetNumOperands(first))
-        return false;
+
     LLVMBasicBlockRef next = LLVMGetNextBasicBlock(LLVMGetInstructionParent(jump));
-    return next != target && !block_name_starts(next, "if.else");
+    return is_bare_return(target) && next != target && !block_name_starts(next, "if.else");
 }
 
 bool returns_is_statement(Unit *unit, LLVMValueRef exit) {
@@ -59,4 +72,14 @@ bool returns_is_statement(Unit *unit, LLVMValueRef exit) {
         return LLVMGetNumOperands(exit) &&
                !block_name_starts(LLVMGetInstructionParent(exit), "return");
     return has_shape_of_return(exit);
+}
+
+bool returns_lacks_jump(LLVMValueRef instruction) {
+    if (!sets_result(instruction) || !LLVMIsAAllocaInst(LLVMGetOperand(instruction, 1)) ||
+        unit_is_aggregate(LLVMGetAllocatedType(LLVMGetOperand(instruction, 1))))
+        return false;
+    LLVMValueRef next = LLVMGetNextInstruction(instruction);
+    if (is_store_to(next, "cleanup.dest"))
+        next = LLVMGetNextInstruction(next);
+    return !LLVMIsATerminatorInst(next);
 }

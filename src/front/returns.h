@@ -8,3 +8,7 @@
 
 /* `exit` is a `ret` or an unconditional `br`. */
 bool returns_is_statement(Unit *unit, LLVMValueRef exit);
+
+/* Whether `instruction` sets the result of a `return` whose jump clang has left out, because it is
+ * the only way into a cleanup. */
+bool returns_lacks_jump(LLVMValueRef instruction);

@@ -115,3 +115,8 @@ LLVMAttributeRef unit_attribute(LLVMValueRef holder, LLVMAttributeIndex index, c
     }
     return LLVMGetEnumAttributeAtIndex(holder, index, kind);
 }
+
+LLVMValueRef unit_only_user(LLVMValueRef value) {
+    LLVMUseRef use = value ? LLVMGetFirstUse(value) : NULL;
+    return use && !LLVMGetNextUse(use) ? LLVMGetUser(use) : NULL;
+}

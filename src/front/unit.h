@@ -54,6 +54,9 @@ bool unit_is_union(LLVMTypeRef type);
 /* Of an instruction or a constant expression; else 0. */
 LLVMOpcode unit_opcode(LLVMValueRef value);
 
+/* What uses `value`, if it is used once; else NULL. */
+LLVMValueRef unit_only_user(LLVMValueRef value);
+
 /* True if `value` is an integer constant that fits in 64 bits; it is then given sign-extended. */
 bool unit_integer(LLVMValueRef value, int64_t *number);
 

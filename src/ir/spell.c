@@ -6,7 +6,7 @@
 #include <string.h>
 
 enum { LONGEST_SPELLING = 160, LONGEST_ARGUMENTS = 48, MOST_STEPS = 400 };
-enum { BINDS_LOOSEST = 0, BINDS_AS_PREFIX = 11, BINDS_AS_POSTFIX = 12 };
+enum { BINDS_LOOSEST = 0, BINDS_AS_PREFIX = 13, BINDS_AS_POSTFIX = 14 };
 
 /* An expression with the scope that gives meaning to its parameters. */
 typedef struct {
@@ -51,8 +51,9 @@ static Term resolve(Speller *speller, Term term) {
 }
 
 static int binding_of(const Expr *expr) {
-    static const char *const levels[] = {" || ",    " && ",        " | ",     " ^ ",   " & ",
-                                         " == != ", " < <= > >= ", " << >> ", " + - ", " * / % "};
+    static const char *const levels[] = {
+        " ? ", " : ",     " || ",        " && ",    " | ",   " ^ ",
+        " & ", " == != ", " < <= > >= ", " << >> ", " + - ", " * / % "};
     if (expr->kind == EXPR_DEREF || expr->kind == EXPR_ADDRESS || expr->kind == EXPR_UNARY)
         return BINDS_AS_PREFIX;
     if (expr->kind != EXPR_BINARY)
