@@ -78,6 +78,9 @@ static Function *build_forwarder(const Program *program, SymbolId target,
            target);
     Instr call = signature->result;
     call.operand_count = count + 1;
+    call.expr = function->exprs.count + 1;
+    vector_push(&function->exprs, (Expr){.kind = EXPR_NAME, .text = symbol->name});
+    vector_push(&function->exprs, (Expr){.kind = EXPR_CALL, .left = call.expr - 1});
     append(function, call, OP_CALL, 0);
     vector_push(&function->operands, count + 1);
     append(function, (Instr){.first_operand = count + 1, .operand_count = call.width != 0},

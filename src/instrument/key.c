@@ -33,8 +33,21 @@ static ExprId apply(Edit *edit, ExprKind kind, ExprId operand) {
     return operand ? edit_expr(edit, (Expr){.kind = kind, .left = operand}) : 0;
 }
 
-static bool is_zero(const Function *function, ValueId value) {
-    return ir_instr(function, value)->op == OP_CONSTANT && !ir_instr(function, value)->immediate;
+static bool adds_nothing(const Function *function, ValueId value) {
+    const Instr *instr = ir_instr(function, value);
+    const Instr *offset =
+        instr->op == OP_OFFSET ? ir_instr(function, ir_operand(function, instr, 1)) : NULL;
+    return offset && offset->op == OP_CONSTANT && !offset->immediate;
+}
+
+static ValueId without_zero_offsets(const Function *function, ValueId value) {
+    for (uint32_t depth = 0; depth < MAX_PEELED && adds_nothing(function, value); depth++)
+        value = ir_operand(function, ir_instr(function, value), 0);
+    return value;
+}
+
+static MemberId member_of(const Function *function, ValueId value) {
+    return ir_instr(function, value)->op == OP_OFFSET ? ir_instr(function, value)->member : 0;
 }
 
 /* Turns `&lock->inner` into `lock` where the rule says that they are one. */
@@ -44,15 +57,44 @@ static bool peel_first_member(const KeyMaker *maker, Edit *edit, RuleId rule, Ke
     if (address.kind != EXPR_ADDRESS || member.kind != EXPR_MEMBER ||
         !rules_is_first_member(maker->matcher->rules, rule, member.text))
         return false;
-    const Instr *instr = ir_instr(function, key->value);
     key->member = 0;
-    if (instr->op == OP_OFFSET && is_zero(function, ir_operand(function, instr, 1))) {
-        key->value = ir_operand(function, instr, 0);
-        instr = ir_instr(function, key->value);
-        key->member = instr->op == OP_OFFSET ? instr->member : 0;
+    if (adds_nothing(function, key->value)) {
+        key->value = ir_operand(function, ir_instr(function, key->value), 0);
+        /* Another step of no bytes may be the lock's own member, or an anonymous one inside it. */
+        if (!adds_nothing(function, key->value))
+            key->member = member_of(function, key->value);
     }
     key->expr = apply(edit, EXPR_ADDRESS, member.left);
     return true;
+}
+
+/* The parameter that a function of one block returns as it is, or 0. */
+static ArgumentNumber returned_by_body(const Function *body) {
+    const Instr *exit = vector_last(&body->instrs);
+    if (body->blocks.count != 1 || exit->op != OP_RETURN || !exit->operand_count)
+        return 0;
+    ValueId value = without_zero_offsets(body, ir_operand(body, exit, 0));
+    return value < body->parameter_count && value < MAX_PARAMETERS ? (ArgumentNumber)(value + 1)
+                                                                   : 0;
+}
+
+/* If `value` is a call whose result is one of its arguments, that argument; else 0. */
+static ArgumentNumber returned_argument(const Matcher *matcher, const Function *function,
+                                        ValueId value) {
+    const Instr *call = ir_instr(function, value);
+    SymbolId callee = call->op == OP_CALL ? ir_callee(function, call) : NO_ID;
+    if (callee >= matcher->count)
+        return 0;
+    const Description *description = matcher->callees[callee].description;
+    const Function *body = ir_symbol(matcher->program, callee)->function;
+    ArgumentNumber number = 0;
+    if (description)
+        number = description->function.returns;
+    else if (body && body != function)
+        number = returned_by_body(body);
+    bool fits = number < call->operand_count &&
+                ir_instr(function, ir_operand(function, call, number))->width == call->width;
+    return fits ? number : 0;
 }
 
 static ExprId argument_expr(const Function *function, ValueId call, ArgumentNumber number) {
@@ -66,16 +108,14 @@ static Key argument_key(const KeyMaker *maker, Edit *edit, ValueId call, const P
     ArgumentNumber number = pattern->key_argument;
     ValueId value = ir_operand(function, ir_instr(function, call), number);
     for (uint32_t depth = 0; depth < MAX_PEELED; depth++) {
-        ArgumentNumber returned = matcher_returned(maker->matcher, function, value);
+        ArgumentNumber returned = returned_argument(maker->matcher, function, value);
         if (!returned)
             break;
         call = value;
         number = returned;
         value = ir_operand(function, ir_instr(function, call), number);
     }
-    const Instr *instr = ir_instr(function, value);
-    Key key = {value, argument_expr(function, call, number),
-               instr->op == OP_OFFSET ? instr->member : 0};
+    Key key = {value, argument_expr(function, call, number), member_of(function, value)};
     for (uint32_t depth = 0; depth < MAX_PEELED; depth++)
         if (!peel_first_member(maker, edit, pattern->rule, &key))
             break;

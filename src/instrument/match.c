@@ -47,8 +47,8 @@ static bool pattern_fits(const Program *program, const Pattern *pattern, const F
     if (pattern->key == KEY_ARGUMENT &&
         !is_comparable(ir_instr(function, ir_operand(function, call, pattern->key_argument))))
         return false;
-    for (const Test *test = pattern->tests; test && test < pattern->tests + pattern->test_count;
-         test++) {
+    for (uint32_t i = 0; i < pattern->test_count; i++) {
+        const Test *test = &pattern->tests[i];
         const Instr *value =
             test->argument ? ir_instr(function, ir_operand(function, call, test->argument)) : call;
         if (test->type == TEST_RANGE && !is_comparable(value))
@@ -132,8 +132,10 @@ static bool description_applies(const Matcher *matcher, SymbolId id,
     if (!description->built_in || !symbol->function)
         return true;
     bool in_header = symbol->function->location.file != symbol->function->unit;
-    return !matcher->callees[id].wraps &&
-           (in_header || (description->function.allocates && !symbol->internal));
+    const Pattern *pattern = matcher->callees[id].patterns;
+    bool is_allocator = description->function.allocates && pattern &&
+                        symbol_fits(&pattern->shape, pattern->name, symbol);
+    return !matcher->callees[id].wraps && (in_header || is_allocator);
 }
 
 static void settle_description(Matcher *matcher, SymbolId id, const Function *caller,
@@ -198,16 +200,6 @@ SymbolFacts *matcher_facts(const Matcher *matcher, RuleMask selected) {
     }
     vector_free(&found);
     return facts;
-}
-
-ArgumentNumber matcher_returned(const Matcher *matcher, const Function *function, ValueId value) {
-    const Instr *call = ir_instr(function, value);
-    SymbolId callee = call->op == OP_CALL ? ir_callee(function, call) : NO_ID;
-    if (callee >= matcher->count || !matcher->callees[callee].description)
-        return 0;
-    ArgumentNumber number = matcher->callees[callee].description->function.returns;
-    return ir_instr(function, ir_operand(function, call, number))->width == call->width ? number
-                                                                                        : 0;
 }
 
 bool matcher_is_hollow(const Matcher *matcher, SymbolId symbol, RuleId rule) {

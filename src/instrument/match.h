@@ -37,9 +37,6 @@ void matcher_for_call(const Matcher *matcher, const Function *function, const In
 /* For each symbol that the program has now, all but what it reaches. The caller frees the array. */
 SymbolFacts *matcher_facts(const Matcher *matcher, RuleMask selected);
 
-/* If `value` is a call that is described as returning an argument, that argument; else 0. */
-ArgumentNumber matcher_returned(const Matcher *matcher, const Function *function, ValueId value);
-
 bool matcher_is_hollow(const Matcher *matcher, SymbolId symbol, RuleId rule);
 
 /* Whether a constant of `width` bits, at most 64, passes a TEST_RANGE. */
