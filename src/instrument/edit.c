@@ -29,11 +29,14 @@ ValueId edit_binary(Edit *edit, Op op, uint32_t width, ValueId a, ValueId b) {
     return edit_add(edit, instr, (ValueId[]){a, b}, 2);
 }
 
+static bool same_leaf(Instr a, Instr b) {
+    return a.op == b.op && a.width == b.width && a.immediate == b.immediate;
+}
+
 static ValueId add_leaf(Edit *edit, Instr leaf) {
     uint64_t *known =
         map_at(&edit->leaves, hash_mix(map_pair(leaf.op, leaf.width), leaf.immediate));
-    const Instr *old = *known ? ir_instr(edit->function, (ValueId)(*known - 1)) : NULL;
-    if (!old || old->op != leaf.op || old->width != leaf.width || old->immediate != leaf.immediate)
+    if (!*known || !same_leaf(*ir_instr(edit->function, (ValueId)(*known - 1)), leaf))
         *known = append(edit, leaf, NO_ID) + 1ULL;
     return (ValueId)(*known - 1);
 }

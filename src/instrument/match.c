@@ -75,7 +75,7 @@ void matcher_for_symbol(const Matcher *matcher, SymbolId symbol, RuleMask select
 static const char *called_member(const Function *function, const Instr *call) {
     const Expr *exprs = function->exprs.items;
     ExprId callee = ir_instr(function, ir_operand(function, call, 0))->expr;
-    if (exprs && !callee && exprs[call->expr].kind == EXPR_CALL)
+    if (!callee && call->expr && exprs[call->expr].kind == EXPR_CALL)
         callee = exprs[call->expr].left;
     return callee && exprs[callee].kind == EXPR_MEMBER ? exprs[callee].text : NULL;
 }

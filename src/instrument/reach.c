@@ -3,6 +3,8 @@
 #include "base/alloc.h"
 #include "base/intern.h"
 
+#include <assert.h>
+
 /* `user` reaches the events that some symbol reaches, under `rules`. */
 typedef struct {
     SymbolId user;
@@ -51,6 +53,7 @@ static void close_over(const Graph *graph, RuleMask *reaches) {
     while (work.count) {
         SymbolId used = vector_pop(&work);
         for (uint32_t at = graph->first_use[used]; at; at = graph->uses.items[at - 1].next) {
+            assert(graph->uses.items);
             const Use *use = &graph->uses.items[at - 1];
             RuleMask added = reaches[used] & use->rules & ~reaches[use->user];
             reaches[use->user] |= added;
