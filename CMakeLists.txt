@@ -3,6 +3,7 @@ project(assay VERSION 0.1.0 LANGUAGES C)
 
 option(ASSAY_SANITIZE "Build with AddressSanitizer and UndefinedBehaviorSanitizer" OFF)
 option(ASSAY_WERROR "Treat warnings as errors" OFF)
+option(ASSAY_FUZZ "Instrument for libFuzzer; needs clang" OFF)
 
 set(CMAKE_C_STANDARD 11)
 set(CMAKE_C_EXTENSIONS OFF)
@@ -57,3 +58,5 @@ foreach(source ${UNIT_TESTS})
   add_dependencies(unit_tests ${name})
   add_test(NAME ${name} COMMAND ${name} WORKING_DIRECTORY ${CMAKE_SOURCE_DIR})
 endforeach()
+
+add_subdirectory(tests/fuzz)
