@@ -152,7 +152,7 @@ static void sort_word(SortedWords *sorted, const StringList *words, uint32_t *at
         add_kernel_target(&sorted->flags, strchr(word, '=') + 1);
     else if (is_kept(word))
         vector_push(&sorted->flags, word);
-    else if (*word != '-')
+    else if (*word != '-' && *word != '@')
         vector_push(&sorted->inputs, word);
 }
 
