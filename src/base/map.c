@@ -27,13 +27,13 @@ static void grow(Map *map) {
 
 uint64_t map_get(const Map *map, uint64_t key) {
     if (!key)
-        return map->value_of_zero;
+        return map->of_zero.value;
     return map->count ? probe(map, key)->value : 0;
 }
 
-uint64_t *map_at(Map *map, uint64_t key) {
+static MapSlot *claim(Map *map, uint64_t key) {
     if (!key)
-        return &map->value_of_zero;
+        return &map->of_zero;
     if (map->count >= map->capacity / 2)
         grow(map);
     MapSlot *slot = probe(map, key);
@@ -41,7 +41,15 @@ uint64_t *map_at(Map *map, uint64_t key) {
         slot->key = key;
         map->count++;
     }
-    return &slot->value;
+    return slot;
+}
+
+uint64_t *map_at(Map *map, uint64_t key) {
+    return &claim(map, key)->value;
+}
+
+void **map_pointer_at(Map *map, uint64_t key) {
+    return &claim(map, key)->pointer;
 }
 
 void map_put(Map *map, uint64_t key, uint64_t value) {
@@ -62,7 +70,7 @@ void map_clear(Map *map) {
     if (map->count)
         memset(map->slots, 0, map->capacity * sizeof(MapSlot));
     map->count = 0;
-    map->value_of_zero = 0;
+    map->of_zero.value = 0;
 }
 
 void map_free(Map *map) {

@@ -8,18 +8,24 @@
 #include <stdint.h>
 
 typedef struct {
-    uint64_t key, value;
+    uint64_t key;
+    union {
+        uint64_t value;
+        void *pointer;
+    };
 } MapSlot;
 
 typedef struct {
     MapSlot *slots;
     uint32_t count, capacity;
-    uint64_t value_of_zero;
+    MapSlot of_zero;
 } Map;
 
 uint64_t map_get(const Map *map, uint64_t key);
 /* The value's place, added as 0 if absent. Valid until the next addition. */
 uint64_t *map_at(Map *map, uint64_t key);
+/* The same for a map whose values are pointers. */
+void **map_pointer_at(Map *map, uint64_t key);
 void map_put(Map *map, uint64_t key, uint64_t value);
 /* Uses the map as a set. True if the key is new. */
 bool map_add(Map *map, uint64_t key);

@@ -6,10 +6,18 @@
 
 typedef enum { VERDICT_PROVED, VERDICT_HANDOVER, VERDICT_BUG, VERDICT_UNDECIDED } Verdict;
 
+typedef enum {
+    STEP_EVENT,  /* on the finding's object */
+    STEP_BRANCH,
+    STEP_CALL,   /* at the call */
+    STEP_RETURN, /* at the `return` statement */
+} StepKind;
+
 typedef struct {
     Location location;
     const char *message;
     const char *state; /* of the finding's machine after this step; NULL without a rule */
+    StepKind kind;     /* not stored with the results */
 } TraceStep;
 
 typedef struct {
@@ -49,10 +57,13 @@ typedef struct {
     /* Every path is accounted for: any error is among the findings or the suspects. A machine is
      * not followed past its first error. */
     bool covered;
+    bool timed_out; /* so another run may do better */
     Findings findings;
     Mentions suspects;
     Mentions handovers; /* at the first event on each object that the entry hands over */
-    Mentions events;    /* each declared event that some path may reach; empty if flow proved it */
+    /* Each declared event that some path may reach, and each "escape" of a tracked object into a
+     * function without a body. Empty if flow proved it, or if the task has no place. */
+    Mentions events;
     StringList assumed; /* the functions without a body or a description that paths call */
     uint32_t instructions, sliced_away;
     uint64_t paths, steps, solver_calls;

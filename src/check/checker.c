@@ -1,0 +1,161 @@
+#include "check/checker.h"
+
+#include "base/alloc.h"
+#include "base/intern.h"
+#include "exec/exec.h"
+#include "flow/flow.h"
+
+#include <string.h>
+#include <time.h>
+
+/* How many callers are asked about a doubtful handover. */
+enum { MOST_CALLERS = 6 };
+
+struct Checker {
+    const Instrumented *code;
+    CheckOptions options;
+    Flow *flow;
+    Slicer *slicer;
+    Executor *executor;
+    CheckerTimes times;
+    double last_reading;
+};
+
+/* Adds the CPU time since the last call to `stage`, if that is given. */
+static void charge(Checker *checker, double *stage) {
+    struct timespec now = {0};
+    clock_gettime(CLOCK_PROCESS_CPUTIME_ID, &now);
+    double reading = (double)now.tv_sec + ((double)now.tv_nsec / 1e9);
+    if (stage)
+        *stage += reading - checker->last_reading;
+    checker->last_reading = reading;
+}
+
+static bool dumps(const Checker *checker, const char *stage) {
+    const CheckOptions *options = &checker->options;
+    return options->dump && options->print && strcmp(options->dump, stage) == 0;
+}
+
+static void print_dump(const Checker *checker, Text *text) {
+    checker->options.print(text_string(text));
+    text_free(text);
+}
+
+static bool run_flow(Checker *checker, const Task *task) {
+    if (checker->options.no_flow || task->goal != GOAL_RULE)
+        return false;
+    if (dumps(checker, "flow")) {
+        Text text = {0};
+        flow_dump(checker->flow, task, &text);
+        print_dump(checker, &text);
+    }
+    bool proved = flow_proves(checker->flow, task);
+    charge(checker, &checker->times.flow);
+    return proved;
+}
+
+static Slice *run_slicer(Checker *checker, const Task *task, bool results) {
+    charge(checker, &checker->times.execute);
+    Slice *slice = checker->options.no_slice ? NULL : slice_compute(checker->slicer, task, results);
+    if (slice && dumps(checker, "slice")) {
+        Text text = {0};
+        slice_dump(slice, &text);
+        print_dump(checker, &text);
+    }
+    charge(checker, &checker->times.slice);
+    return slice;
+}
+
+/* Notes in the outcome what the slice dropped, and frees it. */
+static Outcome with_slice(Checker *checker, const Task *task, Slice *slice, Outcome outcome) {
+    SliceSize size = slice ? slice_size(slice) : slicer_whole_size(checker->slicer, task);
+    outcome.instructions = size.instructions;
+    outcome.sliced_away = size.sliced_away;
+    if (slice) {
+        vector_each(finding, &outcome.findings) {
+            IndexList kept = {0};
+            slice_lines(slice, finding->location.file, &kept, &finding->sliced_lines);
+            vector_free(&kept);
+        }
+        slice_free(slice);
+    }
+    charge(checker, &checker->times.execute);
+    return outcome;
+}
+
+Outcome checker_run(Checker *checker, const Task *task) {
+    charge(checker, NULL);
+    Outcome outcome = {.verdict = VERDICT_PROVED, .covered = true, .method = intern("flow")};
+    if (run_flow(checker, task) && !dumps(checker, "slice"))
+        return with_slice(checker, task, NULL, outcome);
+    Slice *slice = run_slicer(checker, task, false);
+    if (exec_needs_results(task)) {
+        if (exec_prove(checker->executor, task, slice, &outcome))
+            return with_slice(checker, task, slice, outcome);
+        if (slice)
+            slice_free(slice);
+        slice = run_slicer(checker, task, true);
+    }
+    return with_slice(checker, task, slice, exec_decide(checker->executor, task, slice));
+}
+
+static bool calls(const Function *function, SymbolId callee) {
+    vector_each(instr, &function->instrs)
+        if (instr->op == OP_CALL && ir_callee(function, instr) == callee)
+            return true;
+    return false;
+}
+
+static bool callers_rely(void *asker, const Task *task) {
+    Checker *checker = asker;
+    const Program *program = checker->code->program;
+    bool relies = false;
+    for (SymbolId id = 0, asked = 0; id < program->symbols.count && asked < MOST_CALLERS && !relies;
+         id++) {
+        const Function *function = ir_symbol(program, id)->function;
+        if (!function || id == task->entry || !calls(function, task->entry))
+            continue;
+        asked++;
+        Task caller = {.code = task->code, .entry = id, .rule = task->rule};
+        Slice *slice =
+            checker->options.no_slice ? NULL : slice_compute(checker->slicer, &caller, false);
+        relies = exec_relies_on(checker->executor, &caller, slice, task->entry);
+        if (slice)
+            slice_free(slice);
+    }
+    return relies;
+}
+
+Checker *checker_new(const Instrumented *code, CheckOptions options) {
+    Checker *checker = alloc_zeroed(1, sizeof *checker);
+    *checker = (Checker){
+        .code = code,
+        .options = options,
+        .flow = flow_new(code),
+        .slicer = slicer_new(code),
+        .executor = executor_new((ExecOptions){options.effort, options.seconds, callers_rely, checker})};
+    return checker;
+}
+
+void checker_free(Checker *checker) {
+    if (!checker)
+        return;
+    executor_free(checker->executor);
+    slicer_free(checker->slicer);
+    flow_free(checker->flow);
+    free(checker);
+}
+
+Task checker_task(const Instrumented *code, SymbolId entry, RuleId rule, bool strict) {
+    const Symbol *symbol = ir_symbol(code->program, entry);
+    bool is_main = !symbol->internal && strcmp(symbol->name, "main") == 0;
+    return (Task){.code = code,
+                  .entry = entry,
+                  .rule = rule,
+                  .strict = strict || is_main,
+                  .program_start = is_main};
+}
+
+CheckerTimes checker_times(const Checker *checker) {
+    return checker->times;
+}

@@ -1,0 +1,207 @@
+#include "exec/contract.h"
+
+#include "base/alloc.h"
+#include "exec/machines.h"
+#include "exec/ownership.h"
+#include "exec/path.h"
+
+enum { MOST_EXITS = 512 };
+
+/* One machine at one return of the entry. */
+typedef struct {
+    Alarm alarm;    /* what would be raised */
+    RangeId result; /* RANGE_EMPTY: nothing is returned */
+    bool blended;   /* the result stands for those of several paths */
+    Told told;
+} Exit;
+
+struct Exits {
+    VECTOR(Exit) all;
+    Machines handovers;
+    bool vague;
+};
+
+typedef enum { AGREE, CONTESTED, CONFLICT } Judgement;
+
+Exits *exits_new(void) {
+    return alloc_zeroed(1, sizeof(Exits));
+}
+
+void exits_free(Exits *exits) {
+    vector_free(&exits->all);
+    vector_free(&exits->handovers);
+    free(exits);
+}
+
+const Machines *contract_handovers(const Exits *exits) {
+    return &exits->handovers;
+}
+
+bool contract_is_vague(const Exits *exits) {
+    return exits->vague;
+}
+
+static const Instr *returned_value(const Function *function) {
+    vector_each(instr, &function->instrs)
+        if (instr->op == OP_RETURN && instr->operand_count)
+            return ir_instr(function, ir_operand(function, instr, 0));
+    return NULL;
+}
+
+/* The results by which C functions say that they failed. */
+static RangeId failures(Engine *engine) {
+    const Function *function = engine_function(engine, 0);
+    const Instr *value = returned_value(function);
+    if (!value || function->returns_boolean || value->width == 1)
+        return RANGE_ZERO;
+    uint32_t width = value->width;
+    if (!(value->flags & INSTR_POINTER))
+        return range_between(engine->ranges, width, bits_sign(width), UINT64_MAX);
+    return range_between(engine->ranges, width, 0 - (uint64_t)LARGEST_ERROR_NUMBER, 0);
+}
+
+static bool told_apart(Told kept, Told given_back) {
+    return kept != given_back && kept != TOLD_MIXED && given_back != TOLD_MIXED &&
+           kept != TOLD_NOTHING && (kept != TOLD_NO || given_back == TOLD_YES);
+}
+
+static Judgement judge_keeping(Engine *engine, const Exit *kept, const Exit *given_back) {
+    Ranges *ranges = engine->ranges;
+    if (told_apart(kept->told, given_back->told))
+        return AGREE;
+    if (!kept->result || !given_back->result)
+        return CONTESTED;
+    RangeId failing = failures(engine);
+    bool fails = kept->blended ? range_intersect(ranges, kept->result, failing) != RANGE_EMPTY
+                               : range_within(ranges, kept->result, failing);
+    if (fails)
+        return failing == RANGE_ZERO ? CONTESTED : CONFLICT;
+    if (range_within(ranges, given_back->result, failing))
+        return AGREE;
+    if (range_intersect(ranges, kept->result, given_back->result) != RANGE_EMPTY)
+        return CONTESTED;
+    /* Where success is 0, a positive number other than 1 is an error number. */
+    bool error_number = given_back->result == RANGE_ZERO && !range_has(ranges, kept->result, 1) &&
+                        range_hull(ranges, kept->result).high <= LARGEST_ERROR_NUMBER;
+    return error_number ? CONTESTED : AGREE;
+}
+
+static bool same_object(const Machine *a, const Machine *b) {
+    return a->key == b->key || a->origin == b->origin || a->origin == b->last;
+}
+
+/* Whether `exit` is at fault, given another on which the same object starts and ends at rest. */
+static void compare(Run *run, const Exit *exit, const Exit *balanced) {
+    Engine *engine = run->engine;
+    const Machine *machine = &exit->alarm.machine;
+    MachineState initial = {0};
+    if (!exit->alarm.transition || !machine_rests(&balanced->alarm.machine) ||
+        !same_object(machine, &balanced->alarm.machine))
+        return;
+    Judgement judgement =
+        machine_same(machine->start, initial) ? judge_keeping(engine, exit, balanced) : CONTESTED;
+    if (judgement == AGREE)
+        return;
+    Alarm alarm = exit->alarm;
+    alarm.contested = judgement == CONTESTED;
+    alarm.doubt = alarm.doubt ? alarm.doubt : balanced->alarm.doubt;
+    run->on_alarm(run, &alarm);
+}
+
+/* The error that the exit is, if the caller does not expect it. */
+static Alarm alarm_of(Engine *engine, const State *state, const Machine *machine, SiteId site) {
+    Alarm alarm = {.site = site, .machine = *machine, .trace = state->trace, .doubt = state->doubt};
+    MachineState initial = {0};
+    const Transition *transition = NULL;
+    if (machine_same(machine->start, initial)) {
+        transition = machine_transition(engine->rule, machine->now, EVENT_RETURN);
+    } else if (machine_same(machine->now, initial)) {
+        alarm.site = machine->origin;
+        transition =
+            machine_transition(engine->rule, initial, fire_event(engine_instr(engine, alarm.site)));
+    }
+    alarm.transition = transition && transition->error != NO_ERROR ? transition : NULL;
+    return alarm;
+}
+
+static bool same_exit(const Exit *a, const Exit *b) {
+    const Machine *x = &a->alarm.machine, *y = &b->alarm.machine;
+    return x->key == y->key && x->origin == y->origin && x->last == y->last &&
+           machine_same(x->start, y->start) && machine_same(x->now, y->now) &&
+           a->alarm.site == b->alarm.site && a->result == b->result && a->told == b->told &&
+           a->blended == b->blended && !a->alarm.doubt == !b->alarm.doubt;
+}
+
+static void record(Run *run, const State *state, const Exit *exit) {
+    Exits *exits = run->exits;
+    bool known = false;
+    run->engine->steps += exits->all.count / 16;
+    vector_each(other, &exits->all)
+        known |= same_exit(exit, other);
+    vector_each(other, &exits->all) {
+        compare(run, exit, other);
+        if (!known)
+            compare(run, other, exit);
+    }
+    if (!known && exits->all.count >= MOST_EXITS)
+        run_give_up(run, state, "the function has too many different exits");
+    else if (!known)
+        vector_push(&exits->all, *exit);
+}
+
+static void note_handover(Run *run, const Machine *machine) {
+    Exits *exits = run->exits;
+    exits->vague |= term_has(run->engine->terms, machine->key, TERM_DOUBTFUL);
+    run->stopped |= !run->has_results && run->mode == SEARCH_MERGING;
+    vector_each(known, &exits->handovers)
+        if (known->origin == machine->origin && machine_same(known->now, machine->now))
+            return;
+    vector_push(&exits->handovers, *machine);
+}
+
+/* A pointer to an object whose machine has moved is neither null nor an error number. */
+static RangeId result_range(Run *run, const State *state, TermId result, const Machine *machine) {
+    Engine *engine = run->engine;
+    if (!result || term_width(engine->terms, result) > 64)
+        return RANGE_EMPTY;
+    RangeId range = path_range(run, state, result);
+    TermId base = address_of(engine, result).base;
+    if (!base || base != machines_base(engine, machine) || !address_is_pointer(engine, result))
+        return range;
+    RangeId valid = range_intersect(
+        engine->ranges, range,
+        range_complement(engine->ranges, term_width(engine->terms, result), failures(engine)));
+    return valid ? valid : range;
+}
+
+void contract_exit(Run *run, State *state, TermId result, SiteId site) {
+    Engine *engine = run->engine;
+    if (!engine->rule)
+        return;
+    if (result)
+        ownership_escape(run, state, result);
+    ownership_end_locals(run, state, 0, site);
+    vector_each(machine, &state->machines) {
+        if (machine->broken || machines_on_null(run, state, machine))
+            continue;
+        TermId base = machines_base(engine, machine);
+        if (address_is_created(engine, base) && !(state_marks(state, base) & MARK_SURELY_ESCAPED))
+            machines_step(run, state, machine, EVENT_LOST, site);
+        bool is_own = engine_instr(engine, machine->origin)->flags & INSTR_CREATES &&
+                      address_is_private(engine, state, base);
+        if (run->strict || is_own) {
+            machines_step(run, state, machine, EVENT_RETURN, site);
+        } else if (engine->uses[EVENT_RETURN] && !machine->broken && !state->infeasible) {
+            Exit exit = {alarm_of(engine, state, machine, site),
+                         result_range(run, state, result, machine),
+                         result && term_has(engine->terms, result, TERM_DOUBTFUL), state->told};
+            bool is_owed = exit.alarm.transition || machine->start.state || machine->start.count;
+            if (is_owed)
+                note_handover(run, machine);
+            if (run->mode == SEARCH_REPLAY && exit.alarm.transition)
+                run->on_alarm(run, &exit.alarm);
+            else if (run->mode != SEARCH_REPLAY && run->has_results)
+                record(run, state, &exit);
+        }
+    }
+}

@@ -1,0 +1,164 @@
+#include "exec/exec.h"
+
+#include "base/alloc.h"
+#include "exec/contract.h"
+#include "exec/exact.h"
+#include "exec/merging.h"
+#include "exec/placement.h"
+#include "exec/queue.h"
+#include "exec/step.h"
+#include "exec/summary.h"
+#include "exec/verdict.h"
+
+#include <time.h>
+
+/* Budgets, in steps. Each grows by the given amount for every instruction of the slice. */
+enum {
+    MERGING_WORK = 200000,
+    MERGING_WORK_EACH = 100,
+    FIRST_EXACT_WORK = 30000,
+    THOROUGH_WORK = 150000,
+    LAST_EXACT_WORK = 120000,
+    SEARCH_WORK_EACH = 20,
+    REPLAY_WORK = 150000,
+    THOROUGH_VARIANTS = 8,
+};
+
+struct Executor {
+    ExecOptions options;
+    ExecCache cache;
+};
+
+typedef struct {
+    Executor *executor;
+    Engine engine;
+    const Slice *slice;
+    Evidence evidence;
+} Check;
+
+Executor *executor_new(ExecOptions options) {
+    Executor *executor = alloc_zeroed(1, sizeof *executor);
+    executor->options = options;
+    executor->options.effort = options.effort ? options.effort : 1;
+    return executor;
+}
+
+void executor_free(Executor *executor) {
+    arena_free(&executor->cache.arena);
+    map_free(&executor->cache.whole_plans);
+    map_free(&executor->cache.result_uses);
+    free(executor);
+}
+
+bool exec_needs_results(const Task *task) {
+    return task->goal == GOAL_RULE && !task->strict &&
+           machine_uses(rules_get(task->code->rules, task->rule), EVENT_RETURN);
+}
+
+static void check_begin(Check *check, Executor *executor, const Task *task, const Slice *slice) {
+    *check = (Check){.executor = executor, .slice = slice};
+    engine_init(&check->engine, &executor->cache, task);
+    uint64_t units = (uint64_t)check->engine.solver.units * executor->options.effort;
+    check->engine.solver.units = units < UINT32_MAX ? (uint32_t)units : UINT32_MAX;
+    struct timespec now;
+    if (executor->options.seconds && clock_gettime(CLOCK_MONOTONIC, &now) == 0)
+        check->engine.deadline = now.tv_sec + executor->options.seconds + 1;
+    check->evidence.engine = &check->engine;
+    check->evidence.replay_work = (uint64_t)REPLAY_WORK * executor->options.effort;
+}
+
+static Outcome check_end(Check *check) {
+    Outcome outcome = check->engine.outcome;
+    evidence_free(&check->evidence);
+    engine_free(&check->engine);
+    return outcome;
+}
+
+static uint64_t limit_after(const Check *check, uint64_t work, uint64_t work_each) {
+    SliceSize size = check->slice ? slice_size(check->slice) : (SliceSize){0};
+    work += work_each * (size.instructions - size.sliced_away);
+    return engine_work(&check->engine) + (work * check->executor->options.effort);
+}
+
+static Run run_new(Check *check, SearchMode mode, bool has_results) {
+    return (Run){.engine = &check->engine,
+                 .mode = mode,
+                 .slice = check->slice,
+                 .variants = 1,
+                 .strict = check->engine.task->strict,
+                 .has_results = has_results,
+                 .on_alarm = evidence_hear,
+                 .listener = &check->evidence,
+                 .exits = exits_new()};
+}
+
+static void run_free(Run *run) {
+    exits_free(run->exits);
+    map_free(&run->plans);
+}
+
+/* True if that settles the task. */
+static bool merge(Check *check, bool thorough, bool has_results) {
+    Run run = run_new(check, SEARCH_MERGING, has_results);
+    run.thorough = thorough;
+    run.variants = thorough ? THOROUGH_VARIANTS : 1;
+    run.work_limit = limit_after(check, thorough ? THOROUGH_WORK : MERGING_WORK, MERGING_WORK_EACH);
+    run.summaries = summaries_new();
+    merging_search(&run, step_start(&run));
+    summaries_free(run.summaries);
+    bool settled = evidence_weigh(&check->evidence, &run);
+    run_free(&run);
+    return settled;
+}
+
+static bool search_exactly(Check *check, Run *run, uint64_t work) {
+    run->work_limit = limit_after(check, work, SEARCH_WORK_EACH);
+    exact_search(run);
+    return evidence_weigh(&check->evidence, run);
+}
+
+bool exec_prove(Executor *executor, const Task *task, const Slice *slice, Outcome *outcome) {
+    Check check;
+    check_begin(&check, executor, task, slice);
+    check.evidence.stops_at_first = true;
+    bool proved = merge(&check, false, false);
+    if (proved)
+        verdict_conclude(&check.evidence);
+    *outcome = check_end(&check);
+    if (!proved)
+        outcome_free(outcome);
+    return proved;
+}
+
+Outcome exec_decide(Executor *executor, const Task *task, const Slice *slice) {
+    Check check;
+    check_begin(&check, executor, task, slice);
+    bool results = exec_needs_results(task);
+    if (!merge(&check, false, results)) {
+        Run exact = run_new(&check, SEARCH_EXACT, results);
+        queue_add(&exact, step_start(&exact));
+        bool settled = search_exactly(&check, &exact, FIRST_EXACT_WORK);
+        if (!settled && (!check.evidence.confirmed.count || task->place.line))
+            settled = merge(&check, true, results);
+        if (!settled)
+            search_exactly(&check, &exact, LAST_EXACT_WORK);
+        exact_finish(&exact);
+        run_free(&exact);
+    }
+    const ExecOptions *options = &executor->options;
+    if (evidence_is_contested(&check.evidence) && options->callers_rely &&
+        options->callers_rely(options->asker, task))
+        evidence_excuse_contested(&check.evidence);
+    verdict_conclude(&check.evidence);
+    return check_end(&check);
+}
+
+bool exec_relies_on(Executor *executor, const Task *task, const Slice *slice, SymbolId callee) {
+    Check check;
+    check_begin(&check, executor, task, slice);
+    merge(&check, false, true);
+    bool relies = placement_is_relied_on(&check.engine, callee);
+    Outcome outcome = check_end(&check);
+    outcome_free(&outcome);
+    return relies;
+}

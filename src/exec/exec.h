@@ -1,0 +1,36 @@
+/* The symbolic executor: from a task and its slice to an outcome.
+ *
+ * A merging search over-approximates, and proves most tasks at the cost of one pass. What it
+ * cannot rule out is a suspect. An exact search then looks for real paths, and each that it finds
+ * is replayed on the unsliced program. If that neither finds an error nor runs out of paths, a
+ * merging search that keeps more states apart has another try. */
+#pragma once
+
+#include "exec/outcome.h"
+#include "slice/slice.h"
+
+typedef struct Executor Executor;
+
+typedef struct {
+    uint32_t effort;  /* multiplies every budget */
+    uint32_t seconds; /* the backstop for one task; 0: none */
+    /* Asked whether the callers in sight rely on a doubtful handover by the entry. */
+    bool (*callers_rely)(void *asker, const Task *task);
+    void *asker;
+} ExecOptions;
+
+/* Serves the tasks of one program. */
+Executor *executor_new(ExecOptions options);
+void executor_free(Executor *executor);
+
+/* Whether a task's verdict may depend on what its entry returns. */
+bool exec_needs_results(const Task *task);
+
+/* One merging search, on a slice without the entry's results. It fills `outcome` only if that
+ * proves the task. A null slice stands for the whole program. */
+bool exec_prove(Executor *executor, const Task *task, const Slice *slice, Outcome *outcome);
+
+Outcome exec_decide(Executor *executor, const Task *task, const Slice *slice);
+
+/* Whether this task's paths undo what `callee` does to an object, or prepare it for that. */
+bool exec_relies_on(Executor *executor, const Task *task, const Slice *slice, SymbolId callee);

@@ -1,0 +1,92 @@
+#include "exec/external.h"
+
+#include "exec/blocks.h"
+#include "exec/cells.h"
+#include "exec/described.h"
+#include "exec/ownership.h"
+#include "exec/path.h"
+#include "exec/summary.h"
+#include "exec/values.h"
+
+enum { ESCAPE_MENTION = 1, FUNCTION_MENTION };
+
+static bool keys_a_fire(const Function *function, ValueId call, ValueId argument, int direction) {
+    for (ValueId at = call + (ValueId)direction; at >= function->leaf_count && at < function->instrs.count;
+         at += (ValueId)direction) {
+        const Instr *instr = ir_instr(function, at);
+        if (instr->op != OP_FIRE && !(instr->flags & INSTR_SYNTHETIC))
+            break;
+        if (instr->op == OP_FIRE && ir_operand(function, instr, FIRE_KEY) == argument)
+            return true;
+    }
+    return false;
+}
+
+/* An event's own object is the rule's business: the call neither keeps nor changes it. */
+static bool is_key(const Run *run, const Frame *frame, const Instr *call, uint32_t operand) {
+    const Function *function = frame->plan->function;
+    ValueId argument = ir_operand(function, call, operand);
+    return call->immediate & rule_bit(run->engine->task->rule) &&
+           (keys_a_fire(function, frame->at, argument, -1) ||
+            keys_a_fire(function, frame->at, argument, 1));
+}
+
+static void overwrite(Run *run, State *state, TermId base, TermId epoch) {
+    Engine *engine = run->engine;
+    if (address_is_local(engine, base)) {
+        blocks_overwrite_object(engine, state, base, epoch);
+    } else if (address_is_vague(engine, base)) {
+        summary_note_exposure(run);
+        for (uint32_t i = 0; i < state->marks.count; i++) {
+            Mark mark = state->marks.items[i];
+            if (mark.flags & MARK_BLURRED && address_is_local(engine, mark.base))
+                blocks_overwrite_object(engine, state, mark.base,
+                                        unknown_approximation(engine, EPOCH_WIDTH, false));
+        }
+    } else if (address_is_created(engine, base)) {
+        CellRange spans = spans_of(state, base);
+        for (uint32_t i = spans.first; i < spans.end; i++)
+            state->spans.items[i].source = epoch;
+    }
+}
+
+static void call_unknown(Run *run, State *state, const Instr *call) {
+    Engine *engine = run->engine;
+    const Frame *frame = state_frame(state);
+    bool is_event = call->immediate & rule_bit(engine->task->rule);
+    IndexList arguments = {0};
+    for (uint32_t i = 1; i < call->operand_count; i++) {
+        if (is_key(run, frame, call, i))
+            continue;
+        TermId argument = values_operand(run, state, i);
+        if (address_is_pointer(engine, argument))
+            argument = path_resolve(run, state, argument);
+        vector_push(&arguments, argument);
+    }
+    SiteId here = engine_here(engine, state);
+    vector_each(argument, &arguments)
+        if (!is_event && ownership_escape(run, state, *argument) &&
+            map_add(&engine->mentioned, map_pair(ESCAPE_MENTION, here)))
+            vector_push(&engine->escapes, here);
+    TermId epoch = unknown_fresh(run, state, TAG_EPOCH, EPOCH_WIDTH, false);
+    vector_each(argument, &arguments)
+        if (address_is_pointer(engine, *argument))
+            overwrite(run, state, address_of(engine, *argument).base, epoch);
+    vector_free(&arguments);
+    if (call->width)
+        values_set(run, state,
+                   unknown_fresh(run, state, call->flags & INSTR_CREATES ? TAG_CREATED : TAG_RESULT,
+                                 call->width, call->flags & INSTR_POINTER));
+}
+
+Next external_call(Run *run, State *state, const Instr *call, SymbolId callee) {
+    Engine *engine = run->engine;
+    if (callee != NO_ID && engine->code->symbols[callee].library)
+        return described_call(run, state, call, callee);
+    if (callee != NO_ID && run->mode != SEARCH_REPLAY &&
+        !(call->immediate & rule_bit(engine->task->rule)) &&
+        map_add(&engine->mentioned, map_pair(FUNCTION_MENTION, callee)))
+        vector_push(&engine->outcome.assumed, ir_symbol(engine->program, callee)->name);
+    call_unknown(run, state, call);
+    return NEXT_INSTRUCTION;
+}

@@ -1,0 +1,16 @@
+/* Generalising two states at one place into one that covers both.
+ *
+ * What they agree on stays. Values that differ become variables, with the facts that hold of both.
+ * The states' active machines must be in the same states, as in ESP (Das, Lerner and Seigle). */
+#pragma once
+
+#include "exec/engine.h"
+
+/* Consumes `b`. Returns the new state, or at a loop's head NULL if `a` covers `b` already. */
+State *join_states(Run *run, State *a, State *b, bool at_loop_head);
+
+/* How much the two have in common, to choose which to join. */
+uint32_t join_likeness(const Engine *engine, const State *a, const State *b);
+
+/* Whether their moved machines are on the same keys, so that a join loses nothing about them. */
+bool join_same_machines(const State *a, const State *b);

@@ -1,0 +1,270 @@
+#include "exec/machines.h"
+
+#include "exec/overlap.h"
+#include "exec/path.h"
+#include "exec/placement.h"
+#include "exec/summary.h"
+#include "exec/trace.h"
+
+typedef enum { KEY_OTHER, KEY_SAME, KEY_PERHAPS } KeyRelation;
+
+TermId machines_base(Engine *engine, const Machine *machine) {
+    return address_of(engine, machine->key).base;
+}
+
+bool machines_on_null(const Run *run, const State *state, const Machine *machine) {
+    TermId base = machines_base(run->engine, machine);
+    return base && term_has(run->engine->terms, base, TERM_POINTER) &&
+           path_range(run, state, base) == RANGE_ZERO;
+}
+
+bool machines_can_be_lost(const Engine *engine, const Machine *machine) {
+    return engine->uses[EVENT_LOST] && !machine->broken &&
+           machine_transition(engine->rule, machine->now, EVENT_LOST);
+}
+
+bool machines_active(const Engine *engine, const Machine *machine) {
+    return !machine_rests(machine) &&
+           (engine->uses[EVENT_RETURN] || machines_can_be_lost(engine, machine));
+}
+
+uint64_t machines_signature(const Engine *engine, const State *state) {
+    uint64_t sum = 0;
+    vector_each(machine, &state->machines)
+        if (machines_active(engine, machine))
+            sum += hash_mix(map_pair(machine->start.state, machine->start.count),
+                            map_pair((machine->now.state * 2U) + machine->broken, machine->now.count));
+    return sum;
+}
+
+void machines_raise(Run *run, const State *state, Alarm alarm) {
+    if (state->infeasible)
+        return;
+    alarm.trace = state->trace;
+    alarm.doubt = alarm.doubt ? alarm.doubt : state->doubt;
+    run->on_alarm(run, &alarm);
+}
+
+static bool is_error(const Transition *transition) {
+    return transition && transition->error != NO_ERROR;
+}
+
+void machines_step(Run *run, State *state, Machine *machine, EventId event, SiteId site) {
+    Engine *engine = run->engine;
+    const Transition *transition = machine_transition(engine->rule, machine->now, event);
+    if (machine->broken || (!transition && event < EVENT_FIRST_DECLARED))
+        return;
+    if (is_error(transition)) {
+        machines_raise(run, state, (Alarm){transition, site, *machine, .doubt = 0});
+        machine->broken = true;
+        return;
+    }
+    MachineState next = machine_follow(machine->now, transition);
+    if (next.count == UINT16_MAX)
+        run_give_up(run, state, "a machine's counter has reached its limit");
+    if (machine_same(machine->now, machine->start))
+        machine->left = site;
+    else if (machine_same(next, machine->start))
+        placement_note_return(engine, machine, site);
+    machine->now = next;
+    machine->last = site;
+    trace_add(run, state,
+              (TraceNode){.kind = TRACE_EVENT,
+                          .site = site,
+                          .detail = machine->serial,
+                          .event = event,
+                          .state = next.state});
+}
+
+static KeyRelation relate_pointers(Run *run, State *state, Firing firing, const Machine *machine) {
+    Engine *engine = run->engine;
+    Cell a = {.at = address_of(engine, firing.key), .member = firing.member, .size = 1};
+    Cell b = {.at = address_of(engine, machine->key), .member = machine->member, .size = 1};
+    if (a.at.base != b.at.base)
+        return members_may_overlap(a.member, b.member) &&
+                       address_may_alias(engine, state, a.at.base, b.at.base)
+                   ? KEY_PERHAPS
+                   : KEY_OTHER;
+    if (a.at.index == b.at.index || !overlap_possible(engine, state, &a, &b))
+        return KEY_OTHER;
+    TermId same = term_binary(engine->terms, TERM_EQ, address_displacement(engine, a.at),
+                              address_displacement(engine, b.at));
+    return path_split(run, state, same, RANGE_ZERO) ? KEY_OTHER : KEY_SAME;
+}
+
+/* Like pointers, handles from different sources differ unless the path has made them equal. */
+static KeyRelation relate_handles(Run *run, State *state, TermId a, TermId b) {
+    Engine *engine = run->engine;
+    Terms *terms = engine->terms;
+    uint32_t width = term_width(terms, term_width(terms, a) > term_width(terms, b) ? a : b);
+    TermId same = term_binary(terms, TERM_EQ, term_resize(terms, TERM_SEXT, a, width),
+                              term_resize(terms, TERM_SEXT, b, width));
+    RangeId known = path_range(run, state, same);
+    if (known != RANGE_BOTH)
+        return known == RANGE_ONE ? KEY_SAME : KEY_OTHER;
+    if (address_is_created(engine, a) || address_is_created(engine, b))
+        return address_may_alias(engine, state, a, b) ? KEY_PERHAPS : KEY_OTHER;
+    if (term_has(terms, same, TERM_DOUBTFUL))
+        return KEY_PERHAPS;
+    if (term_at(terms, a)->kind <= TERM_VARIABLE && term_at(terms, b)->kind <= TERM_VARIABLE)
+        return KEY_OTHER;
+    return path_split(run, state, same, RANGE_ZERO) ? KEY_OTHER : KEY_SAME;
+}
+
+static KeyRelation relate(Run *run, State *state, Firing firing, const Machine *machine) {
+    Terms *terms = run->engine->terms;
+    if (machine->forgotten || firing.key == machine->key)
+        return machine->forgotten ? KEY_OTHER : KEY_SAME;
+    if (!firing.pointer && !address_is_pointer(run->engine, machine->key))
+        return relate_handles(run, state, firing.key, machine->key);
+    if (term_width(terms, firing.key) != term_width(terms, machine->key))
+        return KEY_OTHER;
+    return relate_pointers(run, state, firing, machine);
+}
+
+/* The paths without this machine go on as a state of their own. */
+static uint32_t make_definite(Run *run, State *state, uint32_t index) {
+    State *without = path_fork(run, state);
+    vector_remove(&without->machines, index);
+    Machine chosen = state->machines.items[index];
+    chosen.maybe = false;
+    for (uint32_t i = state->machines.count; i-- > 0;)
+        if (state->machines.items[i].key == chosen.key)
+            vector_remove(&state->machines, i);
+    vector_push(&state->machines, chosen);
+    return state->machines.count - 1;
+}
+
+/* The index of the key's machine, or NO_ID. `perhaps` gets the moved ones that it may be too. */
+static uint32_t find_machine(Run *run, State *state, Firing firing, IndexList *perhaps) {
+    uint32_t found = NO_ID;
+    for (uint32_t i = 0; i < state->machines.count; i++) {
+        const Machine *machine = &state->machines.items[i];
+        KeyRelation relation = relate(run, state, firing, machine);
+        if (relation == KEY_SAME && (found == NO_ID || machine->maybe))
+            found = i;
+        if (relation == KEY_PERHAPS && !machine_rests(machine) && !machine->broken)
+            vector_push(perhaps, i);
+    }
+    return found;
+}
+
+/* Follows the case that the event is this other machine's, as a state of its own. */
+static void guess(Run *run, State *state, uint32_t index, EventId event) {
+    SiteId here = engine_here(run->engine, state);
+    const Machine *machine = &state->machines.items[index];
+    const Transition *transition = machine_transition(run->engine->rule, machine->now, event);
+    if (is_error(transition)) {
+        machines_raise(run, state, (Alarm){transition, here, *machine, .doubt = here});
+    } else if (transition && event >= EVENT_FIRST_DECLARED) {
+        state_frame(state)->at++;
+        State *other = path_fork(run, state);
+        state_frame(state)->at--;
+        run_doubt(run, other);
+        machines_step(run, other, &other->machines.items[index], event, here);
+    } else if (transition && (transition->target || event != EVENT_ESCAPE)) {
+        run_give_up(run, state, "it is not known which object a pointer leads to");
+    }
+}
+
+static uint32_t start_machine(Run *run, State *state, Firing firing) {
+    Engine *engine = run->engine;
+    SiteId here = engine_here(engine, state);
+    Machine machine = {.key = firing.key,
+                       .origin = here,
+                       .left = here,
+                       .last = here,
+                       .member = firing.member,
+                       .serial = ++engine->serial};
+    bool is_new = firing.creates || address_is_private(engine, state, machines_base(engine, &machine));
+    if (!run->strict && !is_new)
+        machine.start = machine.now = machine_implied_start(engine->rule, firing.event);
+    vector_push(&state->machines, machine);
+    return state->machines.count - 1;
+}
+
+static void create(Run *run, State *state, Firing firing) {
+    for (uint32_t i = state->machines.count; i-- > 0;)
+        if (state->machines.items[i].key == firing.key)
+            vector_remove(&state->machines, i);
+    uint32_t index = start_machine(run, state, firing);
+    Machine *machine = &state->machines.items[index];
+    machines_step(run, state, machine, firing.event, machine->origin);
+    if (state_marks(state, machines_base(run->engine, machine)) & MARK_SURELY_ESCAPED)
+        machines_step(run, state, machine, EVENT_ESCAPE, machine->origin);
+}
+
+/* False if the event has no object: a null pointer, or a member of one, which ends the path. */
+static bool has_object(Run *run, State *state, Firing firing) {
+    Address at = address_of(run->engine, firing.key);
+    if (path_is_null(run, state, at)) {
+        state->infeasible |= at.base && at.offset;
+        return !at.base && at.offset;
+    }
+    if (at.base && at.offset && run->mode != SEARCH_MERGING &&
+        !term_has(run->engine->terms, at.base, TERM_DOUBTFUL))
+        path_assume(run, state, at.base, path_nonzero(run, at.base));
+    return true;
+}
+
+static TermId plain_key(Run *run, State *state, Firing firing) {
+    Terms *terms = run->engine->terms;
+    if (firing.pointer)
+        return address_term(run->engine, path_place(run, state, firing.key, 0).at);
+    TermId key = firing.key;
+    while (term_is(terms, key, TERM_ZEXT) || term_is(terms, key, TERM_SEXT))
+        key = term_at(terms, key)->a;
+    key = path_resolve(run, state, key);
+    return term_width(terms, key) > 64 ? term_extract(terms, key, 0, 64) : key;
+}
+
+static void fire_found(Run *run, State *state, Firing firing, uint32_t index) {
+    Engine *engine = run->engine;
+    if (index == NO_ID)
+        index = start_machine(run, state, firing);
+    else if (state->machines.items[index].maybe)
+        index = make_definite(run, state, index);
+    Machine *machine = &state->machines.items[index];
+    if (firing.pointer && run->mode != SEARCH_MERGING && !machine->broken &&
+        is_error(machine_transition(engine->rule, machine->now, firing.event)) &&
+        !path_split(run, state, firing.key, path_nonzero(run, firing.key)))
+        return;
+    machines_step(run, state, machine, firing.event, engine_here(engine, state));
+}
+
+void machines_fire(Run *run, State *state, Firing firing) {
+    Engine *engine = run->engine;
+    firing.pointer |= address_is_pointer(engine, firing.key);
+    firing.key = plain_key(run, state, firing);
+    SiteId here = engine_here(engine, state);
+    if (!run->recording && map_add(&engine->mentioned, here))
+        vector_push(&engine->fires, here);
+    if (firing.creates) {
+        create(run, state, firing);
+        return;
+    }
+    if (firing.pointer && !has_object(run, state, firing))
+        return;
+    summary_note_key(run, firing.key, firing.member);
+    IndexList perhaps = {0};
+    uint32_t index = find_machine(run, state, firing, &perhaps);
+    vector_each(other, &perhaps)
+        guess(run, state, *other, firing.event);
+    vector_free(&perhaps);
+    fire_found(run, state, firing, index);
+}
+
+void machines_signal(Run *run, State *state, EventId event, TermId base) {
+    Engine *engine = run->engine;
+    for (uint32_t i = 0; base && engine->uses[event] && i < state->machines.count; i++) {
+        Machine *machine = &state->machines.items[i];
+        if (machine->broken || machine->forgotten ||
+            !machine_transition(engine->rule, machine->now, event))
+            continue;
+        TermId own = machines_base(engine, machine);
+        if (own == base)
+            machines_step(run, state, machine, event, engine_here(engine, state));
+        else if (address_may_alias(engine, state, own, base))
+            guess(run, state, i, event);
+    }
+}

@@ -1,0 +1,143 @@
+#include "exec/merging.h"
+
+#include "base/alloc.h"
+#include "exec/collect.h"
+#include "exec/join.h"
+#include "exec/machines.h"
+#include "exec/queue.h"
+#include "exec/step.h"
+
+enum {
+    SPARE_VARIANTS = 3,   /* for states whose machines are in like states but on other keys */
+    MOST_SIGNATURES = 24, /* at a loop's head; more means that the loop piles machines up */
+    MOST_WIDENINGS = 24,
+};
+
+typedef struct {
+    State *state;
+    uint64_t signature, hash;
+    uint32_t widenings;
+    bool waits; /* it has not been run from here in this form */
+} Variant;
+
+typedef VECTOR(Variant) Variants;
+
+typedef struct {
+    Run *run;
+    VECTOR(Variants *) heads;
+} Merging;
+
+/* The variant to join the newcomer with, or NULL if it may stay apart. */
+static Variant *choose_partner(const Run *run, Variants *variants, const Variant *newcomer) {
+    Variant *best = NULL;
+    uint64_t best_score = 0;
+    uint32_t peers = 0, twins = 0;
+    vector_each(variant, variants) {
+        if (variant->signature != newcomer->signature)
+            continue;
+        bool twin = join_same_machines(variant->state, newcomer->state);
+        peers++;
+        twins += twin;
+        uint32_t likeness = run->variants > 1 || !twin
+                                ? join_likeness(run->engine, variant->state, newcomer->state)
+                                : 0;
+        uint64_t score = map_pair(twin, (likeness * 2) + (variant->widenings > 0)) + 1;
+        if (score > best_score) {
+            best = variant;
+            best_score = score;
+        }
+    }
+    return twins >= run->variants || peers >= run->variants + SPARE_VARIANTS ? best : NULL;
+}
+
+static void admit(Run *run, Variants *variants, State *state, bool at_loop_head) {
+    collect_state(run, state);
+    Variant newcomer = {state, machines_signature(run->engine, state), state_hash(state), 0, true};
+    vector_each(variant, variants) {
+        if (variant->hash == newcomer.hash) {
+            state_free(state);
+            return;
+        }
+    }
+    Variant *partner = choose_partner(run, variants, &newcomer);
+    if (!partner && at_loop_head && variants->count >= MOST_SIGNATURES * run->variants) {
+        run_give_up(run, state, "a loop keeps adding objects or counts to follow");
+        state_free(state);
+    } else if (!partner) {
+        vector_push(variants, newcomer);
+    } else if (partner->widenings > MOST_WIDENINGS) {
+        run_give_up(run, state, "no invariant was found for a loop");
+        state_free(state);
+    } else if ((state = join_states(run, partner->state, state, at_loop_head))) {
+        state_free(partner->state);
+        *partner = (Variant){state, machines_signature(run->engine, state), state_hash(state),
+                             partner->widenings + at_loop_head, true};
+    }
+}
+
+static void clear_variants(Variants *variants) {
+    vector_each(variant, variants)
+        state_free(variant->state);
+    vector_free(variants);
+}
+
+static Variants *variants_of_head(Merging *merging, const State *state) {
+    void **slot = map_pointer_at(&merging->run->visits, engine_here(merging->run->engine, state));
+    if (!*slot) {
+        *slot = alloc_zeroed(1, sizeof(Variants));
+        vector_push(&merging->heads, *slot);
+    }
+    return *slot;
+}
+
+static void release(Run *run, State *state) {
+    state->at_join = state->came_back = false;
+    queue_add(run, state);
+}
+
+/* Takes all the states that are at the same join as `first`, and queues what they become. */
+static void merge_at_join(Merging *merging, State *first) {
+    Run *run = merging->run;
+    const Frame *frame = state_frame(first);
+    bool is_head = frame->plan->order.loop_end[frame->block] != NO_ID, again = first->came_back;
+    VECTOR(State *) arrivals = {0};
+    vector_push(&arrivals, first);
+    while (queue_compare_first(run, first) == 0) {
+        State *next = queue_take(run);
+        vector_push(&arrivals, next);
+    }
+    Variants local = {0}, *variants = is_head ? variants_of_head(merging, first) : &local;
+    if (!again)
+        clear_variants(variants);
+    if (!is_head && arrivals.count == 1)
+        release(run, vector_pop(&arrivals));
+    vector_each(state, &arrivals)
+        admit(run, variants, *state, again);
+    vector_each(variant, variants) {
+        if (variant->waits)
+            release(run, is_head ? state_copy(variant->state) : variant->state);
+        variant->waits = false;
+    }
+    vector_free(&local);
+    vector_free(&arrivals);
+}
+
+void merging_search(Run *run, State *start) {
+    Merging merging = {.run = run};
+    queue_add(run, start);
+    for (State *state; (state = queue_take(run));) {
+        if (!step_may_go_on(run, state))
+            state_free(state);
+        else if (state->at_join)
+            merge_at_join(&merging, state);
+        else if (step_to_join(run, state))
+            queue_add(run, state);
+    }
+    vector_each(variants, &merging.heads) {
+        clear_variants(*variants);
+        free(*variants);
+    }
+    vector_free(&merging.heads);
+    vector_free(&run->pending);
+    map_free(&run->visits);
+}

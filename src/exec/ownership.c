@@ -1,0 +1,117 @@
+#include "exec/ownership.h"
+
+#include "exec/address.h"
+#include "exec/cells.h"
+#include "exec/collect.h"
+#include "exec/machines.h"
+#include "exec/trace.h"
+
+static bool is_made(const Engine *engine, TermId base) {
+    return address_is_local(engine, base) || address_is_created(engine, base);
+}
+
+bool ownership_escape(Run *run, State *state, TermId value) {
+    Engine *engine = run->engine;
+    uint64_t before = machines_signature(engine, state);
+    IndexList work = {0};
+    address_references(engine, value, &work);
+    while (work.count) {
+        TermId base = vector_pop(&work);
+        machines_signal(run, state, EVENT_ESCAPE, base);
+        if (!is_made(engine, base) || !state_mark(state, base, MARK_ESCAPED | MARK_SURELY_ESCAPED))
+            continue;
+        CellRange cells = cells_of(state, base);
+        for (uint32_t i = cells.first; i < cells.end; i++)
+            if (state->cells.items[i].written)
+                address_references(engine, state->cells.items[i].value, &work);
+    }
+    vector_free(&work);
+    return machines_signature(engine, state) != before;
+}
+
+static bool is_shared(Engine *engine, const State *state, TermId base) {
+    if (is_made(engine, base))
+        return state_marks(state, base) & MARK_SURELY_ESCAPED;
+    if (!address_is_vague(engine, base))
+        return true;
+    vector_each(mark, &state->marks)
+        if ((mark->flags & (MARK_BLURRED | MARK_SURELY_ESCAPED)) == MARK_BLURRED &&
+            is_made(engine, mark->base))
+            return false;
+    return true;
+}
+
+void ownership_stored(Run *run, State *state, TermId base, TermId value) {
+    if (!term_is(run->engine->terms, value, TERM_CONSTANT) && is_shared(run->engine, state, base))
+        ownership_escape(run, state, value);
+}
+
+void ownership_copied(Run *run, State *state, TermId to, TermId from) {
+    Engine *engine = run->engine;
+    if (!is_made(engine, from) || !is_shared(engine, state, to))
+        return;
+    CellRange cells = cells_of(state, to);
+    for (uint32_t i = cells.first; i < cells.end; i++)
+        if (state->cells.items[i].written)
+            ownership_escape(run, state, state->cells.items[i].value);
+}
+
+void ownership_bind(Run *run, State *state, uint64_t variable, TermId value) {
+    Engine *engine = run->engine;
+    IndexList bases = {0};
+    address_references(engine, value, &bases);
+    TermId held = 0;
+    vector_each(base, &bases) {
+        if (!address_is_created(engine, *base))
+            continue;
+        held = held ? value : *base;
+        trace_add(run, state, (TraceNode){.kind = TRACE_BIND, .term = *base});
+    }
+    vector_free(&bases);
+    if (!engine->uses[EVENT_LOST])
+        return;
+    ValueId slot = state_frame(state)->plan->function->instrs.count + 1 + (ValueId)variable;
+    TermId old = state_register(state, slot);
+    state->lets_go |= old && old != held;
+    state_set_register(state, slot, held);
+}
+
+void ownership_settle(Run *run, State *state) {
+    if (state->lets_go && run->engine->uses[EVENT_LOST] && state->machines.count) {
+        state_drop_registers(state, state_frame(state)->at + 1);
+        collect_lost(run, state, engine_here(run->engine, state));
+    }
+    state->lets_go = false;
+}
+
+static bool belongs_to(const Engine *engine, TermId base, ContextId context) {
+    return address_is_local(engine, base) &&
+           engine_site_at(engine, (SiteId)term_at(engine->terms, base)->value).context == context;
+}
+
+static void end_machine(Run *run, State *state, Machine *machine, SiteId site) {
+    if (!(state_marks(state, machines_base(run->engine, machine)) & MARK_ESCAPED) || run->strict)
+        machines_step(run, state, machine, EVENT_RETURN, site);
+    machines_step(run, state, machine, EVENT_LOST, site);
+}
+
+void ownership_end_locals(Run *run, State *state, ContextId context, SiteId site) {
+    Engine *engine = run->engine;
+    for (uint32_t i = state->machines.count; i-- > 0;) {
+        if (!belongs_to(engine, machines_base(engine, &state->machines.items[i]), context))
+            continue;
+        end_machine(run, state, &state->machines.items[i], site);
+        vector_remove(&state->machines, i);
+    }
+    uint32_t kept = 0;
+    vector_each(cell, &state->cells)
+        if (!belongs_to(engine, cell->at.base, context))
+            state->cells.items[kept++] = *cell;
+    state->cells.count = kept;
+    for (uint32_t i = state->spans.count; i-- > 0;)
+        if (belongs_to(engine, state->spans.items[i].base, context))
+            vector_remove(&state->spans, i);
+    for (uint32_t i = state->marks.count; i-- > 0;)
+        if (belongs_to(engine, state->marks.items[i].base, context))
+            vector_remove(&state->marks, i);
+}

@@ -1,0 +1,21 @@
+/* Who can reach the objects that a path makes: the path alone, or code that is out of sight. */
+#pragma once
+
+#include "exec/engine.h"
+
+/* What `value` refers to is out of the path's hands now, with all that it leads to. True if a
+ * machine took notice. */
+bool ownership_escape(Run *run, State *state, TermId value);
+
+/* To be called after values were put into the object `base`. */
+void ownership_stored(Run *run, State *state, TermId base, TermId value);
+void ownership_copied(Run *run, State *state, TermId to, TermId from);
+
+/* A source variable of the innermost frame takes a value. */
+void ownership_bind(Run *run, State *state, uint64_t variable, TermId value);
+
+/* Fires `lost` if the instruction just run has overwritten a last reference. */
+void ownership_settle(Run *run, State *state);
+
+/* Ends the life of the locals of `context`, whose function returns at `site`. */
+void ownership_end_locals(Run *run, State *state, ContextId context, SiteId site);

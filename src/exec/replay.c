@@ -1,0 +1,61 @@
+#include "exec/replay.h"
+
+#include "exec/contract.h"
+#include "exec/exact.h"
+#include "exec/queue.h"
+#include "exec/step.h"
+#include "exec/trace.h"
+
+typedef struct {
+    Alarm wanted, found;
+    bool reached, reached_surely;
+} Replay;
+
+/* A `return` statement that the slice dropped may change where an object's life ends. */
+static bool is_same_error(Engine *engine, const Alarm *a, const Alarm *b) {
+    if (a->transition != b->transition || a->machine.origin != b->machine.origin)
+        return false;
+    if (a->site == b->site)
+        return true;
+    bool ends_life = a->transition && (a->transition->event == EVENT_RETURN ||
+                                       a->transition->event == EVENT_LOST);
+    return ends_life && (a->transition->event == EVENT_LOST ||
+                         engine_site_at(engine, a->site).context ==
+                             engine_site_at(engine, b->site).context);
+}
+
+static void on_alarm(Run *run, const Alarm *alarm) {
+    Replay *replay = run->listener;
+    if (!is_same_error(run->engine, &replay->wanted, alarm))
+        return;
+    replay->found = *alarm;
+    replay->found.contested = replay->wanted.contested;
+    replay->reached = true;
+    replay->reached_surely = !alarm->doubt;
+    run->stopped = true;
+}
+
+ReplayResult replay_witness(const Run *found_by, uint64_t work, Alarm *alarm) {
+    Engine *engine = found_by->engine;
+    Replay replay = {.wanted = *alarm};
+    Run run = {.engine = engine,
+               .mode = SEARCH_REPLAY,
+               .slice = found_by->slice,
+               .strict = found_by->strict,
+               .has_results = found_by->has_results,
+               .work_limit = engine_work(engine) + work,
+               .on_alarm = on_alarm,
+               .listener = &replay,
+               .exits = exits_new()};
+    State *start = step_start(&run);
+    start->infeasible = !trace_facts(engine, alarm->trace, &start->facts);
+    queue_add(&run, start);
+    exact_search(&run);
+    exact_finish(&run);
+    exits_free(run.exits);
+    if (!replay.reached)
+        return run.gap || run.out_of_budget ? REPLAY_UNFINISHED : REPLAY_REFUTED;
+    replay.found.assumed = alarm->trace;
+    *alarm = replay.found;
+    return replay.reached_surely ? REPLAY_CONFIRMED : REPLAY_UNFINISHED;
+}
