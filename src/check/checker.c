@@ -72,7 +72,7 @@ static Outcome with_slice(Checker *checker, const Task *task, Slice *slice, Outc
     outcome.instructions = size.instructions;
     outcome.sliced_away = size.sliced_away;
     if (slice) {
-        vector_each(finding, &outcome.findings) {
+        vector_each (finding, &outcome.findings) {
             IndexList kept = {0};
             slice_lines(slice, finding->location.file, &kept, &finding->sliced_lines);
             vector_free(&kept);
@@ -100,7 +100,7 @@ Outcome checker_run(Checker *checker, const Task *task) {
 }
 
 static bool calls(const Function *function, SymbolId callee) {
-    vector_each(instr, &function->instrs)
+    vector_each (instr, &function->instrs)
         if (instr->op == OP_CALL && ir_callee(function, instr) == callee)
             return true;
     return false;
@@ -128,12 +128,12 @@ static bool callers_rely(void *asker, const Task *task) {
 
 Checker *checker_new(const Instrumented *code, CheckOptions options) {
     Checker *checker = alloc_zeroed(1, sizeof *checker);
-    *checker = (Checker){
-        .code = code,
-        .options = options,
-        .flow = flow_new(code),
-        .slicer = slicer_new(code),
-        .executor = executor_new((ExecOptions){options.effort, options.seconds, callers_rely, checker})};
+    *checker = (Checker){.code = code,
+                         .options = options,
+                         .flow = flow_new(code),
+                         .slicer = slicer_new(code),
+                         .executor = executor_new((ExecOptions){options.effort, options.seconds,
+                                                                callers_rely, checker})};
     return checker;
 }
 

@@ -29,7 +29,8 @@ static Candidate best_base(const Terms *terms, TermId term, uint32_t depth) {
     if (!adds && node->kind != TERM_SUB && node->kind != TERM_AND && node->kind != TERM_XOR)
         return (Candidate){0};
     Candidate left = best_base(terms, node->a, depth - 1);
-    Candidate right = node->kind == TERM_SUB ? (Candidate){0} : best_base(terms, node->b, depth - 1);
+    Candidate right =
+        node->kind == TERM_SUB ? (Candidate){0} : best_base(terms, node->b, depth - 1);
     Candidate best = right.rank > left.rank ? right : left;
     return node->kind == TERM_ADD || best.rank >= RANK_POINTER ? best : (Candidate){0};
 }
@@ -64,9 +65,9 @@ Address address_of(Engine *engine, TermId pointer) {
 }
 
 TermId address_displacement(Engine *engine, Address at) {
-    return at.index ? term_plus(engine->terms, at.index, at.offset)
-                    : term_constant(engine->terms, engine->program->pointer_width,
-                                    (uint64_t)at.offset);
+    return at.index
+               ? term_plus(engine->terms, at.index, at.offset)
+               : term_constant(engine->terms, engine->program->pointer_width, (uint64_t)at.offset);
 }
 
 TermId address_term(Engine *engine, Address at) {
@@ -168,7 +169,7 @@ bool address_may_alias(Engine *engine, const State *state, TermId a, TermId b) {
 
 static void add_initial_targets(Engine *engine, const Symbol *symbol, IndexList *bases) {
     if (symbol && (symbol->constant || engine->task->program_start))
-        vector_each(relocation, &symbol->relocations)
+        vector_each (relocation, &symbol->relocations)
             vector_push(bases, unknown_object(engine, TAG_GLOBAL, relocation->target));
 }
 

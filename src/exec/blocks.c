@@ -108,7 +108,8 @@ static Cells gather(Engine *engine, State *state, Place from, int64_t size, bool
         CellRange over = cells_over(state, here.at, size - done);
         Cell part = over.first < over.end ? state->cells.items[over.first] : (Cell){0};
         int64_t gap = part.size ? part.at.offset - here.at.offset : size - done;
-        int64_t length = gap > 0 ? CELL_BYTES - (here.at.offset & (CELL_BYTES - 1)) : part.size + gap;
+        int64_t length =
+            gap > 0 ? CELL_BYTES - (here.at.offset & (CELL_BYTES - 1)) : part.size + gap;
         if (gap > 0 && !whole) {
             done += gap;
             continue;
@@ -153,7 +154,7 @@ void blocks_copy(Engine *engine, State *state, Place to, Place from, TermId size
     } else if (fill) {
         cover(engine, state, to, length, fill);
     }
-    vector_each(part, &parts)
+    vector_each (part, &parts)
         memory_write(engine, state, (Place){place_plus(to, part->at.offset).at, part->member},
                      part->value, part->pointer);
     engine->steps += parts.count;
@@ -171,7 +172,7 @@ void blocks_clone_object(Engine *engine, State *state, TermId to, Address from) 
     Cells cells = {0};
     for (uint32_t i = range.first; from.base && i < range.end; i++)
         vector_push(&cells, state->cells.items[i]);
-    vector_each(cell, &cells) {
+    vector_each (cell, &cells) {
         cell->at = (Address){to, cell->at.index, cell->at.offset - from.offset};
         cell->written = true;
         cells_put(engine, state, *cell);

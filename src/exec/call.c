@@ -125,7 +125,8 @@ Next call_return(Run *run, State *state) {
     Engine *engine = run->engine;
     Frame frame = *state_frame(state);
     const Instr *exit = state_instr(state);
-    bool has_value = exit->op == OP_RETURN && exit->operand_count && plan_keeps(frame.plan, frame.at);
+    bool has_value =
+        exit->op == OP_RETURN && exit->operand_count && plan_keeps(frame.plan, frame.at);
     TermId result = has_value ? values_operand(run, state, 0) : 0;
     SiteId site = engine_site(engine, frame.context,
                               frame.return_statement ? frame.return_statement : frame.at);

@@ -64,7 +64,7 @@ static bool keeps_alive(Engine *engine, const Cell *cell) {
     IndexList bases = {0};
     address_references(engine, cell->value, &bases);
     bool created = false;
-    vector_each(base, &bases)
+    vector_each (base, &bases)
         created |= address_is_created(engine, *base);
     vector_free(&bases);
     return created;
@@ -73,13 +73,13 @@ static bool keeps_alive(Engine *engine, const Cell *cell) {
 static bool mark_cells(Run *run, State *state) {
     Engine *engine = run->engine;
     bool changed = false;
-    vector_each(cell, &state->cells) {
+    vector_each (cell, &state->cells) {
         if (keeps_alive(engine, cell) && liveness(engine, cell->at.base) != LIVE) {
             mark(engine, cell->at.base, LIVE);
             changed = true;
         }
-        bool needs_index = run->mode != SEARCH_MERGING && cell->written &&
-                           cell->at.index && liveness(engine, cell->at.index) != LIVE;
+        bool needs_index = run->mode != SEARCH_MERGING && cell->written && cell->at.index &&
+                           liveness(engine, cell->at.index) != LIVE;
         if ((liveness(engine, cell->value) == LIVE && !needs_index) ||
             !(cell->written || cell->pointer) || !collect_reaches(engine, state, cell->at.base))
             continue;
@@ -97,11 +97,11 @@ void collect_mark(Run *run, State *state) {
     Engine *engine = run->engine;
     engine->stamp += LIVE;
     engine->steps += (uint64_t)state_weight(state) * 2;
-    vector_each(held, &state->registers)
+    vector_each (held, &state->registers)
         mark(engine, held->term, LIVE);
     mark(engine, state->integer_epoch, LIVE);
     mark(engine, state->blur_epoch, LIVE);
-    vector_each(span, &state->spans)
+    vector_each (span, &state->spans)
         mark(engine, span->source, LIVE);
     while (mark_cells(run, state))
         engine->steps += state_weight(state);
@@ -128,7 +128,7 @@ static void fire_lost(Run *run, State *state, SiteId site) {
 
 void collect_lost(Run *run, State *state, SiteId site) {
     bool any = false;
-    vector_each(machine, &state->machines)
+    vector_each (machine, &state->machines)
         any |= may_be_lost(run->engine, state, machine);
     if (any) {
         collect_mark(run, state);
@@ -138,7 +138,7 @@ void collect_lost(Run *run, State *state, SiteId site) {
 
 /* What was read stays reachable through its cell, whatever has happened beneath it since. */
 static void mark_read_values(Engine *engine, const State *state) {
-    vector_each(cell, &state->cells)
+    vector_each (cell, &state->cells)
         if (liveness(engine, cell->value) == NAMED && !cell->written &&
             collect_reaches(engine, state, cell->at.base) &&
             collect_reaches(engine, state, cell->at.index))
@@ -184,7 +184,7 @@ static void sweep_facts(Run *run, State *state) {
     Engine *engine = run->engine;
     for (bool changed = run->mode == SEARCH_EXACT; changed;) {
         changed = false;
-        vector_each(fact, &state->facts) {
+        vector_each (fact, &state->facts) {
             Interval reached = count_reached(engine, state, fact->term);
             if (reached.low && reached.low < reached.high) {
                 mark(engine, fact->term, LIVE);
@@ -193,7 +193,7 @@ static void sweep_facts(Run *run, State *state) {
         }
     }
     uint32_t kept = 0;
-    vector_each(fact, &state->facts) {
+    vector_each (fact, &state->facts) {
         Interval reached = count_reached(engine, state, fact->term);
         if (reached.low == reached.high)
             state->facts.items[kept++] = *fact;
@@ -253,9 +253,9 @@ void collect_state(Run *run, State *state) {
     for (uint32_t i = state->machines.count; i-- > 0;)
         if (!keeps_machine(run, state, i))
             vector_remove(&state->machines, i);
-    vector_each(fact, &state->facts)
+    vector_each (fact, &state->facts)
         mark(engine, fact->term, NAMED);
-    vector_each(machine, &state->machines)
+    vector_each (machine, &state->machines)
         if (!machine->forgotten)
             mark(engine, machine->key, NAMED);
     mark_read_values(engine, state);

@@ -10,5 +10,6 @@ bool collect_reaches(Engine *engine, const State *state, TermId term);
 /* Fires `lost`, at `site` or else at their last event, for the objects that nothing refers to. */
 void collect_lost(Run *run, State *state, SiteId site);
 
-/* Does that, and drops the dead. A merging search also forgets how the dead constrained the live. */
+/* Does that, and drops the dead. A merging search also forgets how the dead constrained the live.
+ */
 void collect_state(Run *run, State *state);

@@ -42,7 +42,7 @@ bool contract_is_vague(const Exits *exits) {
 }
 
 static const Instr *returned_value(const Function *function) {
-    vector_each(instr, &function->instrs)
+    vector_each (instr, &function->instrs)
         if (instr->op == OP_RETURN && instr->operand_count)
             return ir_instr(function, ir_operand(function, instr, 0));
     return NULL;
@@ -136,9 +136,9 @@ static void record(Run *run, const State *state, const Exit *exit) {
     Exits *exits = run->exits;
     bool known = false;
     run->engine->steps += exits->all.count / 16;
-    vector_each(other, &exits->all)
+    vector_each (other, &exits->all)
         known |= same_exit(exit, other);
-    vector_each(other, &exits->all) {
+    vector_each (other, &exits->all) {
         compare(run, exit, other);
         if (!known)
             compare(run, other, exit);
@@ -153,7 +153,7 @@ static void note_handover(Run *run, const Machine *machine) {
     Exits *exits = run->exits;
     exits->vague |= term_has(run->engine->terms, machine->key, TERM_DOUBTFUL);
     run->stopped |= !run->has_results && run->mode == SEARCH_MERGING;
-    vector_each(known, &exits->handovers)
+    vector_each (known, &exits->handovers)
         if (known->origin == machine->origin && machine_same(known->now, machine->now))
             return;
     vector_push(&exits->handovers, *machine);
@@ -181,7 +181,7 @@ void contract_exit(Run *run, State *state, TermId result, SiteId site) {
     if (result)
         ownership_escape(run, state, result);
     ownership_end_locals(run, state, 0, site);
-    vector_each(machine, &state->machines) {
+    vector_each (machine, &state->machines) {
         if (machine->broken || machines_on_null(run, state, machine))
             continue;
         TermId base = machines_base(engine, machine);

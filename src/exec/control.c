@@ -49,11 +49,12 @@ static Next enter_block(Run *run, State *state, BlockId target) {
     Registers phis = {0};
     evaluate_phis(run, state, target, &phis);
     keep_live_registers(state, target);
-    vector_each(phi, &phis)
+    vector_each (phi, &phis)
         state_set_register(state, phi->value, phi->term);
     vector_free(&phis);
     bool is_head = plan->order.loop_end[target] != NO_ID;
-    state->came_back = is_head && plan->order.position[target] <= plan->order.position[frame->block];
+    state->came_back =
+        is_head && plan->order.position[target] <= plan->order.position[frame->block];
     state->rounds += state->came_back;
     state->at_join = is_head || ir_block(plan->function, target)->predecessor_count > 1;
     frame->block = target;
@@ -86,7 +87,8 @@ static uint32_t decide_branch(Run *run, State *state) {
 static uint32_t decide_wide_switch(Run *run, State *state, const Instr *exit, TermId value) {
     for (uint32_t i = 1; i < exit->operand_count; i++) {
         TermId label = values_operand(run, state, i);
-        if (path_split(run, state, term_binary(run->engine->terms, TERM_EQ, value, label), RANGE_ONE))
+        if (path_split(run, state, term_binary(run->engine->terms, TERM_EQ, value, label),
+                       RANGE_ONE))
             return i;
     }
     return 0;

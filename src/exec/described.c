@@ -72,6 +72,9 @@ static bool use_argument(const Call *call, uint32_t number, ArgumentSet strings,
     Place target = place(call, number);
     bool writes = argument_in(library->writes, number - 1);
     TermId size = argument(call, library->write_size);
+    uint32_t fixed = library_write_bytes(library, call->run->engine->program->pointer_width);
+    if (fixed)
+        size = term_constant(call->run->engine->terms, 64, fixed);
     if (!argument_in(library->optional | strings, number - 1)) {
         if (writes)
             return access_fill(call->run, call->state, target, size, epoch);
@@ -110,8 +113,8 @@ static TermId allocate(const Call *call) {
     RangeId valid = range_between(engine->ranges, width, FIRST_PAGE, bits_sign(width) - 1);
     map_put(&engine->logic.bounds, object, range_union(engine->ranges, RANGE_ZERO, valid));
     if (call->library->zeroed)
-        spans_put(call->state,
-                  (Span){object, term_constant(engine->terms, 8, 0), -OFFSET_LIMIT, OFFSET_LIMIT, 0});
+        spans_put(call->state, (Span){object, term_constant(engine->terms, 8, 0), -OFFSET_LIMIT,
+                                      OFFSET_LIMIT, 0});
     if (is_pointer(call, call->library->resizes))
         blocks_clone_object(engine, call->state, object, place(call, call->library->resizes).at);
     return object;
@@ -166,7 +169,8 @@ static Next jump(const Call *call) {
     }
     Site target = engine_site_at(engine, (SiteId)site);
     if (!map_get(&engine->jump_targets, site) || !value ||
-        engine_common_context(engine, target.context, state_frame(state)->context) != target.context)
+        engine_common_context(engine, target.context, state_frame(state)->context) !=
+            target.context)
         return NEXT_NONE;
     SiteId here = engine_here(engine, state);
     while (state_frame(state)->context != target.context)

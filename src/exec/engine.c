@@ -11,7 +11,7 @@ void engine_init(Engine *engine, ExecCache *cache, const Task *task) {
         for (EventId event = 0; event < EVENT_FIRST_DECLARED; event++)
             engine->uses[event] = machine_uses(engine->rule, event);
         engine->start_matters = engine->uses[EVENT_RETURN];
-        vector_each(transition, &engine->rule->states.items[0].transitions)
+        vector_each (transition, &engine->rule->states.items[0].transitions)
             engine->start_matters |= transition->error != NO_ERROR;
     }
     logic_init(&engine->logic);
@@ -33,9 +33,17 @@ void engine_free(Engine *engine) {
     vector_free(&engine->stamps);
     vector_free(&engine->fires);
     vector_free(&engine->escapes);
-    Map *maps[] = {&engine->context_ids, &engine->site_ids, &engine->address_ids,
-                   &engine->first_read,  &engine->releases, &engine->gives,
-                   &engine->tested,      &engine->mentioned, &engine->jump_targets, &engine->relied_on, NULL};
+    Map *maps[] = {&engine->context_ids,
+                   &engine->site_ids,
+                   &engine->address_ids,
+                   &engine->first_read,
+                   &engine->releases,
+                   &engine->gives,
+                   &engine->tested,
+                   &engine->mentioned,
+                   &engine->jump_targets,
+                   &engine->relied_on,
+                   NULL};
     for (Map **map = maps; *map; map++)
         map_free(*map);
 }

@@ -61,15 +61,15 @@ typedef struct Engine {
     IndexList stamps; /* by term, for collect.c */
     uint32_t stamp;
 
-    Map first_read;        /* from a variable for initial memory to the site that read it */
+    Map first_read; /* from a variable for initial memory to the site that read it */
     Map releases, gives, relied_on; /* what functions do with objects; see placement.h */
-    Map jump_targets;      /* the sites of the setjmp calls that ran */
-    Map tested;            /* the terms that were compared with zero */
-    bool zero_evidence;    /* the code makes or tests for a zero that the place may use */
-    SiteId unknown_input;  /* the place uses a value that is merely unknown */
+    Map jump_targets;               /* the sites of the setjmp calls that ran */
+    Map tested;                     /* the terms that were compared with zero */
+    bool zero_evidence;             /* the code makes or tests for a zero that the place may use */
+    SiteId unknown_input;           /* the place uses a value that is merely unknown */
     IndexList fires, escapes; /* the sites where paths fired an event, or gave an object away */
-    Map mentioned;         /* what those lists and `outcome` have already */
-    TermId somewhere;      /* the key of machines that only a vague pointer could lead to */
+    Map mentioned;            /* what those lists and `outcome` have already */
+    TermId somewhere;         /* the key of machines that only a vague pointer could lead to */
     Outcome outcome;
 } Engine;
 
@@ -92,15 +92,15 @@ typedef struct {
     const TraceNode *trace;
     SiteId doubt;
     const TraceNode *assumed; /* the witness that a replayed path started from */
-    bool contested; /* callers that rely on this behaviour would excuse it */
+    bool contested;           /* callers that rely on this behaviour would excuse it */
 } Alarm;
 
 struct Run {
     Engine *engine;
     SearchMode mode;
     const Slice *slice;
-    uint32_t variants;  /* merging: how many states with like machines stay apart at a join */
-    bool thorough;      /* merging: ask the solver at branches */
+    uint32_t variants; /* merging: how many states with like machines stay apart at a join */
+    bool thorough;     /* merging: ask the solver at branches */
     bool strict;
     bool has_results; /* the slice has what the entry returns */
     uint64_t work_limit;
@@ -109,7 +109,7 @@ struct Run {
 
     VECTOR(State *) pending; /* a heap */
     uint64_t queued;
-    Map plans; /* by SymbolId */
+    Map plans;  /* by SymbolId */
     Map visits; /* what the search remembers of each join */
     Exits *exits;
     Summaries *summaries;

@@ -8,7 +8,7 @@
 enum { MOST_TRIES = 4, MOST_FINDINGS = 16, MOST_SUSPECTS = 64 };
 
 void evidence_free(Evidence *evidence) {
-    vector_each(confirmed, &evidence->confirmed)
+    vector_each (confirmed, &evidence->confirmed)
         finding_free(&confirmed->finding);
     vector_free(&evidence->confirmed);
     vector_free(&evidence->heard);
@@ -23,7 +23,8 @@ static bool ends_life(const Alarm *alarm) {
            (alarm->transition->event == EVENT_RETURN || alarm->transition->event == EVENT_LOST);
 }
 
-/* Merged paths do not say by which `return` they leave, so there the object stands for the place. */
+/* Merged paths do not say by which `return` they leave, so there the object stands for the place.
+ */
 static bool is_same_suspect(const Alarm *a, const Alarm *b) {
     if (!a->transition || !b->transition)
         return true;
@@ -33,7 +34,7 @@ static bool is_same_suspect(const Alarm *a, const Alarm *b) {
 }
 
 static void add_suspect(Alarms *alarms, const Alarm *alarm) {
-    vector_each(known, alarms) {
+    vector_each (known, alarms) {
         if (is_same_suspect(known, alarm)) {
             known->contested &= alarm->contested;
             return;
@@ -43,14 +44,14 @@ static void add_suspect(Alarms *alarms, const Alarm *alarm) {
 }
 
 bool evidence_confirms(const Evidence *evidence, const Alarm *suspect) {
-    vector_each(confirmed, &evidence->confirmed)
+    vector_each (confirmed, &evidence->confirmed)
         if (is_same_suspect(&confirmed->alarm, suspect))
             return true;
     return false;
 }
 
 static bool all_confirmed(const Evidence *evidence) {
-    vector_each(suspect, &evidence->suspects)
+    vector_each (suspect, &evidence->suspects)
         if (!evidence_confirms(evidence, suspect))
             return false;
     return evidence->covered && !evidence->vague_handover;
@@ -71,8 +72,8 @@ static void confirm(Evidence *evidence, const Run *run, const Alarm *heard) {
         return;
     ++*tries;
     Confirmed confirmed = {.alarm = *heard};
-    ReplayResult replay =
-        run->slice ? replay_witness(run, evidence->replay_work, &confirmed.alarm) : REPLAY_CONFIRMED;
+    ReplayResult replay = run->slice ? replay_witness(run, evidence->replay_work, &confirmed.alarm)
+                                     : REPLAY_CONFIRMED;
     evidence->refuted |= replay == REPLAY_REFUTED;
     if (replay == REPLAY_REFUTED ||
         !witness_describe(evidence->engine, &confirmed.alarm, &confirmed.finding)) {
@@ -127,9 +128,9 @@ bool evidence_weigh(Evidence *evidence, const Run *run) {
 
 bool evidence_is_contested(const Evidence *evidence) {
     bool contested = false;
-    vector_each(confirmed, &evidence->confirmed)
+    vector_each (confirmed, &evidence->confirmed)
         contested |= confirmed->alarm.contested;
-    vector_each(suspect, &evidence->suspects)
+    vector_each (suspect, &evidence->suspects)
         contested |= suspect->contested;
     return contested;
 }

@@ -20,18 +20,18 @@ static uint64_t staleness(Run *run, const State *state, SiteId site) {
     bool first = !fewest;
     if (run->mode == SEARCH_REPLAY)
         return fewest;
-    vector_each(held, &state->registers)
+    vector_each (held, &state->registers)
         if (term_is(terms, held->term, TERM_CONSTANT) || term_is(terms, held->term, TERM_OBJECT))
             count_visit(run, hash_mix(place + 1, map_pair(held->value, held->term)), &fewest);
-    vector_each(cell, &state->cells)
+    vector_each (cell, &state->cells)
         if (cell->written && term_is(terms, cell->value, TERM_CONSTANT))
-            count_visit(run,
-                        hash_mix(place + (uint64_t)cell->at.offset,
-                                 map_pair(cell->at.base, cell->value)),
-                        &fewest);
-    vector_each(fact, &state->facts)
+            count_visit(
+                run,
+                hash_mix(place + (uint64_t)cell->at.offset, map_pair(cell->at.base, cell->value)),
+                &fewest);
+    vector_each (fact, &state->facts)
         count_visit(run, hash_mix(place + 2, map_pair(fact->term, fact->range)), &fewest);
-    vector_each(machine, &state->machines)
+    vector_each (machine, &state->machines)
         count_visit(run, hash_mix(place + 3, map_pair(machine->last, machine->now.state)), &fewest);
     run->engine->steps += (uint64_t)state_weight(state) * 2;
     return first ? 0 : fewest + 1;
@@ -72,7 +72,7 @@ void exact_search(Run *run) {
 }
 
 void exact_finish(Run *run) {
-    vector_each(state, &run->pending)
+    vector_each (state, &run->pending)
         state_free(*state);
     vector_free(&run->pending);
     map_free(&run->visits);

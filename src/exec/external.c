@@ -11,8 +11,8 @@
 enum { ESCAPE_MENTION = 1, FUNCTION_MENTION };
 
 static bool keys_a_fire(const Function *function, ValueId call, ValueId argument, int direction) {
-    for (ValueId at = call + (ValueId)direction; at >= function->leaf_count && at < function->instrs.count;
-         at += (ValueId)direction) {
+    for (ValueId at = call + (ValueId)direction;
+         at >= function->leaf_count && at < function->instrs.count; at += (ValueId)direction) {
         const Instr *instr = ir_instr(function, at);
         if (instr->op != OP_FIRE && !(instr->flags & INSTR_SYNTHETIC))
             break;
@@ -50,6 +50,20 @@ static void overwrite(Run *run, State *state, TermId base, TermId epoch) {
     }
 }
 
+/* A place is not called unreachable, nor a pointer null, because unseen code was taken to change
+ * nothing. Pointers to objects are still taken to stay. */
+static void forget_shared(Engine *engine, State *state, TermId epoch) {
+    memory_forget_shared_integers(engine, state, epoch);
+    vector_each (cell, &state->cells) {
+        if (address_is_local(engine, cell->at.base) ||
+            facts_range(&engine->logic, &state->facts, cell->value) != RANGE_ZERO)
+            continue;
+        cell->written = true;
+        cell->value = unknown_named(engine, TAG_CONTENT, cell->size * 8U, true,
+                                    (Term){.a = address_term(engine, cell->at), .b = epoch});
+    }
+}
+
 static void call_unknown(Run *run, State *state, const Instr *call) {
     Engine *engine = run->engine;
     const Frame *frame = state_frame(state);
@@ -64,15 +78,19 @@ static void call_unknown(Run *run, State *state, const Instr *call) {
         vector_push(&arguments, argument);
     }
     SiteId here = engine_here(engine, state);
-    vector_each(argument, &arguments)
+    vector_each (argument, &arguments)
         if (!is_event && ownership_escape(run, state, *argument) &&
             map_add(&engine->mentioned, map_pair(ESCAPE_MENTION, here)))
             vector_push(&engine->escapes, here);
     TermId epoch = unknown_fresh(run, state, TAG_EPOCH, EPOCH_WIDTH, false);
-    vector_each(argument, &arguments)
+    vector_each (argument, &arguments)
         if (address_is_pointer(engine, *argument))
             overwrite(run, state, address_of(engine, *argument).base, epoch);
     vector_free(&arguments);
+    if (!engine->rule && !is_event) {
+        summary_note_wait(run);
+        forget_shared(engine, state, epoch);
+    }
     if (call->width)
         values_set(run, state,
                    unknown_fresh(run, state, call->flags & INSTR_CREATES ? TAG_CREATED : TAG_RESULT,

@@ -33,7 +33,7 @@ static void add_input(Engine *engine, const Facts *facts, const Model *model, Te
         return;
     Input input = {placement_spell(engine, site, instr->expr, 0),
                    spell_value(engine, facts, instr, variable, map_get(model, variable))};
-    vector_each(known, &finding->inputs)
+    vector_each (known, &finding->inputs)
         if (known->name == input.name)
             return;
     if (input.name && input.value)
@@ -54,10 +54,10 @@ static void add_parameters(Engine *engine, const Facts *facts, const Model *mode
                            Finding *finding) {
     Map seen = {0};
     IndexList variables = {0};
-    vector_each(fact, facts)
+    vector_each (fact, facts)
         term_atoms(engine->terms, fact->term, &seen, &variables);
     for (ValueId i = 0; i < engine_function(engine, 0)->parameter_count; i++)
-        vector_each(variable, &variables)
+        vector_each (variable, &variables)
             if (unknown_is(engine, *variable, TAG_PARAMETER) &&
                 term_at(engine->terms, *variable)->value == i)
                 add_input(engine, facts, model, *variable, engine_site(engine, 0, i), finding);

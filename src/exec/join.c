@@ -40,7 +40,7 @@ static bool alike(const Machine *a, const Machine *b) {
 }
 
 static bool has_twin(const State *state, const Machine *machine) {
-    vector_each(other, &state->machines)
+    vector_each (other, &state->machines)
         if (other->key == machine->key && alike(machine, other))
             return true;
     return false;
@@ -78,7 +78,7 @@ static void add_one_sided(Pairing *pairing, Machine machine) {
 static void join_machines(Pairing *pairing) {
     Machines unmatched = {0};
     vector_assign(&unmatched, &pairing->b->machines);
-    vector_each(machine, &pairing->a->machines) {
+    vector_each (machine, &pairing->a->machines) {
         Machine joined = *machine, partner;
         if (!take_partner(pairing, machine, &unmatched, &partner)) {
             add_one_sided(pairing, joined);
@@ -89,13 +89,13 @@ static void join_machines(Pairing *pairing) {
         joined.member = machine->member == partner.member ? machine->member : 0;
         vector_push(&pairing->out->machines, joined);
     }
-    vector_each(machine, &unmatched)
+    vector_each (machine, &unmatched)
         add_one_sided(pairing, *machine);
     vector_free(&unmatched);
 }
 
 static void add_marks(State *out, const State *from, const State *other) {
-    vector_each(mark, &from->marks) {
+    vector_each (mark, &from->marks) {
         uint32_t unsure = ~state_marks(other, mark->base) & MARK_SURELY_ESCAPED;
         state_mark(out, mark->base, mark->flags & ~unsure);
     }
@@ -118,10 +118,10 @@ static bool is_renaming(Pairing *pairing, State *before) {
     Engine *engine = pairing->run->engine;
     const State *out = pairing->out;
     Map names = {0};
-    vector_each(pair, &pairing->pairs)
+    vector_each (pair, &pairing->pairs)
         if (collect_reaches(engine, out, pair->joined))
             rename_if_owned(engine, &names, pair->a, pair->joined);
-    vector_each(pair, &pairing->pairs)
+    vector_each (pair, &pairing->pairs)
         rename_if_owned(engine, &names, pair->a, pair->joined);
     rename_if_owned(engine, &names, before->integer_epoch, out->integer_epoch);
     rename_if_owned(engine, &names, before->blur_epoch, out->blur_epoch);
@@ -173,13 +173,13 @@ uint32_t join_likeness(const Engine *engine, const State *a, const State *b) {
     }
     for (uint32_t i = 0; i < a->cells.count && i < b->cells.count; i++)
         likeness += a->cells.items[i].value == b->cells.items[i].value ? 2 : 0;
-    vector_each(fact, &a->facts)
+    vector_each (fact, &a->facts)
         likeness += facts_find(&b->facts, fact->term) == fact->range;
     return likeness;
 }
 
 static bool all_have_twins(const State *a, const State *b) {
-    vector_each(machine, &a->machines)
+    vector_each (machine, &a->machines)
         if (!machine_rests(machine) && !has_twin(b, machine))
             return false;
     return true;

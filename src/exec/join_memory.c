@@ -87,10 +87,10 @@ static void join_one_sided(Pairing *pairing, Cell cell, bool in_a) {
 /* Where the shapes of cells differ, those of the first state prevail, so that loops settle. */
 static void join_cells(Pairing *pairing) {
     Engine *engine = pairing->run->engine;
-    vector_each(cell, &pairing->b->cells)
+    vector_each (cell, &pairing->b->cells)
         if (!cells_find(pairing->a, cell->at, cell->size))
             join_one_sided(pairing, *cell, false);
-    vector_each(cell, &pairing->a->cells) {
+    vector_each (cell, &pairing->a->cells) {
         const Cell *other = cells_find(pairing->b, cell->at, cell->size);
         if (other)
             cells_put(engine, pairing->out, join_cell(pairing, *cell, other));

@@ -30,10 +30,11 @@ bool machines_active(const Engine *engine, const Machine *machine) {
 
 uint64_t machines_signature(const Engine *engine, const State *state) {
     uint64_t sum = 0;
-    vector_each(machine, &state->machines)
+    vector_each (machine, &state->machines)
         if (machines_active(engine, machine))
-            sum += hash_mix(map_pair(machine->start.state, machine->start.count),
-                            map_pair((machine->now.state * 2U) + machine->broken, machine->now.count));
+            sum +=
+                hash_mix(map_pair(machine->start.state, machine->start.count),
+                         map_pair((machine->now.state * 2U) + machine->broken, machine->now.count));
     return sum;
 }
 
@@ -59,6 +60,7 @@ void machines_step(Run *run, State *state, Machine *machine, EventId event, Site
         machine->broken = true;
         return;
     }
+    state->infeasible |= transition && transition->impossible;
     MachineState next = machine_follow(machine->now, transition);
     if (next.count == UINT16_MAX)
         run_give_up(run, state, "a machine's counter has reached its limit");
@@ -176,7 +178,8 @@ static uint32_t start_machine(Run *run, State *state, Firing firing) {
                        .last = here,
                        .member = firing.member,
                        .serial = ++engine->serial};
-    bool is_new = firing.creates || address_is_private(engine, state, machines_base(engine, &machine));
+    bool is_new =
+        firing.creates || address_is_private(engine, state, machines_base(engine, &machine));
     if (!run->strict && !is_new)
         machine.start = machine.now = machine_implied_start(engine->rule, firing.event);
     vector_push(&state->machines, machine);
@@ -248,7 +251,7 @@ void machines_fire(Run *run, State *state, Firing firing) {
     summary_note_key(run, firing.key, firing.member);
     IndexList perhaps = {0};
     uint32_t index = find_machine(run, state, firing, &perhaps);
-    vector_each(other, &perhaps)
+    vector_each (other, &perhaps)
         guess(run, state, *other, firing.event);
     vector_free(&perhaps);
     fire_found(run, state, firing, index);

@@ -145,11 +145,11 @@ static void forget_where(Engine *engine, State *state, TermId base, bool vague, 
     uint32_t kept = 0;
     TermId object = base;
     bool hit = false;
-    vector_each(cell, &state->cells) {
+    vector_each (cell, &state->cells) {
         if (cell->at.base != object) {
             object = cell->at.base;
-            hit = object != base &&
-                  (vague ? address_is_blurred(engine, state, object) : address_is_vague(engine, object));
+            hit = object != base && (vague ? address_is_blurred(engine, state, object)
+                                           : address_is_vague(engine, object));
         }
         if (!hit || !members_may_overlap(cell->member, member))
             state->cells.items[kept++] = *cell;
@@ -173,7 +173,7 @@ void memory_forget_blurred(Engine *engine, State *state, MemberId member) {
 
 void memory_forget_shared_integers(Engine *engine, State *state, TermId epoch) {
     uint32_t kept = 0;
-    vector_each(cell, &state->cells)
+    vector_each (cell, &state->cells)
         if (cell->pointer || address_is_local(engine, cell->at.base))
             state->cells.items[kept++] = *cell;
     state->cells.count = kept;

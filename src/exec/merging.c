@@ -32,7 +32,7 @@ static Variant *choose_partner(const Run *run, Variants *variants, const Variant
     Variant *best = NULL;
     uint64_t best_score = 0;
     uint32_t peers = 0, twins = 0;
-    vector_each(variant, variants) {
+    vector_each (variant, variants) {
         if (variant->signature != newcomer->signature)
             continue;
         bool twin = join_same_machines(variant->state, newcomer->state);
@@ -53,7 +53,7 @@ static Variant *choose_partner(const Run *run, Variants *variants, const Variant
 static void admit(Run *run, Variants *variants, State *state, bool at_loop_head) {
     collect_state(run, state);
     Variant newcomer = {state, machines_signature(run->engine, state), state_hash(state), 0, true};
-    vector_each(variant, variants) {
+    vector_each (variant, variants) {
         if (variant->hash == newcomer.hash) {
             state_free(state);
             return;
@@ -76,7 +76,7 @@ static void admit(Run *run, Variants *variants, State *state, bool at_loop_head)
 }
 
 static void clear_variants(Variants *variants) {
-    vector_each(variant, variants)
+    vector_each (variant, variants)
         state_free(variant->state);
     vector_free(variants);
 }
@@ -111,9 +111,9 @@ static void merge_at_join(Merging *merging, State *first) {
         clear_variants(variants);
     if (!is_head && arrivals.count == 1)
         release(run, vector_pop(&arrivals));
-    vector_each(state, &arrivals)
+    vector_each (state, &arrivals)
         admit(run, variants, *state, again);
-    vector_each(variant, variants) {
+    vector_each (variant, variants) {
         if (variant->waits)
             release(run, is_head ? state_copy(variant->state) : variant->state);
         variant->waits = false;
@@ -133,7 +133,7 @@ void merging_search(Run *run, State *start) {
         else if (step_to_join(run, state))
             queue_add(run, state);
     }
-    vector_each(variants, &merging.heads) {
+    vector_each (variants, &merging.heads) {
         clear_variants(*variants);
         free(*variants);
     }

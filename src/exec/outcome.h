@@ -7,7 +7,7 @@
 typedef enum { VERDICT_PROVED, VERDICT_HANDOVER, VERDICT_BUG, VERDICT_UNDECIDED } Verdict;
 
 typedef enum {
-    STEP_EVENT,  /* on the finding's object */
+    STEP_EVENT, /* on the finding's object */
     STEP_BRANCH,
     STEP_CALL,   /* at the call */
     STEP_RETURN, /* at the `return` statement */

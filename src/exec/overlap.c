@@ -97,8 +97,8 @@ TermId overlap_inside(Engine *engine, const State *state, Address at, int64_t of
         inside = term_binary(terms, TERM_SLT, term_constant(terms, width, (uint64_t)offset - 1),
                              displacement);
     if (end < OFFSET_LIMIT)
-        inside = term_binary(terms, TERM_AND, inside,
-                             term_binary(terms, TERM_SLT, displacement,
-                                         term_constant(terms, width, (uint64_t)end)));
+        inside = term_binary(
+            terms, TERM_AND, inside,
+            term_binary(terms, TERM_SLT, displacement, term_constant(terms, width, (uint64_t)end)));
     return folded(engine, state, inside);
 }

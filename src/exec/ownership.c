@@ -34,7 +34,7 @@ static bool is_shared(Engine *engine, const State *state, TermId base) {
         return state_marks(state, base) & MARK_SURELY_ESCAPED;
     if (!address_is_vague(engine, base))
         return true;
-    vector_each(mark, &state->marks)
+    vector_each (mark, &state->marks)
         if ((mark->flags & (MARK_BLURRED | MARK_SURELY_ESCAPED)) == MARK_BLURRED &&
             is_made(engine, mark->base))
             return false;
@@ -61,7 +61,7 @@ void ownership_bind(Run *run, State *state, uint64_t variable, TermId value) {
     IndexList bases = {0};
     address_references(engine, value, &bases);
     TermId held = 0;
-    vector_each(base, &bases) {
+    vector_each (base, &bases) {
         if (!address_is_created(engine, *base))
             continue;
         held = held ? value : *base;
@@ -104,7 +104,7 @@ void ownership_end_locals(Run *run, State *state, ContextId context, SiteId site
         vector_remove(&state->machines, i);
     }
     uint32_t kept = 0;
-    vector_each(cell, &state->cells)
+    vector_each (cell, &state->cells)
         if (!belongs_to(engine, cell->at.base, context))
             state->cells.items[kept++] = *cell;
     state->cells.count = kept;

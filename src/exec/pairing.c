@@ -25,11 +25,11 @@ TermId pairing_value(Pairing *pairing, TermId a, TermId b) {
         return a;
     uint32_t width = term_width(terms, a);
     if (width > 64)
-        return term_concat(terms,
-                           pairing_value(pairing, term_extract(terms, a, 64, width - 64),
-                                         term_extract(terms, b, 64, width - 64)),
-                           pairing_value(pairing, term_extract(terms, a, 0, 64),
-                                         term_extract(terms, b, 0, 64)));
+        return term_concat(
+            terms,
+            pairing_value(pairing, term_extract(terms, a, 64, width - 64),
+                          term_extract(terms, b, 64, width - 64)),
+            pairing_value(pairing, term_extract(terms, a, 0, 64), term_extract(terms, b, 0, 64)));
     if (address_is_pointer(engine, a) && address_is_pointer(engine, b)) {
         Address x = address_of(engine, a), y = address_of(engine, b);
         if (x.base == y.base)
@@ -79,16 +79,15 @@ void pairing_facts(Pairing *pairing) {
     Logic *logic = &pairing->run->engine->logic;
     const Facts *a = &pairing->a->facts, *b = &pairing->b->facts;
     Map to_joined = {0}, to_b = {0};
-    vector_each(pair, &pairing->pairs) {
+    vector_each (pair, &pairing->pairs) {
         add_fact(pairing, pair->joined, facts_range(logic, a, pair->a),
-                 facts_range(logic, b, pair->b),
-                 !term_has(&logic->terms, pair->a, TERM_DOUBTFUL));
+                 facts_range(logic, b, pair->b), !term_has(&logic->terms, pair->a, TERM_DOUBTFUL));
         if (!term_is(&logic->terms, pair->a, TERM_CONSTANT) && !map_get(&to_joined, pair->a)) {
             map_put(&to_joined, pair->a, pair->joined);
             map_put(&to_b, pair->a, pair->b);
         }
     }
-    vector_each(fact, a) {
+    vector_each (fact, a) {
         if (facts_find(b, fact->term) == fact->range)
             facts_record(logic, &pairing->out->facts, *fact);
         else
@@ -96,7 +95,7 @@ void pairing_facts(Pairing *pairing) {
         if (to_joined.count && !term_is_atom(&logic->terms, fact->term))
             carry_relation(pairing, *fact, &to_joined, &to_b);
     }
-    vector_each(fact, b)
+    vector_each (fact, b)
         if (!pairing->widens && !facts_find(a, fact->term))
             add_fact(pairing, fact->term, facts_range(logic, a, fact->term), fact->range, false);
     map_free(&to_joined);
@@ -112,11 +111,11 @@ static bool stands_alone(Pairing *pairing, const State *state, const Pair *pair,
     if (!term_is(engine->terms, base, TERM_VARIABLE) || address_is_blurred(engine, state, base) ||
         collect_reaches(engine, pairing->out, base))
         return false;
-    vector_each(other, &pairing->pairs)
+    vector_each (other, &pairing->pairs)
         if (other != pair && address_of(engine, first ? other->a : other->b).base == base &&
             collect_reaches(engine, pairing->out, other->joined))
             return false;
-    vector_each(machine, &pairing->out->machines)
+    vector_each (machine, &pairing->out->machines)
         if (!machine_rests(machine) && machines_base(engine, machine) == base)
             return false;
     return true;
@@ -151,7 +150,7 @@ static void settle_pair(Pairing *pairing, const Pair *pair) {
 }
 
 static bool is_key(Pairing *pairing, TermId base) {
-    vector_each(machine, &pairing->out->machines)
+    vector_each (machine, &pairing->out->machines)
         if (machines_base(pairing->run->engine, machine) == base)
             return true;
     return false;
@@ -161,15 +160,16 @@ void pairing_settle(Pairing *pairing) {
     Engine *engine = pairing->run->engine;
     if (!pairing->pairs.count)
         return;
-    vector_each(pair, &pairing->pairs)
+    vector_each (pair, &pairing->pairs)
         unknown_generalised(engine, pair->joined)->created =
             address_is_created(engine, term_sum(engine->terms, pair->a).core);
     collect_mark(pairing->run, pairing->out);
     /* Blurring for one pair may take the certainty from another. */
     for (uint32_t marks = NO_ID; marks != pairing->a->marks.count + pairing->b->marks.count;) {
         marks = pairing->a->marks.count + pairing->b->marks.count;
-        vector_each(pair, &pairing->pairs)
-            if (collect_reaches(engine, pairing->out, pair->joined) || is_key(pairing, pair->joined))
+        vector_each (pair, &pairing->pairs)
+            if (collect_reaches(engine, pairing->out, pair->joined) ||
+                is_key(pairing, pair->joined))
                 settle_pair(pairing, pair);
     }
 }

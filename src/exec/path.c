@@ -89,8 +89,9 @@ Place path_place(Run *run, State *state, TermId pointer, MemberId member) {
     pointer = term_resize(engine->terms, TERM_ZEXT, pointer, width);
     Address at = address_of(engine, path_resolve(run, state, pointer));
     uint64_t only = 0;
-    if (at.index && range_is_single(engine->ranges,
-                                    path_range(run, state, address_displacement(engine, at)), &only))
+    if (at.index &&
+        range_is_single(engine->ranges, path_range(run, state, address_displacement(engine, at)),
+                        &only))
         at = (Address){at.base, 0, bits_signed(only, width)};
     if (at.base && !term_is_atom(engine->terms, at.base))
         address_blur(engine, state, at.base);

@@ -11,11 +11,11 @@ typedef VECTOR(Need) Needs;
 static uint32_t *group(Arena *arena, const Needs *needs, bool by_block, uint32_t groups,
                        uint32_t *sorted) {
     uint32_t *first = ARENA_ARRAY(arena, uint32_t, groups + 2);
-    vector_each(need, needs)
+    vector_each (need, needs)
         first[(by_block ? need->block : need->value) + 2]++;
     for (uint32_t i = 2; i < groups + 2; i++)
         first[i] += first[i - 1];
-    vector_each(need, needs)
+    vector_each (need, needs)
         sorted[first[(by_block ? need->block : need->value) + 1]++] =
             by_block ? need->value : need->block;
     return first;

@@ -17,11 +17,11 @@ static bool is_same_error(Engine *engine, const Alarm *a, const Alarm *b) {
         return false;
     if (a->site == b->site)
         return true;
-    bool ends_life = a->transition && (a->transition->event == EVENT_RETURN ||
-                                       a->transition->event == EVENT_LOST);
-    return ends_life && (a->transition->event == EVENT_LOST ||
-                         engine_site_at(engine, a->site).context ==
-                             engine_site_at(engine, b->site).context);
+    bool ends_life = a->transition &&
+                     (a->transition->event == EVENT_RETURN || a->transition->event == EVENT_LOST);
+    return ends_life &&
+           (a->transition->event == EVENT_LOST ||
+            engine_site_at(engine, a->site).context == engine_site_at(engine, b->site).context);
 }
 
 static void on_alarm(Run *run, const Alarm *alarm) {

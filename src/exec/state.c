@@ -114,31 +114,33 @@ static uint64_t hash_machine(const Machine *machine) {
         return hash_mix(1, machine->origin);
     uint64_t states = map_pair((uint32_t)machine->start.state << 16 | machine->start.count,
                                (uint32_t)machine->now.state << 16 | machine->now.count);
-    return hash_mix(states, map_pair(machine->key, (uint32_t)machine->maybe << 1 | machine->broken));
+    return hash_mix(states,
+                    map_pair(machine->key, (uint32_t)machine->maybe << 1 | machine->broken));
 }
 
 /* Sums where the order of items is an accident of their ids. */
 uint64_t state_hash(const State *state) {
     uint64_t hash = hash_mix(map_pair(state->integer_epoch, state->blur_epoch),
                              map_pair(state->told, state->all_blurred));
-    vector_each(held, &state->registers)
+    vector_each (held, &state->registers)
         hash = hash_mix(hash, map_pair(held->value, held->term));
     uint64_t sum = 0, of_object = 0;
-    vector_each(cell, &state->cells)
-        sum += hash_mix(hash_mix(map_pair(cell->at.base, cell->at.index), (uint64_t)cell->at.offset),
-                        map_pair(cell->value, cell->written));
-    vector_each(span, &state->spans) {
+    vector_each (cell, &state->cells)
+        sum +=
+            hash_mix(hash_mix(map_pair(cell->at.base, cell->at.index), (uint64_t)cell->at.offset),
+                     map_pair(cell->value, cell->written));
+    vector_each (span, &state->spans) {
         if (span == state->spans.items || span[-1].base != span->base)
             of_object = span->member;
         of_object = hash_mix(hash_mix(of_object, map_pair(span->base, span->source)),
                              hash_mix((uint64_t)span->offset, (uint64_t)span->end) + span->member);
         sum += of_object;
     }
-    vector_each(mark, &state->marks)
+    vector_each (mark, &state->marks)
         sum += hash_mix(2, map_pair(mark->base, mark->flags));
-    vector_each(machine, &state->machines)
+    vector_each (machine, &state->machines)
         sum += hash_machine(machine);
-    vector_each(fact, &state->facts)
+    vector_each (fact, &state->facts)
         sum += hash_mix(3, map_pair(fact->term, fact->range));
     return hash_mix(hash, sum);
 }

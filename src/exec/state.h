@@ -103,8 +103,8 @@ typedef struct {
     bool infeasible;
     bool progressed; /* it has run something since the last join */
     uint32_t rounds; /* the backward edges that it took */
-    bool lets_go;   /* the instruction under way overwrote a reference */
-    SiteId doubt;   /* where it first relied on an approximation */
+    bool lets_go;    /* the instruction under way overwrote a reference */
+    SiteId doubt;    /* where it first relied on an approximation */
     uint32_t clock[2];
     uint64_t priority;
     const TraceNode *trace;

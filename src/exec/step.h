@@ -12,8 +12,8 @@ typedef enum {
 /* The state at the start of the task's entry. */
 State *step_start(Run *run);
 
-/* Runs until the state enters a join or the search has to stop, and then returns true, or until its path ends: then it is
- * freed. */
+/* Runs until the state enters a join or the search has to stop, and then returns true, or until its
+ * path ends: then it is freed. */
 bool step_to_join(Run *run, State *state);
 
 /* False once the search is stopped, or out of budget or time. */

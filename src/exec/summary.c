@@ -48,7 +48,7 @@ Summaries *summaries_new(void) {
 }
 
 void summaries_free(Summaries *summaries) {
-    vector_each(summary, &summaries->all) {
+    vector_each (summary, &summaries->all) {
         vector_free(&(*summary)->parameters);
         vector_free(&(*summary)->keys);
         vector_free(&(*summary)->writes);
@@ -91,7 +91,7 @@ static void add_effect(Run *run, Effects *effects, Address at, Effect effect) {
     if (at.index || !effect.size || !(effect.parameter || effect.variable) ||
         effects->count >= MOST_EFFECTS)
         effect = (Effect){.member = effect.member};
-    vector_each(known, effects)
+    vector_each (known, effects)
         if (known->parameter == effect.parameter && known->variable == effect.variable &&
             known->offset == effect.offset && known->size == effect.size &&
             known->member == effect.member)
@@ -108,7 +108,8 @@ void summary_note_key(Run *run, TermId key, MemberId member) {
 
 void summary_note_write(Run *run, Place to, uint64_t size) {
     if (run->recording)
-        add_effect(run, &run->recording->writes, to.at, (Effect){.size = size, .member = to.member});
+        add_effect(run, &run->recording->writes, to.at,
+                   (Effect){.size = size, .member = to.member});
 }
 
 void summary_note_block(Run *run, Place to, TermId size) {
@@ -140,7 +141,7 @@ void summary_note_exit(Run *run, State *state, TermId result, SiteId site) {
     Engine *engine = run->engine;
     Summary *summary = run->recording;
     ownership_end_locals(run, state, state_frame(state)->context, site);
-    vector_each(machine, &state->machines)
+    vector_each (machine, &state->machines)
         if (!machine_rests(machine))
             invalidate(run);
     raise_flag(summary, &summary->returns);
@@ -206,7 +207,8 @@ static bool locate(Run *run, State *state, const Effect *effect, Place *place) {
     TermId pointer = effect->variable;
     if (effect->parameter && effect->parameter < state_instr(state)->operand_count)
         pointer = values_operand(run, state, effect->parameter);
-    if (!pointer || term_width(run->engine->terms, pointer) != run->engine->program->pointer_width ||
+    if (!pointer ||
+        term_width(run->engine->terms, pointer) != run->engine->program->pointer_width ||
         address_choice(run->engine, pointer))
         return false;
     *place = place_plus((Place){address_of(run->engine, pointer), effect->member}, effect->offset);
@@ -240,9 +242,9 @@ static bool holds_functions(Run *run, State *state) {
     for (uint32_t i = 1; i < call->operand_count; i++)
         if (ir_instr(function, ir_operand(function, call, i))->flags & INSTR_POINTER)
             holds |= is_function_or_table(engine, values_operand(run, state, i));
-    vector_each(cell, &state->cells)
+    vector_each (cell, &state->cells)
         holds |= cell->pointer && is_function_or_table(engine, cell->value);
-    vector_each(mark, &state->marks)
+    vector_each (mark, &state->marks)
         holds |= mark->flags & MARK_BLURRED && is_function_or_table(engine, mark->base);
     return holds;
 }
@@ -251,12 +253,12 @@ static bool fits(Run *run, State *state, const Summary *summary) {
     Engine *engine = run->engine;
     bool watches_objects =
         engine->uses[EVENT_DEREF] || engine->uses[EVENT_ESCAPE] || engine->uses[EVENT_LOST];
-    vector_each(machine, &state->machines) {
+    vector_each (machine, &state->machines) {
         if (machine_rests(machine) || machine->broken)
             continue;
         if (watches_objects)
             return false;
-        vector_each(key, &summary->keys)
+        vector_each (key, &summary->keys)
             if (may_touch(run, state, key, machine))
                 return false;
     }
@@ -273,7 +275,8 @@ static void blur_all(Run *run, State *state, const Summary *summary) {
         if (state_register(state, ir_operand(function, call, i)))
             address_blur(engine, state, values_operand(run, state, i));
     for (uint32_t i = 0; i < state->cells.count; i++)
-        if (state->cells.items[i].written && !address_is_local(engine, state->cells.items[i].at.base))
+        if (state->cells.items[i].written &&
+            !address_is_local(engine, state->cells.items[i].at.base))
             address_blur(engine, state, state->cells.items[i].value);
     for (uint32_t i = 0; summary->exposes && i < state->marks.count; i++) {
         Mark mark = state->marks.items[i];
@@ -309,7 +312,8 @@ static void apply_effects(Run *run, State *state, const Summary *summary) {
     }
     if (summary->waits) {
         summary_note_wait(run);
-        memory_forget_shared_integers(engine, state, unknown_approximation(engine, EPOCH_WIDTH, false));
+        memory_forget_shared_integers(engine, state,
+                                      unknown_approximation(engine, EPOCH_WIDTH, false));
     }
     if (summary->exposes)
         summary_note_exposure(run);
@@ -328,8 +332,8 @@ static Next apply(Run *run, State *state, const Summary *summary) {
         return NEXT_NONE;
     if (call->width) {
         TermId result = unknown_approximation(engine, call->width, call->flags & INSTR_POINTER);
-        if (summary->result && range_within(engine->ranges, summary->result,
-                                            range_full(engine->ranges, call->width)))
+        if (summary->result &&
+            range_within(engine->ranges, summary->result, range_full(engine->ranges, call->width)))
             facts_record(&engine->logic, &state->facts, (Fact){result, summary->result});
         values_set(run, state, result);
     }

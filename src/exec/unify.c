@@ -30,7 +30,7 @@ static void rewrite_cells(Run *run, State *state, Map *replacements) {
     Engine *engine = run->engine;
     VECTOR(Cell) moved = {0};
     uint32_t kept = 0;
-    vector_each(cell, &state->cells) {
+    vector_each (cell, &state->cells) {
         cell->value = term_substitute(engine->terms, cell->value, replacements);
         if (term_substitute(engine->terms, cell->at.base, replacements) == cell->at.base &&
             term_substitute(engine->terms, cell->at.index, replacements) == cell->at.index)
@@ -39,7 +39,7 @@ static void rewrite_cells(Run *run, State *state, Map *replacements) {
             vector_push(&moved, *cell);
     }
     state->cells.count = kept;
-    vector_each(cell, &moved) {
+    vector_each (cell, &moved) {
         TermId address = address_term(engine, cell->at);
         cell->at = address_of(engine, term_substitute(engine->terms, address, replacements));
         const Cell *other = cells_find(state, cell->at, cell->size);
@@ -63,14 +63,14 @@ static void rewrite_objects(Engine *engine, State *state, Map *replacements) {
     State old = *state;
     state->spans = (__typeof__(state->spans)){0};
     state->marks = (__typeof__(state->marks)){0};
-    vector_each(span, &old.spans) {
+    vector_each (span, &old.spans) {
         TermId base = term_substitute(engine->terms, span->base, replacements);
         Address at = base ? address_of(engine, base) : (Address){0};
         spans_put(state, (Span){at.base, term_substitute(engine->terms, span->source, replacements),
                                 moved_bound(span->offset, at.offset),
                                 moved_bound(span->end, at.offset), span->member});
     }
-    vector_each(mark, &old.marks) {
+    vector_each (mark, &old.marks) {
         TermId base = term_substitute(engine->terms, mark->base, replacements);
         state_mark(state, base ? address_of(engine, base).base : 0, mark->flags);
     }
@@ -103,7 +103,7 @@ void unify_rewrite(Run *run, State *state, Map *replacements, bool only_renames)
     Engine *engine = run->engine;
     Terms *terms = engine->terms;
     engine->steps += (uint64_t)state_weight(state) * 4;
-    vector_each(held, &state->registers)
+    vector_each (held, &state->registers)
         held->term = term_substitute(terms, held->term, replacements);
     rewrite_cells(run, state, replacements);
     rewrite_objects(engine, state, replacements);
@@ -112,7 +112,7 @@ void unify_rewrite(Run *run, State *state, Map *replacements, bool only_renames)
     state->blur_epoch = term_substitute(terms, state->blur_epoch, replacements);
     Facts changed = {0};
     uint32_t kept = 0;
-    vector_each(fact, &state->facts) {
+    vector_each (fact, &state->facts) {
         TermId term = term_substitute(terms, fact->term, replacements);
         if (term == fact->term)
             state->facts.items[kept++] = *fact;
@@ -120,7 +120,7 @@ void unify_rewrite(Run *run, State *state, Map *replacements, bool only_renames)
             vector_push(&changed, (Fact){term, fact->range});
     }
     state->facts.count = kept;
-    vector_each(fact, &changed)
+    vector_each (fact, &changed)
         if (!(only_renames ? facts_record(&engine->logic, &state->facts, *fact)
                            : facts_assume(&engine->logic, &state->facts, fact->term, fact->range)))
             state->infeasible = true;
@@ -148,7 +148,7 @@ static bool merge_objects(Run *run, State *state, TermId a, TermId b) {
     map_put(&replacements, x.base, replacement);
     bool circular = term_substitute(engine->terms, replacement, &replacements) != replacement;
     if (!circular) {
-        vector_each(cell, &state->cells)
+        vector_each (cell, &state->cells)
             cell->written |= cell->value == x.base;
         unify_rewrite(run, state, &replacements, false);
     }
@@ -158,7 +158,7 @@ static bool merge_objects(Run *run, State *state, TermId a, TermId b) {
 
 /* A handle that the path has opened, and not closed, is no other variable's value. */
 static bool is_open_handle(const Engine *engine, const State *state, TermId term) {
-    vector_each(machine, &state->machines)
+    vector_each (machine, &state->machines)
         if (machine->key == term && unknown_is(engine, term, TAG_CREATED) && !machine->maybe &&
             machine_transition(engine->rule, machine->now, EVENT_LOST))
             return true;
@@ -172,8 +172,8 @@ static bool unify_fact(Run *run, State *state, Fact fact) {
         return false;
     if (address_is_pointer(engine, node.a) || address_is_pointer(engine, node.b))
         return merge_objects(run, state, node.a, node.b);
-    if (!term_has(engine->terms, fact.term, TERM_DOUBTFUL) &&
-        term_is_atom(engine->terms, node.a) && term_is_atom(engine->terms, node.b))
+    if (!term_has(engine->terms, fact.term, TERM_DOUBTFUL) && term_is_atom(engine->terms, node.a) &&
+        term_is_atom(engine->terms, node.b))
         state->infeasible |=
             is_open_handle(engine, state, node.a) || is_open_handle(engine, state, node.b);
     return false;

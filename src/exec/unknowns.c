@@ -19,10 +19,9 @@ TermId unknown_named(Engine *engine, Tag tag, uint32_t width, bool pointer, Term
 TermId unknown_fresh(Run *run, State *state, Tag tag, uint32_t width, bool pointer) {
     Engine *engine = run->engine;
     bool dropped = !run_in_slice(run, state);
-    uint64_t name = run->mode == SEARCH_MERGING
-                        ? ++engine->serial
-                        : map_pair(engine_here(engine, state),
-                                   (state->clock[dropped]++ * 2) + dropped);
+    uint64_t name = run->mode == SEARCH_MERGING ? ++engine->serial
+                                                : map_pair(engine_here(engine, state),
+                                                           (state->clock[dropped]++ * 2) + dropped);
     return unknown_named(engine, tag, width, pointer, (Term){.value = name});
 }
 

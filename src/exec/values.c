@@ -78,7 +78,8 @@ static TermId mask_pointer(Engine *engine, Op op, TermId a, TermId b) {
     enum { FLAG_BITS = 3 };
     Terms *terms = engine->terms;
     Sum sum = term_sum(terms, a);
-    if (!sum.core || !term_is(terms, b, TERM_CONSTANT) || !term_has(terms, sum.core, TERM_POINTER) ||
+    if (!sum.core || !term_is(terms, b, TERM_CONSTANT) ||
+        !term_has(terms, sum.core, TERM_POINTER) ||
         !(term_is(terms, sum.core, TERM_OBJECT) || unknown_is(engine, sum.core, TAG_CREATED)))
         return 0;
     uint32_t width = term_width(terms, a);

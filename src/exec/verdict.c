@@ -58,7 +58,8 @@ static void explain_doubt(Evidence *evidence, Outcome *outcome) {
         outcome->reason = intern_format("the value used at %s is an input that nothing tests",
                                         where(engine, engine->unknown_input));
     } else if (evidence->gap) {
-        outcome->reason = intern_format("%s, at %s", evidence->gap, where(engine, evidence->gap_site));
+        outcome->reason =
+            intern_format("%s, at %s", evidence->gap, where(engine, evidence->gap_site));
     } else if (evidence->budget_site) {
         outcome->reason =
             intern_format("the budget ran out at %s", where(engine, evidence->budget_site));
@@ -70,26 +71,27 @@ static void explain_doubt(Evidence *evidence, Outcome *outcome) {
 
 static void list_mentions(Evidence *evidence, Outcome *outcome) {
     Engine *engine = evidence->engine;
-    vector_each(suspect, &evidence->suspects) {
+    vector_each (suspect, &evidence->suspects) {
         if (evidence_confirms(evidence, suspect) && evidence->suspects_are_exact)
             continue;
         Mention mention = witness_mention(engine, suspect->site, suspect->machine.origin,
                                           witness_error_name(engine, suspect->transition));
         vector_push(&outcome->suspects, mention);
     }
-    vector_each(machine, &evidence->handovers) {
+    vector_each (machine, &evidence->handovers) {
         Mention mention = witness_mention(engine, machine->origin, machine->origin,
                                           state_name(engine, machine->now));
         vector_push(&outcome->handovers, mention);
     }
     if (!engine->task->place.line)
         return;
-    vector_each(site, &engine->fires) {
+    vector_each (site, &engine->fires) {
         EventId event = fire_event(engine_instr(engine, *site));
-        Mention mention = witness_mention(engine, *site, *site, engine->rule->events.items[event].name);
+        Mention mention =
+            witness_mention(engine, *site, *site, engine->rule->events.items[event].name);
         vector_push(&outcome->events, mention);
     }
-    vector_each(site, &engine->escapes) {
+    vector_each (site, &engine->escapes) {
         Mention mention = witness_mention(engine, *site, 0, intern("escape"));
         vector_push(&outcome->events, mention);
     }
@@ -116,7 +118,7 @@ void verdict_conclude(Evidence *evidence) {
         explain_doubt(evidence, outcome);
     if (outcome->verdict == VERDICT_HANDOVER)
         outcome->reason = describe_handover(engine, &evidence->handovers.items[0]);
-    vector_each(confirmed, &evidence->confirmed) {
+    vector_each (confirmed, &evidence->confirmed) {
         /* Later paths may have taught more about which function is to blame. */
         Finding finding;
         if (!witness_describe(engine, &confirmed->alarm, &finding))

@@ -102,9 +102,9 @@ static const TraceNode *last_to_tell(Engine *engine, const Alarm *alarm, SiteId 
     const TraceNode *last = alarm->trace;
     for (const TraceNode *node = alarm->trace; node; node = node->before) {
         bool is_event = node->kind == TRACE_EVENT && node->detail == alarm->machine.serial;
-        if (at_first_event ? is_event
-                           : node->kind == TRACE_RETURN &&
-                                 placement_in_source(engine, node->site) == placed)
+        if (at_first_event
+                ? is_event
+                : node->kind == TRACE_RETURN && placement_in_source(engine, node->site) == placed)
             last = node->before;
         if (!at_first_event && (is_event || last != alarm->trace))
             break;
@@ -180,9 +180,9 @@ bool witness_describe(Engine *engine, const Alarm *alarm, Finding *finding) {
     if (alarm->transition) {
         bool at_fire = engine_instr(engine, alarm->site)->op == OP_FIRE;
         finding->rule = engine->rule->name;
-        finding->object =
-            placement_object(engine, alarm->machine.key, at_fire ? alarm->site : alarm->machine.origin,
-                             alarm->trace, context_of(engine, placed));
+        finding->object = placement_object(engine, alarm->machine.key,
+                                           at_fire ? alarm->site : alarm->machine.origin,
+                                           alarm->trace, context_of(engine, placed));
         finding->message = fill_in(alarm->transition->message, finding);
     } else {
         describe_goal(engine, finding);
@@ -196,7 +196,8 @@ bool witness_describe(Engine *engine, const Alarm *alarm, Finding *finding) {
 
 Mention witness_mention(Engine *engine, SiteId site, SiteId fire, const char *what) {
     SiteId placed = placement_in_source(engine, site);
-    Mention mention = {intern(""), what, function_name(engine, placed), location_of(engine, placed)};
+    Mention mention = {intern(""), what, function_name(engine, placed),
+                       location_of(engine, placed)};
     if (fire)
         mention.object = placement_object(engine, 0, fire, NULL, context_of(engine, placed));
     return mention;

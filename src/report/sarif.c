@@ -87,7 +87,8 @@ static void add_step(const Writer *writer, json_t *steps, TraceStep step) {
 static json_t *code_flows(const Writer *writer, const Finding *finding) {
     const uint32_t count = finding->trace.count, half = (MAX_SARIF_STEPS - 3) / 2;
     json_t *steps = json_array();
-    add_step(writer, steps, (TraceStep){finding->entry_location, wording_origin(finding), NULL});
+    add_step(writer, steps,
+             (TraceStep){.location = finding->entry_location, .message = wording_origin(finding)});
     for (uint32_t i = 0; i < count; i++) {
         TraceStep step = finding->trace.items[i];
         if (i == half && count > MAX_SARIF_STEPS - 2) {
@@ -96,7 +97,8 @@ static json_t *code_flows(const Writer *writer, const Finding *finding) {
         }
         add_step(writer, steps, step);
     }
-    add_step(writer, steps, (TraceStep){finding->location, finding->message, NULL});
+    add_step(writer, steps,
+             (TraceStep){.location = finding->location, .message = finding->message});
     return json_pack("[{s[{so}]}]", "threadFlows", "locations", steps);
 }
 

@@ -184,8 +184,7 @@ static TermId simplify_equality(Terms *terms, TermId a, TermId b) {
 /* Where two objects lie is not known, only that one of them comes first. */
 static TermId order_objects(Terms *terms, TermId a, TermId b) {
     TermId x = term_sum(terms, a).core, y = term_sum(terms, b).core;
-    if (x == y || !term_is(terms, x, TERM_OBJECT) ||
-        !term_is(terms, y, TERM_OBJECT))
+    if (x == y || !term_is(terms, x, TERM_OBJECT) || !term_is(terms, y, TERM_OBJECT))
         return 0;
     TermId first = term_intern(
         terms, (Term){.kind = TERM_VARIABLE, .width = 1, .a = x < y ? x : y, .b = x < y ? y : x});

@@ -45,7 +45,8 @@ bool facts_record(Logic *logic, Facts *facts, Fact fact) {
     if (at == facts->count || facts->items[at].term != fact.term)
         vector_insert(facts, at, fact);
     else
-        facts->items[at].range = range_intersect(&logic->ranges, facts->items[at].range, fact.range);
+        facts->items[at].range =
+            range_intersect(&logic->ranges, facts->items[at].range, fact.range);
     return facts->items[at].range != RANGE_EMPTY;
 }
 
@@ -89,8 +90,8 @@ static RangeId arithmetic(const View *view, Term node, RangeId a, RangeId b) {
     Interval x = range_hull(ranges, a), y = range_hull(ranges, b);
     uint64_t mask = bits_mask(node.width);
     if (x.low == x.high && y.low == y.high)
-        return range_single(
-            ranges, bits_apply(node.kind, term_width(view->terms, node.a), x.low, y.low));
+        return range_single(ranges,
+                            bits_apply(node.kind, term_width(view->terms, node.a), x.low, y.low));
     if (node.kind >= TERM_EQ)
         return compare(view, node, a, b);
     if (node.kind == TERM_ADD && (x.low == x.high || y.low == y.high))

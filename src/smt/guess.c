@@ -133,8 +133,8 @@ static void bend(Search *search, TermId term, uint64_t want) {
         bool flips = is_fixed(terms, arm) || next_random(search) % 2;
         bend(search, flips ? node->a : arm, flips ? !test : want);
     } else if (node->b) {
-        bool left = is_fixed(terms, node->b) ||
-                    (!is_fixed(terms, node->a) && next_random(search) % 2);
+        bool left =
+            is_fixed(terms, node->b) || (!is_fixed(terms, node->a) && next_random(search) % 2);
         bend(search, left ? node->a : node->b, invert(search, node, left, want));
     }
 }
@@ -150,7 +150,7 @@ static uint64_t pick(Search *search, const Logic *logic, Fact fact) {
 }
 
 bool guess_model(Logic *logic, const Facts *facts, const IndexList *variables, Model *model) {
-    vector_each(variable, variables) {
+    vector_each (variable, variables) {
         RangeId range = facts_find(facts, *variable);
         uint32_t width = term_width(&logic->terms, *variable);
         map_put(model, *variable, range ? range_pick(&logic->ranges, width, range) : 0);

@@ -25,7 +25,7 @@ const TermId *solver_variables(Solver *solver, TermId term, uint32_t *count) {
         solver->work += seen.count / 4;
         vector_push(&solver->variables, 0);
         first = solver->variables.count;
-        vector_each(atom, &atoms)
+        vector_each (atom, &atoms)
             if (term_is(&solver->logic->terms, *atom, TERM_VARIABLE))
                 vector_push(&solver->variables, *atom);
         solver->variables.items[first - 1] = solver->variables.count - first;
@@ -61,7 +61,7 @@ static Component component_of(Solver *solver, const Facts *facts, TermId focus) 
     for (uint32_t known = 0; known != component.variables.count;) {
         known = component.variables.count;
         solver->work += facts->count / 16;
-        vector_each(fact, facts) {
+        vector_each (fact, facts) {
             if (term_is(&logic->terms, fact->term, TERM_VARIABLE) ||
                 facts_find(&component.facts, fact->term) ||
                 !touches(solver, &component, fact->term))
@@ -70,7 +70,7 @@ static Component component_of(Solver *solver, const Facts *facts, TermId focus) 
             add_variables(solver, &component, fact->term);
         }
     }
-    vector_each(variable, &component.variables)
+    vector_each (variable, &component.variables)
         if (facts_find(facts, *variable) || map_get(&logic->bounds, *variable))
             facts_record(logic, &component.facts,
                          (Fact){*variable, facts_range(logic, facts, *variable)});
@@ -84,7 +84,7 @@ static void component_free(Component *component) {
 }
 
 static SolverAnswer solve(Solver *solver, const Component *component, Model *model) {
-    vector_each(fact, &component->facts)
+    vector_each (fact, &component->facts)
         if (fact->range == RANGE_EMPTY)
             return SOLVER_UNSATISFIABLE;
     solver->work += (uint64_t)component->facts.count * 2;
@@ -105,7 +105,7 @@ static SolverAnswer solve(Solver *solver, const Component *component, Model *mod
 SolverAnswer solver_check(Solver *solver, const Facts *facts, TermId focus) {
     Component component = component_of(solver, facts, focus);
     uint64_t key = 0;
-    vector_each(fact, &component.facts)
+    vector_each (fact, &component.facts)
         key = hash_mix(key, map_pair(fact->term, fact->range));
     uint64_t answer = map_get(&solver->answers, key);
     if (!answer) {
@@ -126,7 +126,7 @@ SolverAnswer solver_model(Solver *solver, const Facts *facts, Model *model) {
             continue;
         Component component = component_of(solver, facts, facts->items[i].term);
         answer = solve(solver, &component, model);
-        vector_each(variable, &component.variables)
+        vector_each (variable, &component.variables)
             map_add(&solved.has_variable, *variable);
         component_free(&component);
     }

@@ -5,10 +5,10 @@
 
 typedef struct {
     Logic *logic;
-    uint32_t units;   /* what Z3 may spend on one query */
-    Z3Bridge *bridge; /* started by the first query that needs it */
-    Map answers;      /* from the hash of a set of facts to its SolverAnswer, plus one */
-    Map variables_at; /* from a term to its place in `variables`, plus one */
+    uint32_t units;      /* what Z3 may spend on one query */
+    Z3Bridge *bridge;    /* started by the first query that needs it */
+    Map answers;         /* from the hash of a set of facts to its SolverAnswer, plus one */
+    Map variables_at;    /* from a term to its place in `variables`, plus one */
     IndexList variables; /* lists, each led by its length */
     uint64_t z3_calls;
     uint64_t work; /* grows with the time spent, by about one for a step of the executor */

@@ -60,11 +60,11 @@ static Z3_ast translate(Z3Bridge *bridge, TermId term);
 
 static Z3_ast translate_operation(Z3Bridge *bridge, const Term *node) {
     static Z3_ast (*const binary[])(Z3_context, Z3_ast, Z3_ast) = {
-        [TERM_ADD] = Z3_mk_bvadd,   [TERM_SUB] = Z3_mk_bvsub,   [TERM_MUL] = Z3_mk_bvmul,
-        [TERM_UDIV] = Z3_mk_bvudiv, [TERM_SDIV] = Z3_mk_bvsdiv, [TERM_UREM] = Z3_mk_bvurem,
-        [TERM_SREM] = Z3_mk_bvsrem, [TERM_AND] = Z3_mk_bvand,   [TERM_OR] = Z3_mk_bvor,
-        [TERM_XOR] = Z3_mk_bvxor,   [TERM_SHL] = Z3_mk_bvshl,   [TERM_LSHR] = Z3_mk_bvlshr,
-        [TERM_ASHR] = Z3_mk_bvashr, [TERM_EQ] = Z3_mk_eq,       [TERM_ULT] = Z3_mk_bvult,
+        [TERM_ADD] = Z3_mk_bvadd,   [TERM_SUB] = Z3_mk_bvsub,    [TERM_MUL] = Z3_mk_bvmul,
+        [TERM_UDIV] = Z3_mk_bvudiv, [TERM_SDIV] = Z3_mk_bvsdiv,  [TERM_UREM] = Z3_mk_bvurem,
+        [TERM_SREM] = Z3_mk_bvsrem, [TERM_AND] = Z3_mk_bvand,    [TERM_OR] = Z3_mk_bvor,
+        [TERM_XOR] = Z3_mk_bvxor,   [TERM_SHL] = Z3_mk_bvshl,    [TERM_LSHR] = Z3_mk_bvlshr,
+        [TERM_ASHR] = Z3_mk_bvashr, [TERM_EQ] = Z3_mk_eq,        [TERM_ULT] = Z3_mk_bvult,
         [TERM_SLT] = Z3_mk_bvslt,   [TERM_CONCAT] = Z3_mk_concat};
     Z3_context context = bridge->context;
     Z3_ast a = translate(bridge, node->a);
@@ -131,7 +131,7 @@ static void read_model(Z3Bridge *bridge, const IndexList *variables, Model *mode
     if (!found)
         return;
     Z3_model_inc_ref(bridge->context, found);
-    vector_each(variable, variables) {
+    vector_each (variable, variables) {
         Z3_ast result = NULL;
         uint64_t value = 0;
         if (Z3_model_eval(bridge->context, found, translate(bridge, *variable), true, &result))
@@ -154,7 +154,7 @@ static void read_spending(Z3Bridge *bridge) {
 SolverAnswer z3_bridge_check(Z3Bridge *bridge, const Facts *facts, const IndexList *variables,
                              Model *model) {
     Z3_solver_push(bridge->context, bridge->solver);
-    vector_each(fact, facts)
+    vector_each (fact, facts)
         Z3_solver_assert(bridge->context, bridge->solver, translate_fact(bridge, *fact));
     Z3_lbool answer = Z3_solver_check(bridge->context, bridge->solver);
     if (answer == Z3_L_TRUE)
