@@ -136,14 +136,28 @@ static const char *doubt_about_keys(const RuleFlow *flow, const Summary *summary
     return NULL;
 }
 
+/* Summaries take a call through a pointer to do nothing. The functions that it may go to could fire
+ * events, or write what a key is loaded from. */
+static bool pointers_matter(const RuleFlow *flow, const Reach *reach, const Summary *entry) {
+    vector_each (symbol, &reach->pointed_at) {
+        const Summary *summary = flow->summaries[*symbol];
+        if (flow->code->symbols[*symbol].reaches & rule_bit(flow->rule) ||
+            (summary && summary->gave_up))
+            return true;
+    }
+    vector_each (key, &entry->keys)
+        if (reach->pointed_at.count && path_get(&flow->paths, key->name.path)->loads)
+            return true;
+    return false;
+}
+
 /* Why the task is not proved, or NULL if it is. */
 static const char *find_doubt(Flow *flow, const Task *task, const Reach *reach) {
     if (task->goal != GOAL_RULE)
         return "the goal is not a rule";
     if (reach->jumps)
         return "setjmp or longjmp may be called";
-    if (reach->pointed_at.count)
-        return "a known function may be called through a pointer";
+
     RuleFlow *rule = rule_flow(flow, task->rule);
     if (rule->table.needs_executor)
         return "the initial state listens to events that only the executor sees";
@@ -151,7 +165,11 @@ static const char *find_doubt(Flow *flow, const Task *task, const Reach *reach) 
         if (!rule->summaries[*symbol])
             rule->summaries[*symbol] = summarise(rule, *symbol, false, NULL);
     const Summary *summary = rule->summaries[task->entry];
-    return summary->gave_up ? summary->gave_up : doubt_about_keys(rule, summary);
+    if (summary->gave_up)
+        return summary->gave_up;
+    if (pointers_matter(rule, reach, summary))
+        return "a function that matters may be called through a pointer";
+    return doubt_about_keys(rule, summary);
 }
 
 bool flow_proves(Flow *flow, const Task *task) {

@@ -41,6 +41,7 @@ static PathId intern_path(Paths *paths, Path path) {
     path.root = path.kind == PATH_SHIFT || path.kind == PATH_INDEX ? left->root : id;
     path.opaque = left->opaque || right->opaque || path.kind == PATH_OPAQUE ||
                   path.kind == PATH_LOCAL || path.kind == PATH_RESULT;
+    path.loads = left->loads || right->loads || path.kind == PATH_LOAD;
     path.external = is_external(&path, left, right);
     vector_push(&paths->paths, path);
     *slot = id;

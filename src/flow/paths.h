@@ -32,6 +32,7 @@ typedef struct {
     PathId root; /* without any SHIFT or INDEX: the object that it points into */
     uint32_t size;
     bool opaque;   /* has a part that stands for an instruction */
+    bool loads;    /* has a part that is a LOAD */
     bool external; /* points to nothing that the function or its callees made */
 } Path;
 

@@ -1,7 +1,16 @@
 #include "ir/callgraph.h"
 
-static void scan_function(const Function *function, SymbolId symbol, GraphEdges *calls,
+/* A function that is handed to one without a body is never seen again. */
+static bool is_handed_off(const Program *program, const Function *function, const Instr *user,
+                          SymbolId symbol) {
+    SymbolId callee = user->op == OP_CALL ? ir_callee(function, user) : NO_ID;
+    return callee != NO_ID && !ir_symbol(program, callee)->function &&
+           ir_symbol(program, symbol)->is_function;
+}
+
+static void scan_function(const Program *program, SymbolId symbol, GraphEdges *calls,
                           GraphEdges *mentions) {
+    const Function *function = ir_symbol(program, symbol)->function;
     for (ValueId value = function->leaf_count; value < function->instrs.count; value++) {
         const Instr *instr = ir_instr(function, value);
         if (instr->op == OP_CALL)
@@ -11,7 +20,8 @@ static void scan_function(const Function *function, SymbolId symbol, GraphEdges 
             if (operand >= function->leaf_count)
                 continue;
             const Instr *leaf = ir_instr(function, operand);
-            if (leaf->op == OP_ADDRESS)
+            if (leaf->op == OP_ADDRESS &&
+                !is_handed_off(program, function, instr, (SymbolId)leaf->immediate))
                 vector_push(mentions, (GraphEdge){symbol, (SymbolId)leaf->immediate});
         }
     }
@@ -23,7 +33,7 @@ CallGraph callgraph_compute(Arena *arena, const Program *program) {
     for (SymbolId id = 0; id < program->symbols.count; id++) {
         const Symbol *symbol = ir_symbol(program, id);
         if (symbol->function)
-            scan_function(symbol->function, id, &calls, &mentions);
+            scan_function(program, id, &calls, &mentions);
         vector_each (relocation, &symbol->relocations)
             vector_push(&mentions, (GraphEdge){id, relocation->target});
     }

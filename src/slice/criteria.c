@@ -27,8 +27,12 @@ uint32_t criteria_tracked_width(const Task *task, const Reach *reach) {
 static bool stores_result(const PointsTo *points, const Access *access) {
     const Cell *cell = &points->heap.cells.items[access->cell];
     const Object *object = &points->heap.objects.items[cell->object];
-    return access->kind == TOUCH_STORE && !cell->member && cell->offset == 0 &&
-           object->kind == OBJECT_UNKNOWN && node_instr(points, object->origin)->op == OP_PARAMETER;
+    if (access->kind != TOUCH_STORE || cell->member)
+        return false;
+    if (cell->object == POOL)
+        return node_instr(points, node_operand(points, access->node, 0))->op == OP_PARAMETER;
+    return cell->offset == 0 && object->kind == OBJECT_UNKNOWN &&
+           node_instr(points, object->origin)->op == OP_PARAMETER;
 }
 
 static void mark_results(Marks *marks) {

@@ -4,8 +4,8 @@
 
 static void print_root(const PointsTo *points, const Object *object, Text *out) {
     const Program *program = points->task->code->program;
-    if (object->kind == OBJECT_ANY || object->kind == OBJECT_ABSOLUTE) {
-        text_add(out, object->kind == OBJECT_ANY ? "anything" : "absolute");
+    if (object->kind == OBJECT_POOL || object->kind == OBJECT_ABSOLUTE) {
+        text_add(out, object->kind == OBJECT_POOL ? "pool" : "absolute");
     } else if (object->kind == OBJECT_SYMBOL) {
         text_add_printable(out, ir_symbol(program, object->origin)->name);
     } else {

@@ -86,25 +86,23 @@ static void weigh_classes(const Marks *marks, uint32_t *weights) {
         weights[id] = 0;
     for (ObjectId id = 0; id < heap->objects.count; id++)
         if (bitset_has(marks->relevant, id))
-            weights[heap->objects.items[id].class] += heap->objects.items[id].folded ? 2 : 1;
+            weights[object_class(marks->points, id)] += heap->objects.items[id].folded ? 2 : 1;
 }
 
 static bool may_merge_relevant(const Marks *marks, const uint32_t *weights, NodeId comparison) {
     const PointsTo *points = marks->points;
-    const Object *objects = points->heap.objects.items;
-    if (bitset_has(marks->relevant, ANY_OBJECT))
-        return true;
+
     TargetList left;
     TargetList right;
     targets_list(&points->sets, operand_targets(points, comparison, 0), &left);
     targets_list(&points->sets, operand_targets(points, comparison, 1), &right);
     vector_each (a, &left) {
-        ObjectId class = objects[a->object].class;
+        ObjectId class = object_class(points, a->object);
         vector_each (b, &right) {
-            if (class != objects[b->object].class ||
+            if (class != object_class(points, b->object) ||
                 !heap_may_merge(&points->heap, a->object, b->object))
                 continue;
-            if (weights[class] > 1 || class == objects[ANY_OBJECT].class ||
+            if (weights[class] > 1 || (class == POOL && weights[class]) ||
                 (a->object == b->object && bitset_has(marks->relevant, a->object)))
                 return true;
         }

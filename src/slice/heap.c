@@ -2,7 +2,7 @@
 
 #include "flow/touches.h"
 
-enum { MAX_CHILD_DEPTH = 4, MAX_EXACT_CELLS = 256 };
+enum { MAX_CHILD_DEPTH = 2, MAX_EXACT_CELLS = 256 };
 
 static ObjectId add_object(Heap *heap, uint64_t key, Object object) {
     uint64_t *slot = map_at(&heap->object_by_origin, key);
@@ -16,15 +16,16 @@ static ObjectId add_object(Heap *heap, uint64_t key, Object object) {
 }
 
 ObjectId heap_object(Heap *heap, ObjectKind kind, uint32_t origin) {
-    return add_object(heap, map_pair(kind, origin), (Object){.kind = kind, .origin = origin});
+    return add_object(heap, map_pair(kind, origin),
+                      (Object){.kind = kind, .origin = origin, .known = kind == OBJECT_LOCAL});
 }
 
 void heap_init(Heap *heap) {
     *heap = (Heap){0};
     vector_push(&heap->cells, (Cell){0});
     vector_push(&heap->overlaps, (Overlap){0});
-    heap_object(heap, OBJECT_ANY, 0);
-    heap->objects.items[ANY_OBJECT].folded = true;
+    heap_object(heap, OBJECT_POOL, 0);
+    heap->objects.items[POOL].folded = true;
 }
 
 void heap_free(Heap *heap) {
@@ -39,8 +40,8 @@ void heap_free(Heap *heap) {
 
 ObjectId heap_child(Heap *heap, CellId id) {
     const Cell *cell = &heap->cells.items[id];
-    if (cell->object == ANY_OBJECT)
-        return ANY_OBJECT;
+    if (cell->object == POOL)
+        return POOL;
     Object child = {.kind = OBJECT_CHILD,
                     .origin = cell->object,
                     .depth = heap->objects.items[cell->object].depth + 1,
@@ -57,7 +58,7 @@ ObjectId heap_child(Heap *heap, CellId id) {
     }
     uint64_t source = map_pair(cell->object, (uint32_t)cell->offset);
     if (child.depth > MAX_CHILD_DEPTH) {
-        child.origin = ANY_OBJECT;
+        child.origin = POOL;
         child.folded = true;
         source = 0;
     }
@@ -68,17 +69,20 @@ static bool ranges_overlap(int64_t a, uint32_t a_size, int64_t b, uint32_t b_siz
     return a < b + b_size && b < a + a_size;
 }
 
-/* For cells of one class, or where one is in the class of ANY_OBJECT. */
+/* For cells of one class. */
 static bool may_overlap(const Heap *heap, const Cell *a, const Cell *b) {
     const Object *first = &heap->objects.items[a->object];
     const Object *second = &heap->objects.items[b->object];
     bool exact = a->offset != ANY_OFFSET && b->offset != ANY_OFFSET;
-    bool smeared = first->class != second->class || heap->objects.items[first->class].smeared;
+    bool smeared = heap->objects.items[first->class].smeared;
     bool meet = !exact || ranges_overlap(a->offset + first->shift, a->size,
                                          b->offset + second->shift, b->size);
+    bool differ = a->member && b->member && a->member != b->member;
+    if (exact && first == second && !first->folded && first->next_in_class == a->object)
+        return meet;
     if (exact && first == second)
-        return meet || (smeared && a->member && a->member == b->member);
-    return (meet || smeared) && (!a->member || !b->member || a->member == b->member);
+        return !differ && (meet || (smeared && a->member && b->member));
+    return !differ && (meet || smeared);
 }
 
 static void add_overlap(Heap *heap, CellId from, CellId to) {
@@ -103,26 +107,13 @@ static void link_with_object(Heap *heap, CellId cell, ObjectId object) {
     }
 }
 
-static void link_with_class(Heap *heap, CellId cell, ObjectId start) {
+static void link_cell(Heap *heap, CellId cell) {
+    ObjectId start = heap->cells.items[cell].object;
     ObjectId object = start;
     do {
-        heap->work++;
         link_with_object(heap, cell, object);
         object = heap->objects.items[object].next_in_class;
     } while (object != start);
-}
-
-static void link_cell(Heap *heap, CellId cell) {
-    const Object *objects = heap->objects.items;
-    ObjectId class = objects[heap->cells.items[cell].object].class;
-    if (class != objects[ANY_OBJECT].class) {
-        link_with_class(heap, cell, class);
-        link_with_class(heap, cell, ANY_OBJECT);
-        return;
-    }
-    heap->work += heap->objects.count / 4;
-    for (ObjectId object = 0; object < heap->objects.count; object++)
-        link_with_object(heap, cell, object);
 }
 
 static uint64_t cell_hash(const Cell *cell) {
@@ -153,7 +144,7 @@ CellId heap_cell(Heap *heap, Target target, uint32_t size, MemberId member) {
 }
 
 static bool is_unknown(ObjectKind kind) {
-    return kind == OBJECT_ANY || kind == OBJECT_UNKNOWN || kind == OBJECT_CHILD;
+    return kind == OBJECT_POOL || kind == OBJECT_UNKNOWN || kind == OBJECT_CHILD;
 }
 
 bool heap_may_merge(const Heap *heap, ObjectId a, ObjectId b) {
@@ -183,13 +174,12 @@ static void absorb(Heap *heap, ObjectId to, ObjectId from, int64_t shift) {
     objects[to].class_size += objects[from].class_size;
 }
 
-void heap_merge(Heap *heap, Target a, Target b) {
+uint32_t heap_merge(Heap *heap, Target a, Target b) {
     Object *objects = heap->objects.items;
     ObjectId to = objects[a.object].class;
     ObjectId from = objects[b.object].class;
     int64_t shift = a.offset + objects[a.object].shift - b.offset - objects[b.object].shift;
-    if (from == objects[ANY_OBJECT].class ||
-        (to != objects[ANY_OBJECT].class && objects[from].class_size > objects[to].class_size)) {
+    if (objects[from].class_size > objects[to].class_size) {
         to = from;
         from = objects[a.object].class;
         shift = -shift;
@@ -204,4 +194,5 @@ void heap_merge(Heap *heap, Target a, Target b) {
     } else if (to != from) {
         relink(heap, objects[to].next_in_class, objects[from].class_size);
     }
+    return objects[to].class_size;
 }

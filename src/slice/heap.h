@@ -2,7 +2,10 @@
  *
  * One abstract object may stand for many of the executor's. What always holds is that two pointers
  * to the same place share an object, or have objects of one class. Classes come from comparisons:
- * a path on which two unknown pointers are equal merges their objects. */
+ * a path on which two unknown pointers are equal merges their objects.
+ *
+ * Where that gets out of hand, objects are pooled. The pool has one cell for each member, so there
+ * the analysis goes by type, at a cost that is linear. */
 #pragma once
 
 #include "ir/ir.h"
@@ -11,7 +14,7 @@
 typedef uint32_t CellId; /* from 1 */
 
 typedef enum {
-    OBJECT_ANY,       /* ANY_OBJECT alone */
+    OBJECT_POOL,      /* POOL alone */
     OBJECT_ABSOLUTE,  /* at addresses that are plain numbers */
     OBJECT_SYMBOL,    /* `origin` is the SymbolId of a variable or a function */
     OBJECT_LOCAL,     /* `origin` is the node that makes it, here and below */
@@ -26,6 +29,7 @@ typedef struct {
     uint32_t depth; /* how many children lead to it */
     uint64_t step;  /* the member or offset by which the last of them did */
     bool folded;    /* known to stand for many */
+    bool known;     /* it holds no unknown pointers, at the start or since */
     CellId first_cell;
     uint32_t cell_count;
     /* A class is a ring. An offset plus its object's `shift` is a position in the class. */
@@ -43,8 +47,8 @@ typedef struct {
     CellId next_in_object;
     uint32_t first_overlap; /* in Heap.overlaps; each cell overlaps itself */
     TargetSet content;      /* what is written to this very cell, and its initial content */
-    bool initialised;
-    uint32_t first_access; /* the solver's */
+    bool read_whole;        /* by a read that is wide enough for a pointer */
+    uint32_t first_access;  /* the solver's */
 } Cell;
 
 typedef struct {
@@ -72,9 +76,15 @@ ObjectId heap_child(Heap *heap, CellId cell);
 
 CellId heap_cell(Heap *heap, Target target, uint32_t size, MemberId member);
 
+static inline bool heap_is_made_by_path(const Heap *heap, ObjectId object) {
+    ObjectKind kind = heap->objects.items[object].kind;
+    return kind == OBJECT_LOCAL || kind == OBJECT_ALLOCATED;
+}
+
 /* Whether a path could learn that pointers into the two objects are equal. */
 bool heap_may_merge(const Heap *heap, ObjectId a, ObjectId b);
-void heap_merge(Heap *heap, Target a, Target b);
+/* Returns how many objects the class then has. */
+uint32_t heap_merge(Heap *heap, Target a, Target b);
 
 /* Declares `link` as the index in Heap.overlaps of each cell that may overlap `cell`. */
 #define overlap_each(link, heap, cell)                                                             \

@@ -22,7 +22,7 @@ static EventSet event_bit(uint32_t event) {
 }
 
 static ClassFacts *facts_of(const Listeners *listeners, ObjectId object) {
-    return &listeners->classes[listeners->points->heap.objects.items[object].class];
+    return &listeners->classes[object_class(listeners->points, object)];
 }
 
 /* The events that are listed by the states which `events` and the built-in ones can lead to. */
@@ -56,13 +56,13 @@ static EventSet events_heard(const Rule *rule, EventSet events) {
 
 static void add_events(ClassFacts *facts, EventSet events, uint32_t time) {
     facts->events |= events;
-    if (time && (!facts->first_fire || time < facts->first_fire))
+    if (!facts->first_fire || time < facts->first_fire)
         facts->first_fire = time;
 }
 
 static void collect_events(Listeners *listeners, const IndexList *fires) {
     const PointsTo *points = listeners->points;
-    ClassFacts all = {0};
+
     vector_each (fire, fires) {
         EventSet event = event_bit(fire_event(node_instr(points, *fire)));
         uint32_t time = listeners->marks->periods[*fire].earliest;
@@ -70,13 +70,7 @@ static void collect_events(Listeners *listeners, const IndexList *fires) {
         targets_list(&points->sets, operand_targets(points, *fire, FIRE_KEY), &keys);
         vector_each (key, &keys)
             add_events(facts_of(listeners, key->object), event, time);
-        add_events(&all, event, time);
     }
-    /* What happens to anything may happen to each, and the other way round. */
-    ClassFacts *any = facts_of(listeners, ANY_OBJECT);
-    for (ObjectId id = 0; id < points->heap.objects.count; id++)
-        add_events(facts_of(listeners, id), any->events, any->first_fire);
-    *any = all;
 }
 
 static void decide_classes(Listeners *listeners) {
@@ -132,8 +126,8 @@ static bool find_holders(Listeners *listeners) {
         TargetList list;
         targets_list(&listeners->points->sets, cell->content, &list);
         vector_each (target, &list)
-            vector_push(&edges, (GraphEdge){heap->objects.items[target->object].class,
-                                            heap->objects.items[cell->object].class});
+            vector_push(&edges, (GraphEdge){object_class(listeners->points, target->object),
+                                            object_class(listeners->points, cell->object)});
     }
     Graph holders = graph_build(&listeners->marks->arena, heap->objects.count, &edges);
     while (pending.count) {

@@ -24,6 +24,22 @@ TargetSet solver_object(PointsTo *points, ObjectKind kind, uint32_t origin) {
     return targets_single(&points->sets, heap_object(&points->heap, kind, origin), 0);
 }
 
+ObjectId solver_symbol(PointsTo *points, SymbolId symbol) {
+    uint32_t count = points->heap.objects.count;
+    ObjectId id = heap_object(&points->heap, OBJECT_SYMBOL, symbol);
+    if (id == count)
+        points->heap.objects.items[id].known =
+            reach_is_initialised(points->task, ir_symbol(points->task->code->program, symbol));
+    return id;
+}
+
+SymbolId solver_function(const PointsTo *points, ObjectId id) {
+    const Object *object = &points->heap.objects.items[id];
+    bool is_function = object->kind == OBJECT_SYMBOL &&
+                       ir_symbol(points->task->code->program, object->origin)->is_function;
+    return is_function ? object->origin : NO_ID;
+}
+
 static const Instr *constant_operand(const PointsTo *points, NodeId node, uint32_t index) {
     const Instr *operand = node_instr(points, node_operand(points, node, index));
     return operand->op == OP_CONSTANT ? operand : NULL;
@@ -60,25 +76,24 @@ static TargetSet of_sum(PointsTo *points, NodeId node, Op op) {
 }
 
 static void compare(PointsTo *points, NodeId node) {
-    if (constant_operand(points, node, 0) || constant_operand(points, node, 1))
+    const Instr *first = node_instr(points, node_operand(points, node, 0));
+    const Instr *second = node_instr(points, node_operand(points, node, 1));
+    if (first->op == OP_CONSTANT || second->op == OP_CONSTANT ||
+        first->width < points->tracked_width)
         return;
     TargetList left;
     TargetList right;
     targets_list(&points->sets, operand_targets(points, node, 0), &left);
     targets_list(&points->sets, operand_targets(points, node, 1), &right);
-    const Instr *first = node_instr(points, node_operand(points, node, 0));
-    const Instr *second = node_instr(points, node_operand(points, node, 1));
-    /* Sums of plain integers soon point to anything, and would take all memory with them. */
+    /* A plain integer from the pool seems to point there, and would draw in all that it meets. */
     bool typed = (first->flags | second->flags) & INSTR_POINTER;
     points->heap.work += (uint64_t)left.count * right.count / 4;
     vector_each (a, &left) {
         vector_each (b, &right) {
-            if (!heap_may_merge(&points->heap, a->object, b->object) ||
-                (!typed && (a->object == ANY_OBJECT || b->object == ANY_OBJECT)))
+            if ((!typed && (a->object == POOL || b->object == POOL)) ||
+                !solver_merge(points, *a, *b) || points->nodes.items[node].compares)
                 continue;
-            heap_merge(&points->heap, *a, *b);
-            if (!points->nodes.items[node].compares)
-                vector_push(&points->comparisons, node);
+            vector_push(&points->comparisons, node);
             points->nodes.items[node].compares = true;
         }
     }
@@ -89,7 +104,7 @@ static TargetSet of_value(PointsTo *points, NodeId node, const Instr *instr) {
     case OP_CONSTANT:
         return of_constant(points, instr);
     case OP_ADDRESS:
-        return solver_object(points, OBJECT_SYMBOL, (SymbolId)instr->immediate);
+        return targets_single(&points->sets, solver_symbol(points, (SymbolId)instr->immediate), 0);
     case OP_ALLOCA:
         return solver_object(points, OBJECT_LOCAL, node);
     case OP_VARARGS:
@@ -146,8 +161,7 @@ static bool run_queue(PointsTo *points) {
             points->nodes.items[wave.items[i]].queued = false;
             points->heap.work++;
             evaluate(points, wave.items[i]);
-            while (points->heap.widened.count)
-                solver_wake_readers(points, vector_pop(&points->heap.widened));
+            solver_settle_memory(points);
         }
     }
     vector_free(&wave);
@@ -164,10 +178,8 @@ static bool lacks_address(const PointsTo *points, NodeId node) {
     return accesses && !operand_targets(points, node, 0);
 }
 
-bool points_to_solve(PointsTo *points, Shapes *shapes, const Task *task, const Reach *reach,
-                     uint32_t tracked_width) {
-    *points =
-        (PointsTo){.task = task, .reach = reach, .shapes = shapes, .tracked_width = tracked_width};
+bool points_to_solve(PointsTo *points, Shapes *shapes, const Task *task, uint32_t tracked_width) {
+    *points = (PointsTo){.task = task, .shapes = shapes, .tracked_width = tracked_width};
     targets_init(&points->sets);
     heap_init(&points->heap);
     vector_push(&points->accesses, (Access){0});
@@ -178,10 +190,8 @@ bool points_to_solve(PointsTo *points, Shapes *shapes, const Task *task, const R
         if (ir_instr(entry, node)->width >= tracked_width)
             solver_add(points, node, solver_object(points, OBJECT_UNKNOWN, node));
     if (entry->variadic) {
-        Target slots = {heap_object(&points->heap, OBJECT_LOCAL, 0), ANY_OFFSET};
-        CellId cell = heap_cell(&points->heap, slots, SIZE_UNKNOWN, 0);
-        points->heap.cells.items[cell].content =
-            targets_single(&points->sets, heap_child(&points->heap, cell), 0);
+        ObjectId slots = heap_object(&points->heap, OBJECT_LOCAL, 0);
+        points->heap.objects.items[slots].known = false;
     }
     for (NodeId checked = 0; run_queue(points);) {
         if (checked == points->nodes.count)
@@ -204,6 +214,8 @@ void points_to_free(PointsTo *points) {
     vector_free(&points->comparisons);
     vector_free(&points->queue);
     vector_free(&points->touches);
+    vector_free(&points->pooled_functions);
+    vector_free(&points->pool_calls);
     map_free(&points->shared);
     map_free(&points->first_result);
 }

@@ -32,6 +32,7 @@ typedef struct {
 
     bool gives_away; /* and which may keep its arguments */
     bool waits;      /* or let other threads run */
+    bool uses_pool;  /* it is among the pool calls */
     bool compares;   /* it is among the comparisons */
 } Node;
 
@@ -51,7 +52,7 @@ typedef struct {
 
 typedef struct {
     const Task *task;
-    const Reach *reach;
+
     Shapes *shapes;
     uint32_t tracked_width; /* unknown values this wide get objects; descriptors may need that */
     TargetSets sets;
@@ -66,12 +67,14 @@ typedef struct {
     Map first_result; /* NodeId + 1 by the identity of a pure function or assembly */
     IndexList queue;
     Touches touches;
-    bool settled; /* an address that still has no targets is a plain number */
+    IndexList pooled_functions;
+    bool pool_has_locals; /* or anything else that unknown functions write */
+    IndexList pool_calls; /* the nodes that depend on those two */
+    bool settled;         /* an address that still has no targets is a plain number */
 } PointsTo;
 
 /* False if it would take too much work. Either way the caller frees `points`. */
-bool points_to_solve(PointsTo *points, Shapes *shapes, const Task *task, const Reach *reach,
-                     uint32_t tracked_width);
+bool points_to_solve(PointsTo *points, Shapes *shapes, const Task *task, uint32_t tracked_width);
 void points_to_free(PointsTo *points);
 
 static inline const Instance *node_instance(const PointsTo *points, NodeId node) {
@@ -90,6 +93,12 @@ static inline NodeId node_operand(const PointsTo *points, NodeId node, uint32_t 
 
 static inline TargetSet operand_targets(const PointsTo *points, NodeId node, uint32_t index) {
     return points->nodes.items[node_operand(points, node, index)].targets;
+}
+
+/* The same for all objects that may be one. */
+static inline ObjectId object_class(const PointsTo *points, ObjectId object) {
+    return targets_is_pooled(&points->sets, object) ? POOL
+                                                    : points->heap.objects.items[object].class;
 }
 
 static inline bool access_writes(const Access *access) {

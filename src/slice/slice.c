@@ -51,7 +51,7 @@ Slice *slice_compute(Slicer *slicer, const Task *task, bool results) {
     slice->reach = reach_compute(&slicer->shapes.graph, task);
     if (slice->reach.jumps)
         slice->kept_whole = "setjmp or longjmp may be called";
-    else if (!points_to_solve(&slice->points, slice->shapes, &slice->task, &slice->reach,
+    else if (!points_to_solve(&slice->points, slice->shapes, &slice->task,
                               criteria_tracked_width(task, &slice->reach)))
         slice->kept_whole = "the points-to analysis ran out of budget";
     else

@@ -10,12 +10,20 @@ void solver_add(PointsTo *points, NodeId node, TargetSet targets);
 /* A pointer to the start of an object. */
 TargetSet solver_object(PointsTo *points, ObjectKind kind, uint32_t origin);
 
+ObjectId solver_symbol(PointsTo *points, SymbolId symbol);
+/* The function that the object is, or NO_ID. */
+SymbolId solver_function(const PointsTo *points, ObjectId id);
+
 /* solver_memory.c */
 
 /* Runs the node's touches. Returns what it read. */
 TargetSet solver_touch(PointsTo *points, NodeId node, const LibraryFunction *library);
-void solver_write(PointsTo *points, NodeId node, TouchKind kind, CellId cell, TargetSet value);
-void solver_wake_readers(PointsTo *points, CellId cell);
+void solver_write(PointsTo *points, NodeId node, const Touch *touch, Target target,
+                  TargetSet value);
+/* False if no path can learn that the two are equal. */
+bool solver_merge(PointsTo *points, Target a, Target b);
+/* Follows up the cells that were linked and the objects that were pooled since the last time. */
+void solver_settle_memory(PointsTo *points);
 
 /* solver_calls.c */
 

@@ -61,8 +61,8 @@ static void enter(PointsTo *points, NodeId node, SymbolId symbol) {
         } else if (argument) {
             /* The slots of the extra arguments are a local, named after the first node. */
             Target slots = {heap_object(&points->heap, OBJECT_LOCAL, callee->base), ANY_OFFSET};
-            solver_write(points, node, TOUCH_STORE,
-                         heap_cell(&points->heap, slots, SIZE_UNKNOWN, 0), argument);
+            solver_write(points, node, &(Touch){.kind = TOUCH_STORE, .size = SIZE_UNKNOWN}, slots,
+                         argument);
         }
     }
     solver_add(points, node, callee->result);
@@ -94,24 +94,31 @@ TargetSet solver_unknown_result(PointsTo *points, NodeId node, uint64_t identity
     return solver_object(points, OBJECT_UNKNOWN, node);
 }
 
+/* Whether the object is the pool. If so, the call is looked at again when that changes. */
+static bool uses_pool(PointsTo *points, NodeId node, ObjectId object) {
+    if (object != POOL)
+        return false;
+    if (!points->nodes.items[node].uses_pool)
+        vector_push(&points->pool_calls, node);
+    return points->nodes.items[node].uses_pool = true;
+}
+
 static void call_unknown(PointsTo *points, NodeId node) {
-    Node *call = &points->nodes.items[node];
-    call->calls_out = true;
-    call->gives_away = true;
-    for (uint32_t i = 1; i < node_instr(points, node)->operand_count; i++) {
+    const Instr *call = node_instr(points, node);
+    points->nodes.items[node].calls_out = true;
+    solver_add(points, node, solver_unknown_result(points, node, 0));
+    if (call->immediate & rule_bit(points->task->rule))
+        return;
+    points->nodes.items[node].gives_away = true;
+    for (uint32_t i = 1; i < call->operand_count; i++) {
         TargetList list;
         targets_list(&points->sets, operand_targets(points, node, i), &list);
-        vector_each (target, &list) {
-            ObjectKind kind = points->heap.objects.items[target->object].kind;
-            if (kind != OBJECT_LOCAL && kind != OBJECT_ALLOCATED && kind != OBJECT_ANY)
-                continue;
-            Target whole = {target->object, ANY_OFFSET};
-            solver_write(points, node, TOUCH_CLOBBER,
-                         heap_cell(&points->heap, whole, SIZE_UNKNOWN, 0),
-                         solver_object(points, OBJECT_UNKNOWN, node));
-        }
+        vector_each (target, &list)
+            if (heap_is_made_by_path(&points->heap, target->object) ||
+                (uses_pool(points, node, target->object) && points->pool_has_locals))
+                solver_write(points, node, &(Touch){.kind = TOUCH_CLOBBER, .size = SIZE_UNKNOWN},
+                             (Target){target->object, ANY_OFFSET}, 0);
     }
-    solver_add(points, node, solver_unknown_result(points, node, 0));
 }
 
 static TargetSet argument_targets(const PointsTo *points, NodeId node, ArgumentNumber number) {
@@ -120,8 +127,12 @@ static TargetSet argument_targets(const PointsTo *points, NodeId node, ArgumentN
 }
 
 static TargetSet described_result(PointsTo *points, NodeId node, const LibraryFunction *library) {
-    if (library->allocates)
-        return solver_object(points, OBJECT_ALLOCATED, node);
+    if (library->allocates) {
+        uint32_t count = points->heap.objects.count;
+        ObjectId object = heap_object(&points->heap, OBJECT_ALLOCATED, node);
+        points->heap.objects.items[object].known |= object == count && library->zeroed;
+        return targets_single(&points->sets, object, 0);
+    }
     if (library->returns)
         return argument_targets(points, node, library->returns);
     if (library->returns_inside)
@@ -154,14 +165,12 @@ void solver_call(PointsTo *points, NodeId node) {
     targets_list(&points->sets, operand_targets(points, node, 0), &list);
     bool unknown = !list.count && points->settled;
     vector_each (target, &list) {
-        Object object = points->heap.objects.items[target->object];
-        if (object.kind == OBJECT_SYMBOL &&
-            ir_symbol(points->task->code->program, object.origin)->is_function)
-            call_symbol(points, node, object.origin);
-        else
-            unknown = true;
-        if (object.kind == OBJECT_ANY)
-            vector_each (symbol, &points->reach->pointed_at)
+        SymbolId function = solver_function(points, target->object);
+        unknown |= function == NO_ID;
+        if (function != NO_ID)
+            call_symbol(points, node, function);
+        else if (uses_pool(points, node, target->object))
+            vector_each (symbol, &points->pooled_functions)
                 call_symbol(points, node, *symbol);
     }
     if (unknown)

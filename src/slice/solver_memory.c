@@ -1,6 +1,8 @@
 /* The points-to rules for reading and writing memory. */
 #include "slice/solver.h"
 
+enum { MAX_CLASS_SIZE = 12 };
+
 static void record_access(PointsTo *points, NodeId node, TouchKind kind, CellId cell) {
     uint32_t *first_in_node = &points->nodes.items[node].first_access;
     list_each (at, &points->accesses, *first_in_node, next_in_node)
@@ -11,7 +13,7 @@ static void record_access(PointsTo *points, NodeId node, TouchKind kind, CellId 
     *first_in_node = *first_in_cell = points->accesses.count - 1;
 }
 
-void solver_wake_readers(PointsTo *points, CellId cell) {
+static void wake_readers(PointsTo *points, CellId cell) {
     list_each (at, &points->accesses, points->heap.cells.items[cell].first_access, next_in_cell) {
         points->heap.work++;
         if (points->accesses.items[at].kind == TOUCH_READ)
@@ -26,12 +28,7 @@ static void add_content(PointsTo *points, CellId cell, TargetSet value) {
         return;
     *content = grown;
     overlap_each (link, &points->heap, cell)
-        solver_wake_readers(points, points->heap.overlaps.items[link].cell);
-}
-
-void solver_write(PointsTo *points, NodeId node, TouchKind kind, CellId cell, TargetSet value) {
-    record_access(points, node, kind, cell);
-    add_content(points, cell, value);
+        wake_readers(points, points->heap.overlaps.items[link].cell);
 }
 
 static TargetSet initial_addresses(PointsTo *points, const Symbol *variable, Cell cell) {
@@ -42,33 +39,66 @@ static TargetSet initial_addresses(PointsTo *points, const Symbol *variable, Cel
         int64_t distance = (int64_t)relocation->offset - cell.offset;
         if (cell.offset != ANY_OFFSET && (distance <= -pointer_size || distance >= cell.size))
             continue;
-        TargetSet start = solver_object(points, OBJECT_SYMBOL, relocation->target);
+        TargetSet start =
+            targets_single(&points->sets, solver_symbol(points, relocation->target), 0);
         content = targets_union(&points->sets, content,
                                 targets_shift(&points->sets, start, relocation->addend));
     }
     return content;
 }
 
-static TargetSet initial_content(PointsTo *points, CellId id) {
-    Cell cell = points->heap.cells.items[id];
-    const Object *object = &points->heap.objects.items[cell.object];
-    if (object->kind == OBJECT_SYMBOL) {
-        const Symbol *variable = ir_symbol(points->task->code->program, object->origin);
-        if (reach_is_initialised(points->task, variable))
-            return initial_addresses(points, variable, cell);
-    }
-    if (object->kind == OBJECT_LOCAL)
-        return 0;
-    return targets_single(&points->sets, heap_child(&points->heap, id), 0);
+/* The variable that the object is, if it starts with its initial value. */
+static const Symbol *initialised_variable(const PointsTo *points, ObjectId id) {
+    const Object *object = &points->heap.objects.items[id];
+    const Symbol *symbol = object->kind == OBJECT_SYMBOL
+                               ? ir_symbol(points->task->code->program, object->origin)
+                               : NULL;
+    return symbol && reach_is_initialised(points->task, symbol) ? symbol : NULL;
 }
 
-static TargetSet read_cell(PointsTo *points, NodeId node, CellId cell, uint32_t size) {
+static void add_initial_content(PointsTo *points, CellId id) {
+    Cell cell = points->heap.cells.items[id];
+    const Symbol *variable = initialised_variable(points, cell.object);
+    if (variable)
+        add_content(points, id, initial_addresses(points, variable, cell));
+    if (!points->heap.objects.items[cell.object].known)
+        add_content(points, id, targets_single(&points->sets, heap_child(&points->heap, id), 0));
+}
+
+static CellId cell_at(PointsTo *points, Target target, const Touch *touch) {
+    if (targets_is_pooled(&points->sets, target.object))
+        target = (Target){POOL, ANY_OFFSET};
+    return heap_cell(&points->heap, target, touch->size, touch->member);
+}
+
+void solver_write(PointsTo *points, NodeId node, const Touch *touch, Target target,
+                  TargetSet value) {
     Heap *heap = &points->heap;
-    if (!heap->cells.items[cell].initialised && size >= points->tracked_width / 8) {
-        heap->cells.items[cell].initialised = true;
-        add_content(points, cell, initial_content(points, cell));
+    CellId written = cell_at(points, target, touch);
+    record_access(points, node, touch->kind, written);
+    add_content(points, written, value);
+    if (touch->kind != TOUCH_CLOBBER || !heap->objects.items[target.object].known)
+        return;
+    /* The same children stand for the unknown contents of all times. */
+    heap->objects.items[target.object].known = false;
+    for (CellId cell = heap->objects.items[target.object].first_cell; cell;
+         cell = heap->cells.items[cell].next_in_object)
+        if (heap->cells.items[cell].read_whole)
+            add_initial_content(points, cell);
+}
+
+static TargetSet read_target(PointsTo *points, NodeId node, const Touch *touch, Target target) {
+    Heap *heap = &points->heap;
+    CellId cell = cell_at(points, target, touch);
+    bool whole = touch->size >= points->tracked_width / 8;
+    if (whole && !heap->cells.items[cell].read_whole) {
+        heap->cells.items[cell].read_whole = true;
+        add_initial_content(points, cell);
     }
     record_access(points, node, TOUCH_READ, cell);
+    /* Part of a pointer gets into a narrow member only by being stored there. */
+    if (!whole && touch->member)
+        return heap->cells.items[cell].content;
     TargetSet value = 0;
     overlap_each (link, heap, cell) {
         heap->work++;
@@ -78,11 +108,10 @@ static TargetSet read_cell(PointsTo *points, NodeId node, CellId cell, uint32_t 
     return value;
 }
 
-static TargetSet written_value(PointsTo *points, NodeId node, const Touch *touch, TargetSet read) {
+static TargetSet written_value(const PointsTo *points, NodeId node, const Touch *touch,
+                               TargetSet read) {
     if (touch->kind == TOUCH_STORE)
         return points->nodes.items[node_instance(points, node)->base + touch->value].targets;
-    if (touch->kind == TOUCH_CLOBBER)
-        return solver_object(points, OBJECT_UNKNOWN, node);
     return touch->kind == TOUCH_COPY ? read : 0;
 }
 
@@ -100,13 +129,54 @@ TargetSet solver_touch(PointsTo *points, NodeId node, const LibraryFunction *lib
         targets_list(&points->sets, addresses, &list);
         points->heap.work += list.count;
         vector_each (target, &list) {
-            CellId cell = heap_cell(&points->heap, *target, touch->size, touch->member);
             if (touch->kind == TOUCH_READ)
                 read =
-                    targets_union(&points->sets, read, read_cell(points, node, cell, touch->size));
+                    targets_union(&points->sets, read, read_target(points, node, touch, *target));
             else
-                solver_write(points, node, touch->kind, cell, value);
+                solver_write(points, node, touch, *target, value);
         }
     }
     return read;
+}
+
+bool solver_merge(PointsTo *points, Target a, Target b) {
+    if (!heap_may_merge(&points->heap, a.object, b.object))
+        return false;
+    if (targets_is_pooled(&points->sets, a.object) || targets_is_pooled(&points->sets, b.object) ||
+        heap_merge(&points->heap, a, b) > MAX_CLASS_SIZE) {
+        targets_pool(&points->sets, a.object);
+        targets_pool(&points->sets, b.object);
+    }
+    return true;
+}
+
+/* All that used the object starts over with the pool. */
+static void move_to_pool(PointsTo *points, ObjectId id) {
+    const Heap *heap = &points->heap;
+    Object object = heap->objects.items[id];
+    targets_pool(&points->sets, object.next_in_class);
+    for (CellId cell = object.first_cell; cell; cell = heap->cells.items[cell].next_in_object)
+        list_each (at, &points->accesses, heap->cells.items[cell].first_access, next_in_cell)
+            solver_enqueue(points, points->accesses.items[at].node);
+    const Symbol *variable = initialised_variable(points, id);
+    if (variable)
+        vector_each (relocation, &variable->relocations)
+            targets_pool(&points->sets, solver_symbol(points, relocation->target));
+
+    bool is_function = solver_function(points, id) != NO_ID;
+    if (is_function)
+        vector_push(&points->pooled_functions, object.origin);
+    if (is_function || (heap_is_made_by_path(heap, id) && !points->pool_has_locals)) {
+        points->heap.work += points->pool_calls.count;
+        vector_each (node, &points->pool_calls)
+            solver_enqueue(points, *node);
+    }
+    points->pool_has_locals |= heap_is_made_by_path(heap, id);
+}
+
+void solver_settle_memory(PointsTo *points) {
+    while (points->sets.newly_pooled.count)
+        move_to_pool(points, vector_pop(&points->sets.newly_pooled));
+    while (points->heap.widened.count)
+        wake_readers(points, vector_pop(&points->heap.widened));
 }

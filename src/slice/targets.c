@@ -11,6 +11,17 @@ void targets_free(TargetSets *sets) {
     vector_free(&sets->targets);
     vector_free(&sets->ends);
     map_free(&sets->by_hash);
+    vector_free(&sets->pooled);
+    vector_free(&sets->newly_pooled);
+}
+
+void targets_pool(TargetSets *sets, ObjectId object) {
+    if (targets_is_pooled(sets, object))
+        return;
+    while (sets->pooled.count <= object)
+        vector_push(&sets->pooled, false);
+    sets->pooled.items[object] = true;
+    vector_push(&sets->newly_pooled, object);
 }
 
 void targets_list(const TargetSets *sets, TargetSet set, TargetList *list) {
@@ -20,30 +31,38 @@ void targets_list(const TargetSets *sets, TargetSet set, TargetList *list) {
 }
 
 /* `list` is in the order of objects and, where none is ANY_OFFSET, of offsets. */
-static void coarsen(TargetList *list) {
+static void coarsen(TargetSets *sets, TargetList *list) {
     uint32_t count = 0;
+    bool has_pool = false;
     for (uint32_t first = 0, end = 0; first < list->count; first = end) {
         ObjectId object = list->items[first].object;
         bool any = false;
         for (; end < list->count && list->items[end].object == object; end++)
             any |= list->items[end].offset == ANY_OFFSET;
-        if (any || end - first > MAX_OFFSETS_PER_OBJECT)
+        if (targets_is_pooled(sets, object))
+            has_pool = true;
+        else if (any || end - first > MAX_OFFSETS_PER_OBJECT)
             list->items[count++] = (Target){object, ANY_OFFSET};
         else
             for (uint32_t i = first; i < end; i++)
                 list->items[count++] = list->items[i];
     }
-    list->count = count;
-    if (count > MAX_TARGETS || list->items[0].object == ANY_OBJECT) {
-        list->items[0] = (Target){ANY_OBJECT, ANY_OFFSET};
-        list->count = 1;
+    if (count + has_pool > MAX_TARGETS) {
+        has_pool = true;
+        while (count)
+            targets_pool(sets, list->items[--count].object);
     }
+    if (has_pool) {
+        vector_shift(list->items, 0, 1, count++, sizeof(Target));
+        list->items[0] = (Target){POOL, ANY_OFFSET};
+    }
+    list->count = count;
 }
 
 static TargetSet intern_list(TargetSets *sets, TargetList *list) {
     if (!list->count)
         return 0;
-    coarsen(list);
+    coarsen(sets, list);
     uint64_t hash = 0;
     for (uint32_t i = 0; i < list->count; i++)
         hash = hash_mix(hash, map_pair(list->items[i].object, (uint32_t)list->items[i].offset));
