@@ -18,8 +18,9 @@ void catalog_add(Catalog *catalog, CatalogUnit unit) {
     vector_push(&catalog->units, unit);
 }
 
+/* Variables do not count: older compilers let many files define one. */
 static bool is_strong(const Catalog *catalog, const CatalogEntry *entry) {
-    return !entry->definition->internal && !entry->definition->weak &&
+    return entry->definition->size && !entry->definition->internal && !entry->definition->weak &&
            !catalog->units.items[entry->unit].is_stub;
 }
 

@@ -1,6 +1,6 @@
 /* Who defines what in a project, and which definition a name means.
  *
- * A database does not say which files are linked together. Two units that both define a name
+ * A database does not say which files are linked together. Two units that both define a function
  * strongly cannot be; of the rest, the one that lies closest is taken. */
 #pragma once
 
@@ -15,7 +15,7 @@ typedef struct {
     bool is_stub;
     bool is_named; /* by the user, who must then mean its definitions to replace descriptions */
     DefinitionId first, end;
-    StringList contested; /* the names that it and another unit define strongly */
+    StringList contested; /* the functions that it and another unit define strongly */
 } CatalogUnit;
 
 typedef struct {

@@ -26,12 +26,17 @@ static uint8_t sides_with_aliases(const Touches *touches, Touch like) {
     return sides;
 }
 
-/* A callee that both opens and closes may well leave the object open for the caller to close. */
-static bool has_two_sided_callee(const Effects *effects, const Effect *effect, Touch like) {
-    vector_each (callee, &effect->callees)
-        if (*callee != NO_ID &&
-            (touches_sides(&effects->items[*callee].touched, like) & SIDE_BOTH) == SIDE_BOTH)
+/* Whether a callee at most `depth` deep does to the object what `touch` does not. It may well do
+ * the other half of the work, although it is no wrapper itself. */
+static bool has_partner(const Effects *effects, const Effect *effect, Touch touch, uint32_t depth) {
+    vector_each (id, &effect->callees) {
+        if (*id == NO_ID)
+            continue;
+        const Effect *callee = &effects->items[*id];
+        if (touches_sides(&callee->touched, touch) & ~touch.sides & SIDE_BOTH ||
+            (depth > 1 && has_partner(effects, callee, touch, depth - 1)))
             return true;
+    }
     return false;
 }
 
@@ -52,7 +57,7 @@ static Effect look_one_deeper(const Catalog *catalog, const Effects *known, Defi
     vector_each (touch, &effect.touched)
         if (sides_are_lopsided(touch->sides) &&
             sides_are_lopsided(sides_with_aliases(&effect.touched, *touch)) &&
-            !has_two_sided_callee(known, before, *touch))
+            !has_partner(known, before, *touch, PARTNER_DEPTH))
             vector_push(&effect.wraps, *touch);
     return effect;
 }

@@ -3,6 +3,9 @@
 
 #include "check/catalog.h"
 
+/* How many exported functions deep to look for the closing to an opening, or the reverse. */
+enum { PARTNER_DEPTH = 3 };
+
 typedef struct {
     IndexList callees; /* a DefinitionId or NO_ID for each of the definition's calls */
     uint8_t traits;

@@ -5,7 +5,8 @@
 
 /* Sizes in instructions, of the units that a unit needs, directly or not. */
 enum {
-    SMALL_PROGRAM = 600000, /* linked whole if that is all of the project, or if it has `main` */
+    SMALL_PROJECT = 300000, /* linked whole if that is all there is */
+    SMALL_PROGRAM = 600000, /* linked whole for a unit with `main` */
     SMALL_CLOSURE = 5000,   /* linked whole in any project */
 };
 
@@ -127,7 +128,7 @@ static bool has_main(const UnitSummary *summary) {
 
 Imports imports_plan(const Catalog *catalog, const Effects *effects, bool is_whole_project,
                      UnitId unit) {
-    bool is_small = (is_whole_project && catalog->size <= SMALL_PROGRAM) ||
+    bool is_small = (is_whole_project && catalog->size <= SMALL_PROJECT) ||
                     has_main(catalog->units.items[unit].summary);
     Planner planner = planner_new(catalog, unit);
     take_stubs(&planner);

@@ -6,9 +6,7 @@ enum {
     UNIT_BUDGET = 30000,
     KIND_BUDGET = 4000,  /* for one kind of object */
     TRAIT_BUDGET = 1000, /* for one function with a trait, and those that it has it from */
-    /* How many exported functions deep to look for another event on a kind of object. */
-    CLASH_DEPTH = 2,
-    PARTNER_DEPTH = 3,
+    CLASH_DEPTH = 2,     /* in exported functions */
 };
 
 typedef struct {
@@ -138,15 +136,18 @@ static bool choose_wrappers(Selection *selection, Touch kind) {
     return settle(selection, KIND_BUDGET);
 }
 
-/* Callees that would be in error if they ran while their caller has the object open. */
-static void choose_clashes(Selection *selection, Touch kind) {
-    for (DefinitionId root = selection->first; root < selection->end && kind.kind; root++) {
-        if (!(touches_sides(&selection->effects[root].touched, kind) & SIDE_OPENS))
-            continue;
-        draft_ways_to(selection, root, (Touch){kind.rule, kind.kind, SIDE_CLASHES}, CLASH_DEPTH);
-        if (selection->draft.count)
+/* Callees of `root` that would be in error if they ran while it has the object open. If the object
+ * does not nest, so are those that close it. */
+static void choose_clashes(Selection *selection, DefinitionId root, Touch kind) {
+    uint8_t sides = touches_sides(&selection->effects[root].touched, kind);
+    if (!kind.kind || !(sides & SIDE_OPENS))
+        return;
+    kind.sides = SIDE_CLASHES | (sides & SIDE_CLASHES ? SIDE_CLOSES : 0);
+    for (uint32_t depth = CLASH_DEPTH; depth; depth--) {
+        if (draft_ways_to(selection, root, kind, depth))
             draft_wrappers(selection, kind);
-        settle(selection, KIND_BUDGET);
+        if (settle(selection, KIND_BUDGET))
+            return;
     }
 }
 
@@ -170,7 +171,8 @@ void selection_choose(const Catalog *catalog, const Effects *effects, UnitId uni
     choose_by_trait(&selection, TRAIT_GIVES);
     choose_by_trait(&selection, TRAIT_TAKES);
     vector_each (kind, &visible)
-        choose_clashes(&selection, *kind);
+        for (DefinitionId root = member->first; root < member->end; root++)
+            choose_clashes(&selection, root, *kind);
 
     vector_free(&kinds);
     vector_free(&visible);

@@ -44,18 +44,38 @@ static bool is_error(const Transition *transition) {
     return transition && transition->error != NO_ERROR;
 }
 
+static bool is_error_at(const Rule *rule, MachineState state, EventId event) {
+    return is_error(machine_transition(rule, state, event));
+}
+
+/* In a rule where closing a closed object is an error, an event that does no harm there merely
+ * initialises. */
+static bool is_reset(const Rule *rule, EventId event) {
+    const RuleState *initial = &rule->states.items[0];
+    vector_each (transition, &initial->transitions)
+        if (is_error(transition))
+            return !machine_transition(rule, (MachineState){0}, event);
+    return false;
+}
+
+/* A state counts as open if it must be left before returning, or if no state need be. */
 static uint8_t event_sides(const Rule *rule, EventId event) {
     MachineState initial = {0};
     const Transition *first = machine_transition(rule, initial, event);
     MachineState next = is_error(first) ? initial : machine_follow(initial, first);
-    if (!machine_same(next, initial))
-        return SIDE_OPENS | (is_error(machine_transition(rule, next, event)) ? SIDE_CLASHES : 0);
-    uint8_t sides = 0;
-    vector_each (state, &rule->states)
-        vector_each (transition, &state->transitions)
-            if (transition->event == event)
-                sides |= is_error(transition) ? SIDE_CLASHES : SIDE_CLOSES;
-    return sides & SIDE_CLOSES ? SIDE_CLOSES : sides;
+    if (!machine_same(next, initial) &&
+        (is_error_at(rule, next, EVENT_RETURN) || !machine_uses(rule, EVENT_RETURN)))
+        return SIDE_OPENS | (is_error_at(rule, next, event) ? SIDE_CLASHES : 0);
+    bool closes = false, clashes = false;
+    for (uint32_t state = 1; state < rule->states.count; state++)
+        vector_each (transition, &rule->states.items[state].transitions)
+            if (transition->event == event) {
+                clashes |= is_error(transition);
+                closes |= !is_error(transition) && transition->target == initial.state;
+            }
+    if (closes)
+        return is_reset(rule, event) ? 0 : SIDE_CLOSES;
+    return clashes ? SIDE_CLASHES : 0;
 }
 
 static uint32_t key_kind(const Program *program, const Function *function, const Instr *fire) {
@@ -116,9 +136,10 @@ static void note_fire(const Instrumented *code, const Function *function, const 
     } else if (machine_uses(rule, EVENT_LOST) || machine_uses(rule, EVENT_DEREF)) {
         local->traits |= key < function->parameter_count ? TRAIT_TAKES : 0;
     } else {
-        touches_add(&local->touches,
-                    (Touch){fire_rule(fire), key_kind(code->program, function, fire),
-                            event_sides(rule, fire_event(fire))});
+        Touch touch = {fire_rule(fire), key_kind(code->program, function, fire),
+                       event_sides(rule, fire_event(fire))};
+        if (touch.sides)
+            touches_add(&local->touches, touch);
     }
 }
 
@@ -230,6 +251,7 @@ UnitSummary summary_compute(Program *program, const RuleSet *rules, RuleMask sel
                             const StringList *wanted) {
     UnitSummary summary = {.pointer_width = program->pointer_width};
     survey_sightings(program, rules, &summary.sightings);
+    uint32_t source_symbols = program->symbols.count; /* Instrumentation adds its own. */
     Instrumented *code = instrument_program(program, rules, selected);
     Local *locals = alloc_zeroed(program->symbols.count, sizeof(Local));
     for (SymbolId id = 0; id < program->symbols.count; id++) {
@@ -238,7 +260,7 @@ UnitSummary summary_compute(Program *program, const RuleSet *rules, RuleMask sel
             locals[id] = examine(code, symbol->function);
             summary.size += symbol->function->instrs.count;
         }
-        if (symbol->internal || symbol->imported)
+        if (symbol->internal || symbol->imported || id >= source_symbols)
             continue;
         if (!symbol->defined || symbol->weak)
             vector_push(&summary.needs, symbol->name);

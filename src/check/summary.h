@@ -41,7 +41,7 @@ typedef struct {
     const char *name;
     bool internal, weak;
     bool described;     /* the rules say what a library function of this name does */
-    uint32_t size;      /* in instructions */
+    uint32_t size;      /* in instructions; 0 for a variable */
     uint8_t traits;     /* by its own doing */
     VECTOR(Call) calls; /* to exported functions that would be entered */
     Touches touches;

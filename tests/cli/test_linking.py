@@ -63,6 +63,12 @@ class SmallPrograms(AssayTest):
         result = self.check({"a.c": through_wrappers("f") + main, "b.c": WRAPPERS + main})
         self.assertEqual(errors(result), [])
 
+    def test_common_variables_and_whole_program_machines_do_not_divide_files(self):
+        both = "int debug; void rcu_read_lock(void); static void enter(void) { rcu_read_lock(); }"
+        both += "__attribute__((used)) static void *keep = enter;"
+        result = self.check({"a.c": through_wrappers("f") + both, "b.c": WRAPPERS + both})
+        self.assertEqual(errors(result), ["f: double-lock"])
+
     def test_strong_definitions_replace_weak_ones(self):
         weak = WRAPPERS.replace("void device_lock(struct device *d)",
                                 "__attribute__((weak)) void device_lock(struct device *d)")
