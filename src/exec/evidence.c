@@ -63,6 +63,9 @@ static uint64_t identity_of(Engine *engine, const Alarm *alarm) {
     SiteId site = placement_of_alarm(engine, alarm);
     Site at = engine_site_at(engine, site);
     uint64_t place = map_pair(engine_context_at(engine, at.context)->function, at.value);
+    /* Two objects may fail at one place. A task with a place wants to hear of each. */
+    if (alarm->transition && engine->task->place.line)
+        place = hash_mix(place, alarm->machine.origin);
     return hash_mix(place, (error * 2) + alarm->contested);
 }
 

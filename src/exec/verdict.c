@@ -72,7 +72,8 @@ static void explain_doubt(Evidence *evidence, Outcome *outcome) {
 static void list_mentions(Evidence *evidence, Outcome *outcome) {
     Engine *engine = evidence->engine;
     vector_each (suspect, &evidence->suspects) {
-        if (evidence_confirms(evidence, suspect) && evidence->suspects_are_exact)
+        if (evidence_confirms(evidence, suspect) && evidence->suspects_are_exact &&
+            !engine->task->place.line)
             continue;
         Mention mention = witness_mention(engine, suspect->site, suspect->machine.origin,
                                           witness_error_name(engine, suspect->transition));

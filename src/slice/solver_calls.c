@@ -110,6 +110,8 @@ static void call_unknown(PointsTo *points, NodeId node) {
     if (call->immediate & rule_bit(points->task->rule))
         return;
     points->nodes.items[node].gives_away = true;
+    /* Where no machine runs, the executor lets unseen code change shared memory. */
+    points->nodes.items[node].waits |= points->task->goal != GOAL_RULE;
     for (uint32_t i = 1; i < call->operand_count; i++) {
         TargetList list;
         targets_list(&points->sets, operand_targets(points, node, i), &list);
