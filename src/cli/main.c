@@ -1,6 +1,7 @@
 #include "cli/commands.h"
 #include "cli/rules_command.h"
 #include "cli/setup.h"
+#include "cli/triage_command.h"
 
 static ExitStatus describe(const Options *options) {
     Text text = {0};
@@ -16,6 +17,7 @@ static ExitStatus describe(const Options *options) {
 static ExitStatus dispatch(const Options *options) {
     static ExitStatus (*const commands[])(const Options *) = {
         [COMMAND_CHECK] = check_command,
+        [COMMAND_TRIAGE] = triage_command,
         [COMMAND_SLICE] = slice_project_command,
         [COMMAND_RULES] = rules_command,
         [COMMAND_MERGE] = merge_command,

@@ -53,7 +53,7 @@ const OptionRow option_rows[] = {
         "check and report nothing in these files"),
     ROW("--stub", 0, "FILE.c", PATHS, stubs, READING | IN_FILE,
         "definitions to use in place of any others"),
-    ROW("--entry", 0, "FUNCTION", WORDS, entries, IN_CHECK | IN_SLICE,
+    ROW("--entry", 0, "FUNCTION", WORDS, entries, READING,
         "start only here"),
     ROW("--rule", 0, "NAME", WORDS, rule_names, READING | IN_FILE,
         "only this rule"),

@@ -1,0 +1,85 @@
+#include "triage/inquiry.h"
+
+#include "base/alloc.h"
+#include "base/intern.h"
+
+static bool same_task(const Task *a, const Task *b) {
+    return a->entry == b->entry && a->rule == b->rule && a->goal == b->goal &&
+           same_line(a->place, b->place);
+}
+
+static Checker *checker_for(Judge *judge, Depth depth) {
+    CheckOptions options = judge->options.check;
+    options.no_flow |= depth >= DEPTH_NO_FLOW;
+    options.no_slice |= depth >= DEPTH_NO_SLICE;
+    if (!judge->checkers[depth])
+        judge->checkers[depth] = checker_new(judge->survey.code, options);
+    return judge->checkers[depth];
+}
+
+const Outcome *inquiry_ask(const Inquiry *inquiry, SymbolId entry, GoalKind goal, Depth depth) {
+    Judge *judge = inquiry->judge;
+    const Instrumented *code = judge->survey.code;
+    Task task = checker_task(code, entry, inquiry->rule, judge->options.strict);
+    task.goal = goal;
+    /* Any place makes a rule's check list its events, and one place lets claims share it. */
+    task.place =
+        goal == GOAL_RULE ? survey_body(&judge->survey, entry)->location : inquiry->site->place;
+    vector_each (known, &judge->answers)
+        if ((*known)->depth == depth && same_task(&(*known)->task, &task))
+            return &(*known)->outcome;
+    Answer *answer = alloc_zeroed(1, sizeof *answer);
+    *answer = (Answer){depth, task, checker_run(checker_for(judge, depth), &task)};
+    vector_push(&judge->answers, answer);
+    return &answer->outcome;
+}
+
+static void add_chosen_entries(const Inquiry *inquiry, IndexList *entries) {
+    IndexList callers = survey_closure(&inquiry->judge->survey.callers, inquiry->site->function);
+    vector_each (caller, &callers) {
+        if (strings_contain(inquiry->judge->options.entries, inquiry_name(inquiry, *caller)))
+            vector_push(entries, *caller);
+    }
+    vector_free(&callers);
+}
+
+IndexList inquiry_entries(const Inquiry *inquiry, bool all_callers, bool *complete) {
+    const Survey *survey = &inquiry->judge->survey;
+    IndexList entries = {0};
+    add_chosen_entries(inquiry, &entries);
+    if (!entries.count) {
+        survey_entries(survey, inquiry->site->start, inquiry->rule, false, &entries);
+        survey_entries(survey, inquiry->site->function, inquiry->rule, all_callers, &entries);
+    }
+    *complete = entries.count <= JUDGE_MAX_ENTRIES;
+    if (!*complete)
+        entries.count = JUDGE_MAX_ENTRIES;
+    return entries;
+}
+
+const char *inquiry_list(const Inquiry *inquiry, const IndexList *entries) {
+    const char *first = inquiry_name(inquiry, entries->items[0]);
+    if (entries->count == 1)
+        return intern_format("'%s'", first);
+    const char *second = inquiry_name(inquiry, entries->items[1]);
+    if (entries->count == 2)
+        return intern_format("'%s' and '%s'", first, second);
+    return intern_format("'%s', '%s' and %u more", first, second, entries->count - 2);
+}
+
+const char *inquiry_stuck(const Inquiry *inquiry, SymbolId entry, const Outcome *outcome) {
+    return intern_format("from '%s': %s%s%s", inquiry_name(inquiry, entry),
+                         outcome->reason ? outcome->reason : "not every path was covered",
+                         outcome->advice ? "; " : "", outcome->advice ? outcome->advice : "");
+}
+
+const char *inquiry_too_many(const Inquiry *inquiry) {
+    return intern_format("more than %d entries lead to '%s'; --entry chooses among them",
+                         JUDGE_MAX_ENTRIES, inquiry_name(inquiry, inquiry->site->function));
+}
+
+Ruling inquiry_confirm(const Finding *witness) {
+    return (Ruling){REPORT_REAL,
+                    intern_format("%s, on a path from '%s'", witness->message, witness->entry),
+                    witness};
+}

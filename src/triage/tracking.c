@@ -1,0 +1,156 @@
+#include "triage/tracking.h"
+
+#include "base/intern.h"
+#include "ir/spell.h"
+#include "triage/balance.h"
+
+typedef struct {
+    const Survey *survey;
+    const MessageTable *table;
+    const Site *site;
+    RuleId rule;
+    const char *rule_name;
+} Tracking;
+
+uint32_t tracking_built_in_causes(const Rule *rule, const char *error) {
+    uint32_t causes = 0;
+    vector_each (state, &rule->states)
+        vector_each (move, &state->transitions)
+            if (move->event < EVENT_FIRST_DECLARED && move->error != NO_ERROR &&
+                (!error || rule->errors.items[move->error] == error))
+                causes |= 1U << move->event;
+    return causes;
+}
+
+/* An event of the rule, or a call that leads to one. */
+static bool is_tracked(const Tracking *tracking, const Function *function, const Instr *instr) {
+    if (instr->op == OP_FIRE)
+        return fire_rule(instr) == tracking->rule;
+    if (instr->op != OP_CALL)
+        return false;
+    SymbolId callee = ir_callee(function, instr);
+    RuleMask rules = callee == NO_ID ? 0 : tracking->survey->code->symbols[callee].reaches;
+    return (rules | instr->immediate) & rule_bit(tracking->rule);
+}
+
+static const char *line_gap(const Tracking *tracking, Location line) {
+    SymbolId holder = survey_function_at(tracking->survey, line);
+    const Function *function = holder == NO_ID ? NULL : survey_body(tracking->survey, holder);
+    const char *called = NULL;
+    for (ValueId value = 0; function && value < function->instrs.count; value++) {
+        const Instr *instr = ir_instr(function, value);
+        if (!same_line(instr->location, line))
+            continue;
+        if (is_tracked(tracking, function, instr))
+            return NULL;
+        if (instr->op == OP_CALL && ir_callee(function, instr) != NO_ID)
+            called = ir_symbol(tracking->survey->code->program, ir_callee(function, instr))->name;
+    }
+    if (called)
+        return intern_format("the rule '%s' does not track '%s' on line %u: the report is stale, "
+                             "or --rules should add that call",
+                             tracking->rule_name, called, line.line);
+    return intern_format("line %u has no call that the rule '%s' tracks: the report is stale, or "
+                         "about a macro that the rule does not know",
+                         line.line, tracking->rule_name);
+}
+
+typedef struct {
+    const char *lookalike; /* named like the rule's own calls */
+    const char *opaque;    /* without a body or a description */
+} UntrackedCalls;
+
+static void find_untracked(const Tracking *tracking, SymbolId caller, UntrackedCalls *found) {
+    const Instrumented *code = tracking->survey->code;
+    const Function *function = survey_body(tracking->survey, caller);
+    vector_each (instr, &function->instrs) {
+        SymbolId callee = instr->op == OP_CALL ? ir_callee(function, instr) : NO_ID;
+        if (callee == NO_ID || is_tracked(tracking, function, instr) ||
+            code->symbols[callee].library)
+            continue;
+        const Symbol *symbol = ir_symbol(code->program, callee);
+        if (!found->lookalike && messages_resembles(tracking->table, tracking->rule, symbol->name))
+            found->lookalike = symbol->name;
+        if (!found->opaque && !symbol->function)
+            found->opaque = symbol->name;
+    }
+}
+
+/* Whether the key of one of the function's events, or what it gives to or gets from a call that
+ * leads to one, is spelled as the report's object. */
+static bool knows_name(const Tracking *tracking) {
+    const Function *function = survey_body(tracking->survey, tracking->site->host);
+    SpellScope scope = {.function = function};
+    bool known = false;
+    vector_each (instr, &function->instrs) {
+        const Instr *bound =
+            instr->op == OP_BIND ? ir_instr(function, ir_operand(function, instr, 0)) : instr;
+        if (!is_tracked(tracking, function, bound))
+            continue;
+        known |= site_names(tracking->site, spell_expr(&scope, instr->expr));
+        for (uint32_t i = 0; instr->op == OP_CALL && i + 1 < instr->operand_count; i++)
+            known |=
+                site_names(tracking->site, spell_expr(&scope, spell_argument(function, instr, i)));
+    }
+    return known;
+}
+
+/* A report that points at no earlier event may rest on any call of its function. */
+static const char *function_gap(const Tracking *tracking, bool is_specific) {
+    const Site *site = tracking->site;
+    const char *name = survey_body(tracking->survey, site->function)->name;
+    UntrackedCalls calls = {0};
+    find_untracked(tracking, site->function, &calls);
+    find_untracked(tracking, site->host, &calls);
+    const char *suspect = calls.lookalike;
+    if (!suspect &&
+        !(tracking->survey->code->symbols[site->function].reaches & rule_bit(tracking->rule)))
+        return intern_format("'%s' makes no call that the rule '%s' tracks; --rules adds calls",
+                             name, tracking->rule_name);
+    /* If the calls that we track give no tool cause to complain, the cause is another call. */
+    if (!suspect && !is_specific &&
+        balance_is_evident(tracking->survey, site->function, tracking->rule))
+        suspect = calls.opaque;
+    if (!suspect)
+        return NULL;
+    return intern_format("the report may be about a call that the rule '%s' does not track, such "
+                         "as '%s'; --rules adds calls",
+                         tracking->rule_name, suspect);
+}
+
+static bool is_return(const Function *function, const Instr *instr) {
+    (void)function;
+    return instr->op == OP_RETURN || instr->flags & INSTR_RETURN_STATEMENT;
+}
+
+const char *tracking_gap(const Survey *survey, const MessageTable *table, const Site *site,
+                         RuleError claimed) {
+    const Rule *rule = rules_get(survey->code->rules, claimed.rule);
+    Tracking tracking = {survey, table, site, claimed.rule, rule->name};
+    const Function *host = survey_body(survey, site->host);
+    PlaceKind place = site->meaning->place;
+    if (place == PLACE_RETURN && site->place.line != host->end_line &&
+        !function_count_at(host, site->place, is_return))
+        return intern_format("line %u has no return: the report is stale, or about code that this "
+                             "configuration leaves out",
+                             site->place.line);
+    bool at_call = place == PLACE_AT && !tracking_built_in_causes(rule, claimed.error);
+    const char *gap = at_call ? line_gap(&tracking, site->place) : NULL;
+    vector_each (event, &site->events)
+        gap = gap ? gap : line_gap(&tracking, *event);
+    if (gap || site->events.count)
+        return gap;
+    if (!at_call && site->meaning->object && !knows_name(&tracking))
+        return intern_format("the rule '%s' tracks no call on '%s' in '%s'; --rules adds calls",
+                             rule->name, site->meaning->object, host->name);
+    return function_gap(&tracking, at_call || site->meaning->object);
+}
+
+bool tracking_has_helper(const Survey *survey, SymbolId function, RuleId rule) {
+    graph_each (callee, &survey->callees, function) {
+        const SymbolFacts *facts = &survey->code->symbols[*callee];
+        if (facts->reaches & ~facts->event_of & rule_bit(rule))
+            return true;
+    }
+    return false;
+}

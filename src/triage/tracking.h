@@ -1,0 +1,14 @@
+/* Whether a rule sees what a report is about. If it does not, its silence refutes nothing. */
+#pragma once
+
+#include "triage/site.h"
+
+/* The built-in events that give `error` (NULL: any of the rule's), as bits by EventId. */
+uint32_t tracking_built_in_causes(const Rule *rule, const char *error);
+
+/* NULL if the rule tracks the calls that the report rests on, else what it lacks. */
+const char *tracking_gap(const Survey *survey, const MessageTable *table, const Site *site,
+                         RuleError claimed);
+
+/* Whether `function` calls one that is no event of the rule, but leads to one. */
+bool tracking_has_helper(const Survey *survey, SymbolId function, RuleId rule);
