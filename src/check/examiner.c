@@ -96,9 +96,8 @@ bool examiner_check(Examiner *examiner, UnitId unit, uint32_t index, Results *re
     Entry entry = examiner->entries.items[index];
     Task task = checker_task(examiner->code, entry.function, entry.rule, options->strict);
     CheckerTimes before = checker_times(examiner->checker);
-    double started = stats_wall_clock();
     Outcome outcome = checker_run(examiner->checker, &task);
-    *lasting = !options->check.seconds || stats_wall_clock() - started < options->check.seconds;
+    *lasting = !outcome.timed_out;
     add_stats(project_stats(examiner->project), &outcome, before, checker_times(examiner->checker));
     add_outcome(results, line_of(examiner->code, entry), &outcome);
     outcome_free(&outcome);
