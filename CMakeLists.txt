@@ -23,6 +23,8 @@ execute_process(COMMAND ${LLVM_CONFIG} --includedir OUTPUT_VARIABLE LLVM_INCLUDE
                 OUTPUT_STRIP_TRAILING_WHITESPACE)
 execute_process(COMMAND ${LLVM_CONFIG} --libfiles OUTPUT_VARIABLE LLVM_LIBRARY
                 OUTPUT_STRIP_TRAILING_WHITESPACE)
+# Debian's is a link into the system's folder. There it needs no run path, and dpkg knows its package.
+file(REAL_PATH ${LLVM_LIBRARY} LLVM_LIBRARY)
 
 include(cmake/embed.cmake)
 file(GLOB SOURCES CONFIGURE_DEPENDS src/*/*.c)

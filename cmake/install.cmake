@@ -2,8 +2,9 @@
 
 include(GNUInstallDirs)
 
-# LLVM may live in a folder that the loader does not search.
-set_target_properties(assay PROPERTIES INSTALL_RPATH_USE_LINK_PATH ON)
+# LLVM may live in a folder that the loader does not search. The run path is final from the start:
+# CMake would otherwise pad it with an empty entry, which loads libraries from the checked tree.
+set_target_properties(assay PROPERTIES INSTALL_RPATH_USE_LINK_PATH ON BUILD_WITH_INSTALL_RPATH ON)
 configure_file(packaging/assay.1.in assay.1 @ONLY)
 
 install(TARGETS assay)

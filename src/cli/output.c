@@ -3,6 +3,7 @@
 #include "base/alloc.h"
 #include "base/file.h"
 #include "base/intern.h"
+#include "check/results_fingerprint.h"
 #include "report/baseline.h"
 #include "report/ignore.h"
 #include "report/wording.h"
@@ -110,6 +111,8 @@ static bool hide_findings(Results *results, const OutputOptions *options, Report
     /* The finding under a comment may come from an entry in another shard. */
     RuleMask complete_rules = results->shard_count > 1 ? 0 : options->complete_rules;
     report->ignored = ignore_apply(results, report->rules, complete_rules, remarks);
+    /* Numbered without the ignored ones, as a merge of shards would number them. */
+    fingerprints_assign(&results->findings);
     if (!options->baseline)
         return true;
     Results baseline = {0};

@@ -62,7 +62,7 @@ static void read_directive(Source *source, const char *file, SourceSpan comment,
         return;
     aim(&directive, source, comment);
     at += strspn(at, " \t");
-    do {
+    for (bool more = true; more; at++) {
         directive.rule = read_name(&at);
         directive.error = NULL;
         if (at[0] == '/' && is_name_part(at[1])) {
@@ -70,7 +70,8 @@ static void read_directive(Source *source, const char *file, SourceSpan comment,
             directive.error = read_name(&at);
         }
         vector_push(directives, directive);
-    } while (*at++ == ',' && is_name_part(*at));
+        more = at[0] == ',' && is_name_part(at[1]);
+    }
 }
 
 static void read_directives(const char *file, Directives *directives) {
