@@ -153,6 +153,14 @@ ValueId draft_alloca(Draft *draft, uint64_t bytes) {
     return value;
 }
 
+bool draft_replace(Draft *draft, ValueId value, ValueId replacement) {
+    if (replacement == NO_ID || replacement == value)
+        return false;
+    draft_instr(draft, value)->op = DRAFT_REPLACED;
+    draft_instr(draft, value)->immediate = replacement;
+    return true;
+}
+
 ValueId draft_resolve(const Draft *draft, ValueId value) {
     ValueId last = value;
     while (draft_instr(draft, last)->op == DRAFT_REPLACED)

@@ -15,12 +15,18 @@ typedef struct {
 } DraftVariable;
 
 typedef struct {
+    BlockId block;
+    VariableId variable;
+} DraftWrite;
+
+typedef struct {
     Function *function;
     uint32_t pointer_width;
     BlockId block;     /* being filled */
     Location location; /* of the instructions that are added */
     Map leaves;
     VECTOR(DraftVariable) variables;
+    VECTOR(DraftWrite) writes;
     Map definitions; /* block and variable to its last value there, plus 1 */
     IndexList phis;  /* the immediate of each holds its block and its variable */
 } Draft;
@@ -73,9 +79,6 @@ Function *draft_finish(Draft *draft);
 
 /* Its steps, in order. */
 
-/* Lists each block's predecessors, in rising order, and gives the phis their operands. */
-void draft_build_ssa(Draft *draft);
-
 typedef struct {
     IndexList order; /* the reachable blocks, in reverse postorder */
     bool *reachable;
@@ -84,11 +87,20 @@ typedef struct {
     ValueId *phis;
 } DraftShape;
 
-/* Folds constants and branches, and replaces trivial phis. All but `order` lives in `arena`. */
-DraftShape draft_simplify(Draft *draft, Arena *arena);
+/* The shape before anything is decided, without phis. All but `order` lives in `arena`. */
+DraftShape draft_shape(const Draft *draft, Arena *arena);
+
+/* Lists each block's predecessors, in rising order, and gives the phis their operands. */
+void draft_build_ssa(Draft *draft, const DraftShape *shape);
+
+/* Folds constants and branches, and replaces trivial phis. */
+void draft_simplify(Draft *draft, DraftShape *shape, Arena *arena);
 
 /* The op of an instruction that was replaced by the value in its immediate. */
 enum { DRAFT_REPLACED = OP_COUNT };
+
+/* False if `replacement` is NO_ID or `value` itself. */
+bool draft_replace(Draft *draft, ValueId value, ValueId replacement);
 
 /* What stands for `value` after all replacements. */
 ValueId draft_resolve(const Draft *draft, ValueId value);

@@ -213,15 +213,17 @@ Function *draft_finish(Draft *draft) {
                       .variadic = from->variadic,
                       .returns_twice = from->returns_twice,
                       .returns_boolean = from->returns_boolean};
-    draft_build_ssa(draft);
+    Layout layout = {.draft = draft, .shape = draft_shape(draft, &arena), .out = out};
+    draft_build_ssa(draft, &layout.shape);
     map_free(&draft->definitions);
-    Layout layout = {.draft = draft, .shape = draft_simplify(draft, &arena), .out = out};
+    draft_simplify(draft, &layout.shape, &arena);
     lay_out(&layout, &arena);
     vector_free(&layout.shape.order);
     arena_free(&arena);
     function_free(from);
     map_free(&draft->leaves);
     vector_free(&draft->variables);
+    vector_free(&draft->writes);
     vector_free(&draft->phis);
     return out;
 }

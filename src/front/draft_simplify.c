@@ -50,14 +50,6 @@ static void order_blocks(const Function *function, DraftShape *shape) {
     }
 }
 
-static bool replace(Draft *draft, ValueId value, ValueId replacement) {
-    if (replacement == NO_ID || replacement == value)
-        return false;
-    draft_instr(draft, value)->op = DRAFT_REPLACED;
-    draft_instr(draft, value)->immediate = replacement;
-    return true;
-}
-
 /* The one value other than itself that a phi can take, or NO_ID. */
 static ValueId only_operand(const Draft *draft, const DraftShape *shape, BlockId block,
                             ValueId phi) {
@@ -108,13 +100,13 @@ static bool sweep_block(Draft *draft, DraftShape *shape, BlockId id) {
         return true;
     for (uint32_t i = shape->first_phi[id]; i < shape->first_phi[id + 1]; i++)
         if (draft_instr(draft, shape->phis[i])->op == OP_PHI)
-            changed |=
-                replace(draft, shape->phis[i], only_operand(draft, shape, id, shape->phis[i]));
+            changed |= draft_replace(draft, shape->phis[i],
+                                     only_operand(draft, shape, id, shape->phis[i]));
     const Block *block = ir_block(draft->function, id);
     for (ValueId value = block->first; value < block->end; value++) {
         uint8_t op = draft_instr(draft, value)->op;
         if (op != DRAFT_REPLACED && op != OP_PHI && op_kind(op) == OP_KIND_PURE)
-            changed |= replace(draft, value, draft_fold(draft, value));
+            changed |= draft_replace(draft, value, draft_fold(draft, value));
     }
     if (shape->only_successor[id] != NO_ID)
         return changed;
@@ -122,21 +114,24 @@ static bool sweep_block(Draft *draft, DraftShape *shape, BlockId id) {
     return changed || shape->only_successor[id] != NO_ID;
 }
 
-DraftShape draft_simplify(Draft *draft, Arena *arena) {
+DraftShape draft_shape(const Draft *draft, Arena *arena) {
     uint32_t count = draft->function->blocks.count;
     DraftShape shape = {.reachable = ARENA_ARRAY(arena, bool, count),
                         .only_successor = ARENA_ARRAY(arena, BlockId, count)};
     for (BlockId block = 0; block < count; block++)
         shape.only_successor[block] = NO_ID;
-    group_phis(draft, &shape, arena);
     order_blocks(draft->function, &shape);
+    return shape;
+}
+
+void draft_simplify(Draft *draft, DraftShape *shape, Arena *arena) {
+    group_phis(draft, shape, arena);
     bool changed = true;
     for (int sweep = 0; changed && sweep < MOST_SWEEPS; sweep++) {
         changed = false;
-        vector_each (block, &shape.order)
-            changed |= sweep_block(draft, &shape, *block);
+        vector_each (block, &shape->order)
+            changed |= sweep_block(draft, shape, *block);
         if (changed)
-            order_blocks(draft->function, &shape);
+            order_blocks(draft->function, shape);
     }
-    return shape;
 }

@@ -1,7 +1,7 @@
 /* Variables to SSA form, after Braun et al., "Simple and Efficient Construction of Static Single
  * Assignment Form". A read that its block does not answer is a phi. Phis get their operands from a
  * work list once all edges are known, so nothing recurses. */
-#include "front/draft.h"
+#include "front/draft_skips.h"
 
 VariableId draft_new_variable(Draft *draft, uint32_t width, uint8_t flags) {
     vector_push(&draft->variables, (DraftVariable){width, flags});
@@ -10,6 +10,7 @@ VariableId draft_new_variable(Draft *draft, uint32_t width, uint8_t flags) {
 
 void draft_write(Draft *draft, VariableId variable, ValueId value) {
     map_put(&draft->definitions, map_pair(draft->block, variable), value + 1);
+    vector_push(&draft->writes, (DraftWrite){draft->block, variable});
 }
 
 static ValueId value_in(Draft *draft, BlockId block, VariableId variable) {
@@ -51,33 +52,57 @@ static void list_predecessors(Function *function) {
     }
 }
 
-/* Blocks with one predecessor need no phi: they only remember the answer. */
-static ValueId value_leaving(Draft *draft, BlockId block, VariableId variable) {
-    const Function *function = draft->function;
-    BlockId source = block;
-    while (ir_block(function, source)->predecessor_count == 1 &&
-           !map_get(&draft->definitions, map_pair(source, variable)))
-        source = ir_predecessor(function, source, 0);
+/* The block whose value of `variable` is the only one that can enter `block`, or NO_ID. */
+static BlockId only_source(const Draft *draft, const Skips *skips, BlockId block,
+                           VariableId variable) {
+    BlockId source = skips_source(skips, block, variable);
+    bool follows = source == NO_ID && ir_block(draft->function, block)->predecessor_count == 1;
+    return follows ? ir_predecessor(draft->function, block, 0) : source;
+}
+
+/* The blocks on the way need no phi: they only remember the answer. */
+static ValueId value_leaving(Draft *draft, const Skips *skips, BlockId block, VariableId variable) {
+    BlockId source = block, next = NO_ID;
+    while (!map_get(&draft->definitions, map_pair(source, variable)) &&
+           (next = only_source(draft, skips, source, variable)) != NO_ID)
+        source = next;
     ValueId value = value_in(draft, source, variable);
-    for (; block != source; block = ir_predecessor(function, block, 0))
+    for (; block != source; block = only_source(draft, skips, block, variable))
         map_put(&draft->definitions, map_pair(block, variable), value + 1);
     return value;
 }
 
-void draft_build_ssa(Draft *draft) {
+/* False if the phi turns out not to be needed. */
+static bool complete_phi(Draft *draft, const Skips *skips, ValueId phi) {
     Function *function = draft->function;
-    list_predecessors(function);
+    uint64_t key = draft_instr(draft, phi)->immediate;
+    BlockId block = (BlockId)(key >> 32),
+            source = only_source(draft, skips, block, (VariableId)key);
+    if (source != NO_ID) {
+        draft_replace(draft, phi, value_leaving(draft, skips, source, (VariableId)key));
+        return false;
+    }
+    uint32_t count = ir_block(function, block)->predecessor_count;
+    draft_instr(draft, phi)->first_operand = function->operands.count;
+    draft_instr(draft, phi)->operand_count = count;
+    for (uint32_t i = 0; i < count; i++) {
+        ValueId operand =
+            value_leaving(draft, skips, ir_predecessor(function, block, i), (VariableId)key);
+        vector_push(&function->operands, operand);
+    }
+    return true;
+}
+
+void draft_build_ssa(Draft *draft, const DraftShape *shape) {
+    list_predecessors(draft->function);
+    Arena arena = {0};
+    Skips skips = skips_compute(&arena, draft, &shape->order);
+    uint32_t kept = 0;
     for (uint32_t at = 0; at < draft->phis.count; at++) {
         ValueId phi = draft->phis.items[at];
-        uint64_t key = draft_instr(draft, phi)->immediate;
-        BlockId block = (BlockId)(key >> 32);
-        uint32_t count = ir_block(function, block)->predecessor_count;
-        draft_instr(draft, phi)->first_operand = function->operands.count;
-        draft_instr(draft, phi)->operand_count = count;
-        for (uint32_t i = 0; i < count; i++) {
-            ValueId operand =
-                value_leaving(draft, ir_predecessor(function, block, i), (VariableId)key);
-            vector_push(&function->operands, operand);
-        }
+        if (complete_phi(draft, &skips, phi))
+            draft->phis.items[kept++] = phi;
     }
+    draft->phis.count = kept;
+    arena_free(&arena);
 }

@@ -137,6 +137,17 @@ static ValueId lower_first_operand(Lowering *lowering, LLVMValueRef call) {
     return lower_operand(lowering, call, 0);
 }
 
+/* As a step back, so that the result still points into the same object. */
+static ValueId lower_pointer_mask(Lowering *lowering, LLVMValueRef call) {
+    Draft *draft = &lowering->draft;
+    ValueId pointer = lower_operand(lowering, call, 0);
+    ValueId mask =
+        draft_resize(draft, lower_operand(lowering, call, 1), draft->pointer_width, true);
+    ValueId cleared = draft_binary(draft, OP_XOR, mask, draft_ones(draft, draft->pointer_width));
+    ValueId excess = draft_binary(draft, OP_AND, pointer, cleared);
+    return draft_offset(draft, pointer, draft_binary(draft, OP_SUB, draft_size(draft, 0), excess));
+}
+
 static ValueId lower_is_constant(Lowering *lowering, LLVMValueRef call) {
     return draft_constant(&lowering->draft, 1, LLVMIsAConstantInt(LLVMGetOperand(call, 0)) != NULL);
 }
@@ -182,6 +193,7 @@ static const struct {
     {"annotation.", lower_first_operand},
     {"ptr.annotation.", lower_first_operand},
     {"preserve.union.access.", lower_first_operand},
+    {"ptrmask.", lower_pointer_mask},
     {"is.constant.", lower_is_constant},
     {"objectsize.", lower_object_size},
     {"assume", lower_assume},

@@ -40,13 +40,8 @@ ValueId lower_load_from(Lowering *lowering, LLVMValueRef address, LLVMTypeRef ty
                         bool is_volatile) {
     Draft *draft = &lowering->draft;
     VariableId variable = variable_at(lowering, address);
-    if (variable != NO_ID) {
-        /* A parameter that is never assigned need not be traced through the blocks. */
-        const Local *local = locals_at(&lowering->locals, address);
-        bool is_fixed = local->only_store && local->parameter;
-        uint64_t fixed = is_fixed ? map_get(&draft->definitions, map_pair(0, variable)) : 0;
-        return fixed ? (ValueId)fixed - 1 : draft_read(draft, variable);
-    }
+    if (variable != NO_ID)
+        return draft_read(draft, variable);
     uint32_t width = unit_width(lowering->unit, type);
     if (!width)
         return draft_constant(draft, lower_width(lowering, type), 0);
