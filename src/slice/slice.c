@@ -116,9 +116,10 @@ static void add_lines(const Function *function, const FunctionMarks *marked, con
     for (ValueId value = function->leaf_count; value < function->instrs.count; value++) {
         const Instr *instr = ir_instr(function, value);
         bool is_return = instr->op == OP_RETURN || instr->flags & INSTR_RETURN_STATEMENT;
-        /* Jumps and PHIs sit on braces and on other statements' lines. */
+        /* Jumps and PHIs sit on braces and on other statements' lines. A BIND is never kept,
+         * although the assignment that it stands for may be. */
         if (instr->location.file != file || !instr->location.line || instr->op == OP_PHI ||
-            (instr->op == OP_JUMP && !is_return))
+            instr->op == OP_BIND || (instr->op == OP_JUMP && !is_return))
             continue;
         bool kept = !marked || bitset_has(marked->slice.kept, value) || is_followed(marked, value);
         vector_push(codes, (instr->location.line * 2) + !kept);
