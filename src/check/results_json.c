@@ -276,7 +276,8 @@ void results_to_json(const Results *results, Text *out) {
 static bool read_document(Location place, const json_t *document, Results *results, Error *error) {
     const json_t *version = json_object_get(document, "version");
     if (!json_is_integer(version))
-        return error_at(error, place, "not a result of 'assay --format json'");
+        return error_at(error, place, "not a result of --format json: it has no \"version\": %d",
+                        FORMAT_VERSION);
     if (json_integer_value(version) != FORMAT_VERSION)
         return error_at(error, place, "a result in format version %lld; this assay reads %d",
                         json_integer_value(version), FORMAT_VERSION);
