@@ -70,7 +70,8 @@ static void call_unknown(Run *run, State *state, const Instr *call) {
     bool is_event = call->immediate & rule_bit(engine->task->rule);
     IndexList arguments = {0};
     for (uint32_t i = 1; i < call->operand_count; i++) {
-        if (is_key(run, frame, call, i))
+        if (!plan_keeps(frame->plan, ir_operand(frame->plan->function, call, i)) ||
+            is_key(run, frame, call, i))
             continue;
         TermId argument = values_operand(run, state, i);
         if (address_is_pointer(engine, argument))

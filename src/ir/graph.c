@@ -22,3 +22,16 @@ Graph graph_reverse(Arena *arena, const Graph *graph) {
     vector_free(&edges);
     return reversed;
 }
+
+void graph_mark_reachable(const Graph *graph, uint32_t start, BitSet marked) {
+    IndexList pending = {0};
+    bitset_add(marked, start);
+    vector_push(&pending, start);
+    while (pending.count) {
+        uint32_t node = vector_pop(&pending);
+        graph_each (next, graph, node)
+            if (bitset_add(marked, *next))
+                vector_push(&pending, *next);
+    }
+    vector_free(&pending);
+}

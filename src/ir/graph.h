@@ -1,7 +1,7 @@
 /* Directed graphs over dense ids, with each node's neighbours side by side in one array. */
 #pragma once
 
-#include "base/arena.h"
+#include "base/bitset.h"
 #include "base/vector.h"
 
 typedef struct {
@@ -19,6 +19,9 @@ typedef struct {
 /* Neighbours keep the order of `edges`. The result lives in `arena`. */
 Graph graph_build(Arena *arena, uint32_t node_count, const GraphEdges *edges);
 Graph graph_reverse(Arena *arena, const Graph *graph);
+
+/* Adds `start` to `marked`, and all that it reaches without passing a node that is marked. */
+void graph_mark_reachable(const Graph *graph, uint32_t start, BitSet marked);
 
 /* Declares `target` as a pointer to each of the node's neighbours in turn. */
 #define graph_each(target, graph, node)                                                            \

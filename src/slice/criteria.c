@@ -38,8 +38,8 @@ static bool stores_result(const PointsTo *points, const Access *access) {
 static void mark_results(Marks *marks) {
     const PointsTo *points = marks->points;
     const Shape *entry = points->instances.items[0].shape;
-    for (uint32_t i = 0; i < entry->end_count; i++)
-        marks_want(marks, entry->ends[i]);
+    vector_each (exit, &entry->returns)
+        marks_want(marks, *exit);
     vector_each (access, &points->accesses)
         if (stores_result(points, access))
             marks_want(marks, access->node);
@@ -53,7 +53,7 @@ static void mark_fire(Marks *marks, NodeId fire) {
     marks_want(marks, fire);
 }
 
-void criteria_mark(Marks *marks, bool results) {
+void criteria_mark(Marks *marks, References *references, bool results) {
     const PointsTo *points = marks->points;
     const Task *task = points->task;
     IndexList fires = {0};
@@ -61,15 +61,18 @@ void criteria_mark(Marks *marks, bool results) {
         const Instr *instr = node_instr(points, node);
         if (is_own_fire(task, instr)) {
             mark_fire(marks, node);
+            references_follow_made(references, operand_targets(points, node, FIRE_KEY));
             vector_push(&fires, node);
         } else if (instr->op == OP_UNSUPPORTED) {
             marks_want(marks, node);
         } else if (task->goal != GOAL_RULE && instr->op != OP_FIRE && task_is_at(task, instr)) {
-            marks_want_value(marks, node);
+            marks_want(marks, node);
+            marks_keep(marks, node, true);
         }
     }
     if (task->goal == GOAL_RULE)
-        listeners_mark(marks, &fires);
+        listeners_mark(marks, references, &fires);
+    references_mark(references);
     if (results)
         mark_results(marks);
     vector_free(&fires);

@@ -99,8 +99,12 @@ static bool may_merge_relevant(const Marks *marks, const uint32_t *weights, Node
     vector_each (a, &left) {
         ObjectId class = object_class(points, a->object);
         vector_each (b, &right) {
-            if (class != object_class(points, b->object) ||
-                !heap_may_merge(&points->heap, a->object, b->object))
+            if (!heap_may_merge(&points->heap, a->object, b->object))
+                continue;
+            if (object_function(points, a->object) != NO_ID ||
+                object_function(points, b->object) != NO_ID)
+                return true;
+            if (class != object_class(points, b->object))
                 continue;
             if (weights[class] > 1 || (class == POOL && weights[class]) ||
                 (a->object == b->object && bitset_has(marks->relevant, a->object)))
@@ -110,7 +114,7 @@ static bool may_merge_relevant(const Marks *marks, const uint32_t *weights, Node
     return false;
 }
 
-void guards_keep_merges(Marks *marks) {
+void guards_keep_merges(Marks *marks, References *references) {
     const PointsTo *points = marks->points;
     Forward walk = forward_new(marks);
     uint32_t *weights = ARENA_ARRAY(&marks->arena, uint32_t, points->heap.objects.count);
@@ -120,12 +124,16 @@ void guards_keep_merges(Marks *marks) {
         marks_close(marks);
         weigh_classes(marks, weights);
         vector_each (node, &points->comparisons) {
-            if (bitset_has(walk.seen, *node) ||
-                (round < MAX_MERGE_ROUNDS && !may_merge_relevant(marks, weights, *node)))
-                continue;
-            keep_branches_on(&walk, *node);
-            changed = true;
+            bool is_last = round >= MAX_MERGE_ROUNDS;
+            if (!bitset_has(walk.seen, *node) &&
+                (is_last || may_merge_relevant(marks, weights, *node))) {
+                keep_branches_on(&walk, *node);
+                changed = true;
+            }
+            for (uint32_t i = 0; i < 2 && (is_last || marks_keeps(marks, *node)); i++)
+                references_follow_made(references, operand_targets(points, *node, i));
         }
+        changed |= references_mark(references);
     }
     vector_free(&walk.pending);
 }
@@ -134,7 +142,7 @@ void guards_keep_merges(Marks *marks) {
 typedef struct {
     const Marks *marks;
     uint32_t fuel;
-    bool touches_slice;
+    bool touches_slice; /* or an argument: it is no plain constant */
 } Inquiry;
 
 static bool is_known(Inquiry *inquiry, NodeId node);
@@ -149,22 +157,20 @@ static bool is_known_parameter(Inquiry *inquiry, NodeId node) {
             break;
         if (index < node_instr(points, call)->operand_count &&
             is_known(inquiry, node_operand(points, call, index)))
-            return true;
+            return inquiry->touches_slice = true;
     }
     return false;
 }
 
 static bool is_known_result(Inquiry *inquiry, NodeId call) {
     const PointsTo *points = inquiry->marks->points;
-    if (points->nodes.items[call].calls_out)
+    if (points->nodes.items[call].calls_unknown || points->nodes.items[call].calls_described)
         return false;
     list_each (at, &points->calls, points->nodes.items[call].first_call, next_in_node) {
         const Instance *callee = &points->instances.items[points->calls.items[at].callee];
-        for (uint32_t i = 0; i < callee->shape->end_count; i++) {
-            NodeId end = callee->base + callee->shape->ends[i];
-            if (node_instr(points, end)->op == OP_RETURN && !is_known(inquiry, end))
+        vector_each (exit, &callee->shape->returns)
+            if (!is_known(inquiry, callee->base + *exit))
                 return false;
-        }
     }
     return true;
 }
@@ -206,16 +212,12 @@ static bool follows_from_slice(const Marks *marks, NodeId node) {
     return is_known(&inquiry, node) && inquiry.touches_slice;
 }
 
-static bool is_known_end(const Marks *marks, const Instance *instance, ValueId end) {
-    const Shape *shape = instance->shape;
-    const Instr *instr = ir_instr(shape->function, end);
-    if (instr->op == OP_RETURN)
-        return false;
-    for (uint32_t i = 1; instr->op == OP_CALL && i < instr->operand_count; i++)
-        if (follows_from_slice(marks, node_operand(marks->points, instance->base + end, i)))
-            return true;
-    graph_each (controller, &shape->controllers, shape->block_of[end])
-        if (follows_from_slice(marks, instance->base + shape_exit(shape, *controller)))
+static bool is_known_guard(const Marks *marks, NodeId guard) {
+    const Instr *instr = node_instr(marks->points, guard);
+    if (instr->op != OP_CALL)
+        return follows_from_slice(marks, guard);
+    for (uint32_t i = 1; i < instr->operand_count; i++)
+        if (follows_from_slice(marks, node_operand(marks->points, guard, i)))
             return true;
     return false;
 }
@@ -231,13 +233,12 @@ static bool ends_running_caller(const Marks *marks, const Instance *instance) {
 void guards_keep_known_ends(Marks *marks) {
     const PointsTo *points = marks->points;
     IndexList chosen = {0};
-    for (InstanceId id = 1; id < points->instances.count; id++) {
-        const Instance *instance = &points->instances.items[id];
-        for (uint32_t i = 0; i < instance->shape->end_count && !marks->instances[id].wanted; i++) {
-            ValueId end = instance->shape->ends[i];
-            if (is_known_end(marks, instance, end) || ends_running_caller(marks, instance))
-                vector_push(&chosen, instance->base + end);
-        }
+    vector_each (instance, &points->instances) {
+        vector_each (guard, &instance->shape->guards)
+            if (is_known_guard(marks, instance->base + *guard))
+                vector_push(&chosen, instance->base + *guard);
+        if (instance->first_call && ends_running_caller(marks, instance))
+            vector_push(&chosen, instance->base + shape_exit(instance->shape, 0));
     }
     vector_each (node, &chosen)
         marks_want(marks, *node);

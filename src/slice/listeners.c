@@ -7,7 +7,7 @@ typedef struct {
     EventSet events;
     uint32_t first_fire; /* the earliest time of any; 0 without one */
     uint32_t deref_from; /* the time from which a dereference may count; 0 if never */
-    bool carries;        /* holds or leads to a key whose references count */
+    bool counts_references;
 } ClassFacts;
 
 typedef struct {
@@ -86,7 +86,7 @@ static void decide_classes(Listeners *listeners) {
         events = facts->events;
         if (heard & event_bit(EVENT_DEREF))
             facts->deref_from = hears_at_once ? 1 : facts->first_fire;
-        facts->carries = heard & (event_bit(EVENT_ESCAPE) | event_bit(EVENT_LOST));
+        facts->counts_references = heard & (event_bit(EVENT_ESCAPE) | event_bit(EVENT_LOST));
     }
 }
 
@@ -103,80 +103,7 @@ static void mark_dereferences(const Listeners *listeners) {
     }
 }
 
-static bool carries(const Listeners *listeners, TargetSet set) {
-    TargetList list;
-    targets_list(&listeners->points->sets, set, &list);
-    vector_each (target, &list)
-        if (facts_of(listeners, target->object)->carries)
-            return true;
-    return false;
-}
-
-/* Spreads `carries` to the objects that lead to a key. False if there is no such key. */
-static bool find_holders(Listeners *listeners) {
-    const Heap *heap = &listeners->points->heap;
-    IndexList pending = {0};
-    for (ObjectId id = 0; id < heap->objects.count; id++)
-        if (listeners->classes[id].carries)
-            vector_push(&pending, id);
-    if (!pending.count)
-        return false;
-    GraphEdges edges = {0};
-    vector_each (cell, &heap->cells) {
-        TargetList list;
-        targets_list(&listeners->points->sets, cell->content, &list);
-        vector_each (target, &list)
-            vector_push(&edges, (GraphEdge){object_class(listeners->points, target->object),
-                                            object_class(listeners->points, cell->object)});
-    }
-    Graph holders = graph_build(&listeners->marks->arena, heap->objects.count, &edges);
-    while (pending.count) {
-        ObjectId held = vector_pop(&pending);
-        graph_each (holder, &holders, held) {
-            if (!listeners->classes[*holder].carries)
-                vector_push(&pending, *holder);
-            listeners->classes[*holder].carries = true;
-        }
-    }
-    vector_free(&edges);
-    vector_free(&pending);
-    return true;
-}
-
-static bool has_carrier(const Listeners *listeners, NodeId node, uint32_t first_operand) {
-    for (uint32_t i = first_operand; i < node_instr(listeners->points, node)->operand_count; i++)
-        if (carries(listeners, operand_targets(listeners->points, node, i)))
-            return true;
-    return false;
-}
-
-static void mark_references(const Listeners *listeners) {
-    const PointsTo *points = listeners->points;
-    for (CellId cell = 1; cell < points->heap.cells.count; cell++)
-        if (carries(listeners, points->heap.cells.items[cell].content))
-            marks_read(listeners->marks, cell, END_OF_TIME);
-    Map variables = {0}; /* that may hold a reference, by instance and number */
-    for (NodeId node = 0; node < points->nodes.count; node++) {
-        const Instr *instr = node_instr(points, node);
-        const Node *facts = &points->nodes.items[node];
-        if (instr->op == OP_BIND && has_carrier(listeners, node, 0))
-            map_add(&variables, map_pair(facts->instance, (uint32_t)instr->immediate));
-        else if (((instr->op == OP_RETURN || instr->op == OP_ASM) &&
-                  has_carrier(listeners, node, 0)) ||
-                 (facts->gives_away && has_carrier(listeners, node, 1)))
-            marks_want(listeners->marks, node);
-    }
-    for (NodeId node = 0; node < points->nodes.count; node++) {
-        const Instr *instr = node_instr(points, node);
-        uint64_t variable =
-            map_pair(points->nodes.items[node].instance, (uint32_t)instr->immediate);
-        if (instr->op == OP_BIND && map_get(&variables, variable))
-            marks_want(listeners->marks, node);
-    }
-    map_free(&variables);
-}
-
-void listeners_mark(Marks *marks, const IndexList *fires) {
+void listeners_mark(Marks *marks, References *references, const IndexList *fires) {
     const PointsTo *points = marks->points;
     const Rule *rule = rules_get(points->task->code->rules, points->task->rule);
     if (!machine_uses(rule, EVENT_DEREF) && !machine_uses(rule, EVENT_ESCAPE) &&
@@ -187,6 +114,7 @@ void listeners_mark(Marks *marks, const IndexList *fires) {
     collect_events(&listeners, fires);
     decide_classes(&listeners);
     mark_dereferences(&listeners);
-    if (find_holders(&listeners))
-        mark_references(&listeners);
+    for (ObjectId id = 0; id < points->heap.objects.count; id++)
+        if (facts_of(&listeners, id)->counts_references)
+            references_follow(references, id);
 }

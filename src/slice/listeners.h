@@ -4,7 +4,7 @@
  * freed cannot leak, and nothing before its first event is a use after that. */
 #pragma once
 
-#include "slice/marks.h"
+#include "slice/references.h"
 
 /* `fires` are the nodes of the rule's FIREs. */
-void listeners_mark(Marks *marks, const IndexList *fires);
+void listeners_mark(Marks *marks, References *references, const IndexList *fires);

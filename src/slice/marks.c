@@ -11,6 +11,7 @@ static uint32_t add_function(Marks *marks, const Instance *instance) {
             .shape = instance->shape,
             .slice = {bitset_new(&marks->arena, function->instrs.count), instance->shape->bypass},
             .used = bitset_new(&marks->arena, function->instrs.count),
+            .entered = bitset_new(&marks->arena, function->blocks.count),
             .decided = bitset_new(&marks->arena, function->blocks.count)};
         vector_push(&marks->functions, fresh);
         *slot = marks->functions.count;
@@ -58,7 +59,7 @@ static void keep(Marks *marks, FunctionMarks *function, ValueId value, bool used
                         marks->points->instances.items[*instance].base + value);
 }
 
-static void keep_node(Marks *marks, NodeId node, bool used) {
+void marks_keep(Marks *marks, NodeId node, bool used) {
     keep(marks, marks_function(marks, node), node - node_instance(marks->points, node)->base, used);
 }
 
@@ -68,16 +69,32 @@ static void keep_controllers(Marks *marks, FunctionMarks *function, BlockId bloc
             keep(marks, function, shape_exit(function->shape, *controller), false);
 }
 
-static void keep_ends(Marks *marks, FunctionMarks *function) {
+/* If `start` is doomed, keeps the ends that it may come to. */
+static void keep_doom(Marks *marks, FunctionMarks *function, BlockId start) {
     const Shape *shape = function->shape;
-    for (uint32_t i = 0; i < shape->end_count; i++) {
-        ValueId end = shape->ends[i];
-        const Instr *instr = ir_instr(shape->function, end);
-        if (instr->op == OP_RETURN && instr->operand_count)
-            keep_controllers(marks, function, shape->block_of[end]);
-        else
-            keep(marks, function, end, false);
+    IndexList pending = {0};
+    if (bitset_has(shape->doomed, start) && bitset_add(function->entered, start))
+        vector_push(&pending, start);
+    while (pending.count) {
+        BlockId block = vector_pop(&pending);
+        if (shape->end[block] != NO_ID)
+            keep(marks, function, shape->end[block], false);
+        if (shape->end[block] != NO_ID && shape->end[block] != shape_exit(shape, block))
+            continue;
+        for (uint32_t i = 0; i < ir_block(shape->function, block)->successor_count; i++)
+            if (bitset_add(function->entered, ir_successor(shape->function, block, i)))
+                vector_push(&pending, ir_successor(shape->function, block, i));
     }
+    vector_free(&pending);
+}
+
+static void start_function(Marks *marks, FunctionMarks *function) {
+    const Shape *shape = function->shape;
+    keep_doom(marks, function, 0);
+    vector_each (guard, &shape->guards)
+        if (marks->points->task->goal != GOAL_RULE ||
+            ir_instr(shape->function, *guard)->op == OP_CALL)
+            keep(marks, function, *guard, false);
 }
 
 static void let_run(Marks *marks, InstanceId id) {
@@ -89,7 +106,7 @@ static void let_run(Marks *marks, InstanceId id) {
     vector_each (value, &function->kept)
         vector_push(&marks->pending_nodes, marks->points->instances.items[id].base + *value);
     if (function->running.count == 1)
-        keep_ends(marks, function);
+        start_function(marks, function);
 }
 
 void marks_init(Marks *marks, const PointsTo *points) {
@@ -120,15 +137,10 @@ void marks_free(Marks *marks) {
 void marks_want(Marks *marks, NodeId node) {
     InstanceId instance = marks->points->nodes.items[node].instance;
     let_run(marks, instance);
-    keep_node(marks, node, false);
+    marks_keep(marks, node, false);
     if (!marks->instances[instance].wanted)
         vector_push(&marks->pending_instances, instance);
     marks->instances[instance].wanted = true;
-}
-
-void marks_want_value(Marks *marks, NodeId node) {
-    marks_want(marks, node);
-    keep_node(marks, node, true);
 }
 
 static void want_writes(Marks *marks, CellId id, uint32_t time) {
@@ -172,7 +184,7 @@ static void follow_reads(Marks *marks, NodeId node) {
 
 static void use_operands(Marks *marks, NodeId node, uint32_t first, uint32_t end) {
     for (uint32_t i = first; i < end && i < node_instr(marks->points, node)->operand_count; i++)
-        keep_node(marks, node_operand(marks->points, node, i), true);
+        marks_keep(marks, node_operand(marks->points, node, i), true);
 }
 
 /* Uses the operands from `first` to `end` of each kept call that enters the node's instance. */
@@ -193,16 +205,31 @@ static void follow_into(Marks *marks, NodeId call, InstanceId callee) {
             use_operands(marks, call, parameter + 1, parameter + 2);
     if (function->reads_varargs)
         use_operands(marks, call, parameter_count + 1, UINT32_MAX);
-    for (uint32_t i = 0; i < shape->end_count && marks_uses(marks, call); i++)
-        if (ir_instr(shape->function, shape->ends[i])->op == OP_RETURN)
-            keep(marks, function, shape->ends[i], false);
+    if (marks_uses(marks, call))
+        vector_each (exit, &shape->returns)
+            keep(marks, function, *exit, false);
+}
+
+/* What a function without a body or a description is given matters only if it may write there. */
+static void use_written_arguments(Marks *marks, NodeId node) {
+    const PointsTo *points = marks->points;
+    for (uint32_t i = 1; i < node_instr(points, node)->operand_count; i++) {
+        TargetList list;
+        targets_list(&points->sets, operand_targets(points, node, i), &list);
+        vector_each (target, &list)
+            if (object_may_be_made(points, target->object))
+                use_operands(marks, node, i, i + 1);
+    }
 }
 
 static void follow_call(Marks *marks, NodeId node) {
     const PointsTo *points = marks->points;
-    use_operands(marks, node, 0, points->nodes.items[node].calls_out ? UINT32_MAX : 1);
+    const Node *call = &points->nodes.items[node];
+    use_operands(marks, node, 0, call->calls_described ? UINT32_MAX : 1);
+    if (call->calls_unknown)
+        use_written_arguments(marks, node);
     follow_reads(marks, node);
-    list_each (at, &points->calls, points->nodes.items[node].first_call, next_in_node)
+    list_each (at, &points->calls, call->first_call, next_in_node)
         follow_into(marks, node, points->calls.items[at].callee);
 }
 
@@ -218,8 +245,12 @@ static void follow(Marks *marks, NodeId node) {
         follow_call(marks, node);
         return;
     }
-    use_operands(marks, node, 0, instr->op == OP_FIRE ? FIRE_CALL : UINT32_MAX);
-    if (instr->op == OP_PARAMETER) {
+    if (instr->op != OP_ASM || !(instr->flags & INSTR_VOLATILE))
+        use_operands(marks, node, 0, instr->op == OP_FIRE ? FIRE_CALL : UINT32_MAX);
+    if (op_kind(instr->op) == OP_KIND_EXIT && !bitset_has(shape->doomed, block)) {
+        for (uint32_t i = 0; i < ir_block(shape->function, block)->successor_count; i++)
+            keep_doom(marks, function, ir_successor(shape->function, block, i));
+    } else if (instr->op == OP_PARAMETER) {
         use_arguments(marks, node, value + 1, value + 2);
     } else if (instr->op == OP_VARARGS) {
         function->reads_varargs = true;

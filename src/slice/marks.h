@@ -2,8 +2,8 @@
  *
  * The executor has one slice for each function, so an instruction that is kept is kept in every
  * instance of its function that runs, with all that it depends on there. Context still counts: a
- * call stays only if it leads to an instance that is wanted, or if its result is used. An instance
- * that runs keeps all its ends, so it stops and returns when the whole function would. */
+ * call stays only if it leads to an instance that is wanted, or if its result is used. A path that
+ * the slice lets into a doomed block ends there as it does in the whole function. */
 #pragma once
 
 #include "slice/slice.h"
@@ -15,6 +15,7 @@ typedef struct {
     FunctionSlice slice;
     BitSet used;       /* the kept values that something depends on */
     BitSet decided;    /* by BlockId: its controllers are kept */
+    BitSet entered;    /* by BlockId: it is doomed, and a kept branch may lead there */
     IndexList kept;    /* the same as slice.kept */
     IndexList running; /* its instances that do */
     bool reads_varargs;
@@ -55,8 +56,8 @@ void marks_free(Marks *marks);
 
 /* Keeps the node for what it does, whenever it would run. */
 void marks_want(Marks *marks, NodeId node);
-/* Keeps its value too. */
-void marks_want_value(Marks *marks, NodeId node);
+/* Keeps the node if its instance runs, and with `used` all that its value depends on. */
+void marks_keep(Marks *marks, NodeId node, bool used);
 /* Keeps what writes to the cell up to that time. */
 void marks_read(Marks *marks, CellId cell, uint32_t time);
 

@@ -33,7 +33,7 @@ ObjectId solver_symbol(PointsTo *points, SymbolId symbol) {
     return id;
 }
 
-SymbolId solver_function(const PointsTo *points, ObjectId id) {
+SymbolId object_function(const PointsTo *points, ObjectId id) {
     const Object *object = &points->heap.objects.items[id];
     bool is_function = object->kind == OBJECT_SYMBOL &&
                        ir_symbol(points->task->code->program, object->origin)->is_function;
@@ -215,6 +215,7 @@ void points_to_free(PointsTo *points) {
     vector_free(&points->queue);
     vector_free(&points->touches);
     vector_free(&points->pooled_functions);
+    vector_free(&points->compared_functions);
     vector_free(&points->pool_calls);
     map_free(&points->shared);
     map_free(&points->first_result);

@@ -28,10 +28,10 @@ typedef struct {
     TargetSet targets;
     uint32_t first_access, first_call;
     bool queued;
-    bool calls_out; /* a CALL that may go to a function which is not entered */
-
-    bool gives_away; /* and which may keep its arguments */
-    bool waits;      /* or let other threads run */
+    bool calls_unknown; /* a CALL that may go to a function with no body and no description */
+    bool calls_described;
+    bool gives_away; /* the callee may keep its arguments */
+    bool waits;      /* the callee may change shared memory */
     bool uses_pool;  /* it is among the pool calls */
     bool compares;   /* it is among the comparisons */
 } Node;
@@ -68,14 +68,18 @@ typedef struct {
     IndexList queue;
     Touches touches;
     IndexList pooled_functions;
-    bool pool_has_locals; /* or anything else that unknown functions write */
-    IndexList pool_calls; /* the nodes that depend on those two */
-    bool settled;         /* an address that still has no targets is a plain number */
+    IndexList compared_functions; /* which an unknown pointer may turn out to be */
+    bool pool_has_locals;         /* or anything else that unknown functions write */
+    IndexList pool_calls;         /* the nodes that depend on those three */
+    bool settled;                 /* an address that still has no targets is a plain number */
 } PointsTo;
 
 /* False if it would take too much work. Either way the caller frees `points`. */
 bool points_to_solve(PointsTo *points, Shapes *shapes, const Task *task, uint32_t tracked_width);
 void points_to_free(PointsTo *points);
+
+/* The function that the object is, or NO_ID. */
+SymbolId object_function(const PointsTo *points, ObjectId id);
 
 static inline const Instance *node_instance(const PointsTo *points, NodeId node) {
     return &points->instances.items[points->nodes.items[node].instance];
@@ -99,6 +103,11 @@ static inline TargetSet operand_targets(const PointsTo *points, NodeId node, uin
 static inline ObjectId object_class(const PointsTo *points, ObjectId object) {
     return targets_is_pooled(&points->sets, object) ? POOL
                                                     : points->heap.objects.items[object].class;
+}
+
+/* Whether the object may be a local or an allocation. */
+static inline bool object_may_be_made(const PointsTo *points, ObjectId object) {
+    return object == POOL ? points->pool_has_locals : heap_is_made_by_path(&points->heap, object);
 }
 
 static inline bool access_writes(const Access *access) {

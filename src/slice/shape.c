@@ -77,6 +77,12 @@ void shapes_init(Shapes *shapes, const Instrumented *code) {
 }
 
 void shapes_free(Shapes *shapes) {
+    for (SymbolId symbol = 0; symbol < shapes->code->program->symbols.count; symbol++) {
+        if (shapes->shapes[symbol]) {
+            vector_free(&shapes->shapes[symbol]->returns);
+            vector_free(&shapes->shapes[symbol]->guards);
+        }
+    }
     arena_free(&shapes->arena);
 }
 
@@ -114,84 +120,97 @@ static void find_loops(Arena *arena, Shape *shape) {
     }
 }
 
-static void mark_reachable(const Graph *graph, uint32_t start, BitSet marked) {
-    IndexList pending = {0};
-    bitset_add(marked, start);
-    vector_push(&pending, start);
-    while (pending.count) {
-        uint32_t node = vector_pop(&pending);
-        graph_each (next, graph, node)
-            if (bitset_add(marked, *next))
-                vector_push(&pending, *next);
-    }
-    vector_free(&pending);
-}
-
-/* Gives an edge to the exit to enough blocks that all reach it. The heads of outer loops come
+/* Makes ends of enough blocks that all reach one. The heads of outer loops come
  * first: any other block would post-dominate the test that decides whether it runs. */
-static void open_endless_loops(Arena *scratch, const Shape *shape, GraphEdges *edges,
-                               IndexList *ends) {
+static void open_endless_loops(Shape *shape, const Graph *backward, BitSet leaves) {
     const Function *function = shape->function;
-    BlockId exit = function->blocks.count;
-    Graph forward = graph_build(scratch, exit + 1, edges);
-    Graph backward = graph_reverse(scratch, &forward);
-    BitSet leaves = bitset_new(scratch, exit + 1);
-    mark_reachable(&backward, exit, leaves);
     for (int any_head = 0; any_head < 2; any_head++) {
-        for (BlockId block = exit; block-- > 0;) {
+        for (BlockId block = function->blocks.count; block-- > 0;) {
             if (bitset_has(leaves, block))
                 continue;
             bool is_head = shape->loop[block].first == ir_block(function, block)->first;
-            graph_each (from, &backward, block)
+            graph_each (from, backward, block)
                 is_head |= any_head && *from >= block;
-            if (!is_head)
-                continue;
-            vector_push(edges, (GraphEdge){block, exit});
-            vector_push(ends, shape_exit(shape, block));
-            mark_reachable(&backward, block, leaves);
+            if (is_head) {
+                shape->end[block] = shape_exit(shape, block);
+                graph_mark_reachable(backward, block, leaves);
+            }
         }
     }
 }
 
-/* The control flow, with one more node for the exit. Also finds the ends. */
-static Graph build_flow_graph(Shapes *shapes, Arena *scratch, Shape *shape) {
+/* Fills the ends, the returns and what is doomed. Returns the edges that paths can take. */
+static GraphEdges find_ends(Shapes *shapes, Arena *scratch, Shape *shape) {
     const Function *function = shape->function;
-    BlockId exit = function->blocks.count;
+    uint32_t count = function->blocks.count;
     GraphEdges edges = {0};
-    IndexList ends = {0};
-    for (BlockId block = 0; block < exit; block++) {
-        ValueId end = end_of_block(shapes, function, block);
-        if (end != NO_ID) {
-            vector_push(&edges, (GraphEdge){block, exit});
-            vector_push(&ends, end);
-        }
+    shape->end = ARENA_ARRAY(&shapes->arena, ValueId, count);
+    for (BlockId block = 0; block < count; block++) {
+        ValueId end = shape->end[block] = end_of_block(shapes, function, block);
+        if (end != NO_ID && ir_instr(function, end)->op == OP_RETURN)
+            vector_push(&shape->returns, end);
         for (uint32_t i = 0; end == NO_ID && i < ir_block(function, block)->successor_count; i++)
             vector_push(&edges, (GraphEdge){block, ir_successor(function, block, i)});
     }
-    open_endless_loops(scratch, shape, &edges, &ends);
+    Graph forward = graph_build(scratch, count, &edges);
+    Graph backward = graph_reverse(scratch, &forward);
+    BitSet leaves = bitset_new(scratch, count);
+    vector_each (exit, &shape->returns)
+        graph_mark_reachable(&backward, shape->block_of[*exit], leaves);
+    shape->doomed = bitset_new(&shapes->arena, count);
+    for (BlockId block = 0; block < count; block++)
+        if (!bitset_has(leaves, block))
+            bitset_add(shape->doomed, block);
+    for (BlockId block = 0; block < count; block++)
+        if (shape->end[block] != NO_ID)
+            graph_mark_reachable(&backward, block, leaves);
+    open_endless_loops(shape, &backward, leaves);
+    return edges;
+}
+
+static bool is_guard_edge(const Shape *shape, GraphEdge edge) {
+    return !bitset_has(shape->doomed, edge.from) && bitset_has(shape->doomed, edge.to);
+}
+
+static void find_guards(const Shapes *shapes, Shape *shape, const GraphEdges *edges) {
+    const Function *function = shape->function;
+    vector_each (edge, edges)
+        if (is_guard_edge(shape, *edge))
+            vector_push(&shape->guards, shape_exit(shape, edge->from));
     for (ValueId value = function->leaf_count; value < function->instrs.count; value++) {
         const LibraryFunction *library = library_of(shapes, function, ir_instr(function, value));
         if (library && library->assumes)
-            vector_push(&ends, value);
+            vector_push(&shape->guards, value);
     }
-    shape->ends = arena_copy(&shapes->arena, ends.items, ends.count * sizeof(ValueId));
-    shape->end_count = ends.count;
-    Graph graph = graph_build(scratch, exit + 1, &edges);
-    vector_free(&edges);
-    vector_free(&ends);
-    return graph;
+}
+
+/* With one more node, the exit, to which all ends lead. */
+static BlockId *find_post_dominators(Arena *arena, Arena *scratch, const Shape *shape,
+                                     const GraphEdges *edges) {
+    BlockId exit = shape->function->blocks.count;
+    GraphEdges counted = {0};
+    vector_each (edge, edges)
+        if (!is_guard_edge(shape, *edge))
+            vector_push(&counted, *edge);
+    for (BlockId block = 0; block < exit; block++)
+        if (shape->end[block] != NO_ID)
+            vector_push(&counted, (GraphEdge){block, exit});
+    Graph forward = graph_build(scratch, exit + 1, &counted);
+    Graph backward = graph_reverse(scratch, &forward);
+    vector_free(&counted);
+    return dominators_compute(arena, &backward, &forward, exit);
 }
 
 /* False if there would be more than a linear number. */
-static bool list_controllers(const Graph *flow, const BlockId *after, GraphEdges *controllers) {
-    size_t limit = ((size_t)flow->node_count * MAX_CONTROLLERS_PER_BLOCK) + SPARE_CONTROLLERS;
-    for (BlockId branch = 0; branch < flow->node_count; branch++) {
-        graph_each (next, flow, branch) {
-            for (BlockId block = *next; block != after[branch]; block = after[block])
-                vector_push(controllers, (GraphEdge){block, branch});
-            if (controllers->count > limit)
-                return false;
-        }
+static bool list_controllers(const Shape *shape, const GraphEdges *edges, GraphEdges *controllers) {
+    BlockId exit = shape->function->blocks.count;
+    size_t limit = ((size_t)exit * MAX_CONTROLLERS_PER_BLOCK) + SPARE_CONTROLLERS;
+    vector_each (edge, edges) {
+        BlockId after = is_guard_edge(shape, *edge) ? exit : shape->bypass[edge->from];
+        for (BlockId block = edge->to; block != after; block = shape->bypass[block])
+            vector_push(controllers, (GraphEdge){block, edge->from});
+        if (controllers->count > limit)
+            return false;
     }
     return true;
 }
@@ -199,11 +218,11 @@ static bool list_controllers(const Graph *flow, const BlockId *after, GraphEdges
 static void find_control(Shapes *shapes, Shape *shape) {
     Arena scratch = {0};
     BlockId exit = shape->function->blocks.count;
-    Graph forward = build_flow_graph(shapes, &scratch, shape);
-    Graph backward = graph_reverse(&scratch, &forward);
-    shape->bypass = dominators_compute(&shapes->arena, &backward, &forward, exit);
+    GraphEdges edges = find_ends(shapes, &scratch, shape);
+    find_guards(shapes, shape, &edges);
+    shape->bypass = find_post_dominators(&shapes->arena, &scratch, shape, &edges);
     GraphEdges controllers = {0};
-    if (!list_controllers(&forward, shape->bypass, &controllers)) {
+    if (!list_controllers(shape, &edges, &controllers)) {
         /* A ring instead, so that to keep one block is to keep all branches. */
         controllers.count = 0;
         for (BlockId block = 0; block < exit; block++)
@@ -214,6 +233,7 @@ static void find_control(Shapes *shapes, Shape *shape) {
         if (shape->bypass[block] == exit)
             shape->bypass[block] = NO_ID;
     vector_free(&controllers);
+    vector_free(&edges);
     arena_free(&scratch);
 }
 

@@ -1,7 +1,9 @@
 /* What the slicer needs of one function whatever the task: uses, loops and control dependence.
  *
- * Control dependence comes from post-dominance. Calls that cannot return count as exits, so that a
- * slice keeps the test that guards an abort, and so does the head of a loop that has no way out. */
+ * A block is doomed if it cannot lead to a return: all its paths end in a STOP, a call that cannot
+ * return or a loop with no way out. A guard is a branch from the rest into a doomed block. Control
+ * dependence comes from post-dominance without those edges, so what follows a guard does not depend
+ * on it, and a slice may drop it at the price of more paths. What is doomed does depend on it. */
 #pragma once
 
 #include "base/bitset.h"
@@ -21,11 +23,13 @@ typedef struct {
     Span *loop;
     Graph controllers; /* by BlockId: the blocks whose exit decides whether it runs */
     BlockId *bypass;   /* the immediate post-dominator, or NO_ID */
-    /* Where a path may leave or end: RETURN, STOP, a call that cannot return or that assumes
-     * something, and the exit of an endless loop's head. */
-    ValueId *ends;
-    uint32_t end_count;
-    uint32_t size; /* how many instructions count */
+    BitSet doomed;
+    /* By BlockId: what ends the paths through it, or NO_ID. That is a RETURN, a STOP, a call that
+     * cannot return, or the exit of the head of a loop with no way out. */
+    ValueId *end;
+    IndexList returns;
+    IndexList guards; /* their exits, and the calls that assume something */
+    uint32_t size;    /* how many instructions count */
 } Shape;
 
 typedef struct {

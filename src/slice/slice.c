@@ -34,14 +34,15 @@ void slicer_free(Slicer *slicer) {
 static void mark(Slice *slice, bool results) {
     Marks *marks = &slice->marks;
     marks_init(marks, &slice->points);
-    criteria_mark(marks, results);
+    References references = references_new(marks);
+    criteria_mark(marks, &references, results);
     marks_close(marks);
     if (slice->task.goal == GOAL_NULL || slice->task.goal == GOAL_DIVISION) {
         guards_keep_zero_tests(marks);
         marks_close(marks);
     }
     guards_keep_known_ends(marks);
-    guards_keep_merges(marks);
+    guards_keep_merges(marks, &references);
 }
 
 Slice *slice_compute(Slicer *slicer, const Task *task, bool results) {
@@ -81,11 +82,9 @@ static SliceSize whole_size(const Program *program, const Reach *reach) {
     return size;
 }
 
-/* The exits that a slice follows without keeping them count as kept where it comes by. */
-static bool is_followed(const FunctionMarks *function, ValueId value) {
-    Op op = ir_instr(function->shape->function, value)->op;
-    return (op == OP_JUMP || op == OP_RETURN || op == OP_STOP) &&
-           bitset_has(function->decided, function->shape->block_of[value]);
+/* `marked` is NULL if all is kept. */
+static bool is_kept(const FunctionMarks *marked, ValueId value) {
+    return !marked || (marked->running.count && bitset_has(marked->slice.kept, value));
 }
 
 SliceSize slice_size(const Slice *slice) {
@@ -96,9 +95,7 @@ SliceSize slice_size(const Slice *slice) {
         const Function *function = marked->shape->function;
         size.instructions += marked->shape->size;
         for (ValueId value = function->leaf_count; value < function->instrs.count; value++)
-            size.sliced_away += shape_counts(ir_instr(function, value)) &&
-                                !bitset_has(marked->slice.kept, value) &&
-                                !is_followed(marked, value);
+            size.sliced_away += shape_counts(ir_instr(function, value)) && !is_kept(marked, value);
     }
     return size;
 }
@@ -110,18 +107,18 @@ SliceSize slicer_whole_size(Slicer *slicer, const Task *task) {
     return size;
 }
 
-/* Adds twice each line, plus 1 where it is dropped. `marked` is NULL if all is kept. */
+/* Adds twice each line, plus 1 where it is dropped. */
 static void add_lines(const Function *function, const FunctionMarks *marked, const char *file,
                       IndexList *codes) {
     for (ValueId value = function->leaf_count; value < function->instrs.count; value++) {
         const Instr *instr = ir_instr(function, value);
         bool is_return = instr->op == OP_RETURN || instr->flags & INSTR_RETURN_STATEMENT;
-        /* Jumps and PHIs sit on braces and on other statements' lines. A BIND is never kept,
-         * although the assignment that it stands for may be. */
+        /* Jumps and PHIs sit on braces and on other statements' lines. A BIND may be dropped
+         * although the assignment that it stands for is kept. */
         if (instr->location.file != file || !instr->location.line || instr->op == OP_PHI ||
             instr->op == OP_BIND || (instr->op == OP_JUMP && !is_return))
             continue;
-        bool kept = !marked || bitset_has(marked->slice.kept, value) || is_followed(marked, value);
+        bool kept = is_kept(marked, value) || (is_return && marked->running.count);
         vector_push(codes, (instr->location.line * 2) + !kept);
     }
 }

@@ -4,8 +4,10 @@
  * a JUMP, a RETURN or a STOP, and at any other exit that it does not keep go to the bypass. Then
  * the kept instructions run in the order and with the values that they have in the whole program,
  * unless that loops for ever or dereferences null first. A bypass has no kept PHI. The operands of
- * a kept instruction are kept, with two exceptions: an entered CALL needs only the arguments whose
- * PARAMETER is kept, and a RETURN is kept only if its value is needed. */
+ * a kept instruction are kept, with these exceptions: an entered CALL needs only the arguments
+ * whose PARAMETER is kept; a CALL of an unknown function only those that it may write through or
+ * take over; a volatile ASM none; and a RETURN is kept only if its value is needed. The slice may
+ * go on where the whole program stops. */
 #pragma once
 
 #include "base/bitset.h"

@@ -11,8 +11,6 @@ void solver_add(PointsTo *points, NodeId node, TargetSet targets);
 TargetSet solver_object(PointsTo *points, ObjectKind kind, uint32_t origin);
 
 ObjectId solver_symbol(PointsTo *points, SymbolId symbol);
-/* The function that the object is, or NO_ID. */
-SymbolId solver_function(const PointsTo *points, ObjectId id);
 
 /* solver_memory.c */
 

@@ -94,32 +94,30 @@ TargetSet solver_unknown_result(PointsTo *points, NodeId node, uint64_t identity
     return solver_object(points, OBJECT_UNKNOWN, node);
 }
 
-/* Whether the object is the pool. If so, the call is looked at again when that changes. */
-static bool uses_pool(PointsTo *points, NodeId node, ObjectId object) {
-    if (object != POOL)
-        return false;
+static void watch_pool(PointsTo *points, NodeId node) {
     if (!points->nodes.items[node].uses_pool)
         vector_push(&points->pool_calls, node);
-    return points->nodes.items[node].uses_pool = true;
+    points->nodes.items[node].uses_pool = true;
 }
 
 static void call_unknown(PointsTo *points, NodeId node) {
     const Instr *call = node_instr(points, node);
-    points->nodes.items[node].calls_out = true;
+    Node *facts = &points->nodes.items[node];
+    bool is_event = call->immediate & rule_bit(points->task->rule);
+    facts->calls_unknown = true;
+    facts->gives_away |= !is_event;
+    facts->waits |= !is_event && points->task->goal != GOAL_RULE;
     solver_add(points, node, solver_unknown_result(points, node, 0));
-    if (call->immediate & rule_bit(points->task->rule))
-        return;
-    points->nodes.items[node].gives_away = true;
-    /* Where no machine runs, the executor lets unseen code change shared memory. */
-    points->nodes.items[node].waits |= points->task->goal != GOAL_RULE;
     for (uint32_t i = 1; i < call->operand_count; i++) {
         TargetList list;
         targets_list(&points->sets, operand_targets(points, node, i), &list);
-        vector_each (target, &list)
-            if (heap_is_made_by_path(&points->heap, target->object) ||
-                (uses_pool(points, node, target->object) && points->pool_has_locals))
+        vector_each (target, &list) {
+            if (target->object == POOL)
+                watch_pool(points, node);
+            if (object_may_be_made(points, target->object))
                 solver_write(points, node, &(Touch){.kind = TOUCH_CLOBBER, .size = SIZE_UNKNOWN},
                              (Target){target->object, ANY_OFFSET}, 0);
+        }
     }
 }
 
@@ -145,7 +143,7 @@ static TargetSet described_result(PointsTo *points, NodeId node, const LibraryFu
 
 static void call_described(PointsTo *points, NodeId node, const LibraryFunction *library) {
     Node *call = &points->nodes.items[node];
-    call->calls_out = true;
+    call->calls_described = true;
     call->gives_away |= library->keeps != 0;
     call->waits |= library->waits;
     solver_add(points, node, described_result(points, node, library));
@@ -167,14 +165,18 @@ void solver_call(PointsTo *points, NodeId node) {
     targets_list(&points->sets, operand_targets(points, node, 0), &list);
     bool unknown = !list.count && points->settled;
     vector_each (target, &list) {
-        SymbolId function = solver_function(points, target->object);
+        SymbolId function = object_function(points, target->object);
         unknown |= function == NO_ID;
         if (function != NO_ID)
             call_symbol(points, node, function);
-        else if (uses_pool(points, node, target->object))
+        else if (target->object == POOL)
             vector_each (symbol, &points->pooled_functions)
                 call_symbol(points, node, *symbol);
     }
-    if (unknown)
-        call_unknown(points, node);
+    if (!unknown)
+        return;
+    watch_pool(points, node);
+    vector_each (symbol, &points->compared_functions)
+        call_symbol(points, node, *symbol);
+    call_unknown(points, node);
 }

@@ -139,9 +139,30 @@ TargetSet solver_touch(PointsTo *points, NodeId node, const LibraryFunction *lib
     return read;
 }
 
+static void wake_pool_calls(PointsTo *points) {
+    points->heap.work += points->pool_calls.count;
+    vector_each (node, &points->pool_calls)
+        solver_enqueue(points, *node);
+}
+
+/* Notes that an unknown pointer may turn out to be the object, if that is a function. */
+static bool merge_function(PointsTo *points, ObjectId object) {
+    SymbolId function = object_function(points, object);
+    if (function == NO_ID)
+        return false;
+    vector_each (known, &points->compared_functions)
+        if (*known == function)
+            return true;
+    vector_push(&points->compared_functions, function);
+    wake_pool_calls(points);
+    return true;
+}
+
 bool solver_merge(PointsTo *points, Target a, Target b) {
     if (!heap_may_merge(&points->heap, a.object, b.object))
         return false;
+    if (merge_function(points, a.object) || merge_function(points, b.object))
+        return true;
     if (targets_is_pooled(&points->sets, a.object) || targets_is_pooled(&points->sets, b.object) ||
         heap_merge(&points->heap, a, b) > MAX_CLASS_SIZE) {
         targets_pool(&points->sets, a.object);
@@ -163,14 +184,11 @@ static void move_to_pool(PointsTo *points, ObjectId id) {
         vector_each (relocation, &variable->relocations)
             targets_pool(&points->sets, solver_symbol(points, relocation->target));
 
-    bool is_function = solver_function(points, id) != NO_ID;
+    bool is_function = object_function(points, id) != NO_ID;
     if (is_function)
         vector_push(&points->pooled_functions, object.origin);
-    if (is_function || (heap_is_made_by_path(heap, id) && !points->pool_has_locals)) {
-        points->heap.work += points->pool_calls.count;
-        vector_each (node, &points->pool_calls)
-            solver_enqueue(points, *node);
-    }
+    if (is_function || (heap_is_made_by_path(heap, id) && !points->pool_has_locals))
+        wake_pool_calls(points);
     points->pool_has_locals |= heap_is_made_by_path(heap, id);
 }
 

@@ -84,7 +84,7 @@ class Slice(AssayTest):
     def test_loop_is_dropped_and_the_share_is_given(self):
         self.write("a.c", PRELUDE + FILL)
         output = self.assay("slice", "--rule", "lock", "a.c", status=0).stdout
-        self.assertEqual(re.findall(r"^- +(\d+)", output, re.M), ["12", "13", "14", "15"])
+        self.assertEqual(re.findall(r"^- +(\d+)", output, re.M), ["13", "14", "15"])
         self.assertNotIn("\033", output)
         away, whole, share = re.search(r"^a.c:6: 'fill' under lock: (\d+) of (\d+) instructions "
                                        r"sliced away \((.*)%\)$", output, re.M).groups()
