@@ -49,7 +49,7 @@ def measure(assay: Path, shape: str, steps: int) -> tuple[float, str]:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--assay", type=Path, default=ROOT / "build/assay")
-    parser.add_argument("--steps", type=int, default=200, help="of the shorter function")
+    parser.add_argument("--steps", type=int, default=300, help="of the shorter function")
     parser.add_argument("--shape", choices=SHAPES, action="append", help="all of them by default")
     args = parser.parse_args()
     rows = []
@@ -57,9 +57,9 @@ def main() -> None:
         (start, _), (short, first), (long, second) = (
             measure(args.assay, shape, steps) for steps in (1, args.steps, args.steps * FACTOR))
         rows.append([shape, f"{start:.2f} s", f"{short:.2f} s, {first}", f"{long:.2f} s, {second}",
-                     f"{long / short:.1f}"])
-    print_table(["shape", "start", f"{args.steps} steps", f"{args.steps * FACTOR} steps", "ratio"],
-                rows)
+                     f"{long / short:.1f}", f"{(long - start) / max(short - start, 0.01):.1f}"])
+    print_table(["shape", "start", f"{args.steps} steps", f"{args.steps * FACTOR} steps", "ratio",
+                 "less the start"], rows)
 
 
 if __name__ == "__main__":
