@@ -88,9 +88,9 @@ static void work(void *context, Job job, Text *reply) {
         answer_listing(run, unit, &writer, &error);
     else
         answer_check(run, unit, job.item, &writer, &error);
-    wire_put_string(&writer, error.message
-                                 ? intern_format("%s: %s", error.location.file, error.message)
-                                 : NULL);
+    if (error.location.file)
+        error.message = intern_format("%s: %s", error.location.file, error.message);
+    wire_put_string(&writer, error.message);
     stats_put(&writer, stats);
     wire_finish_writing(&writer);
 }

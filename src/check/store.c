@@ -32,8 +32,7 @@ void store_put_command(WireWriter *writer, const CompileCommand *command) {
 }
 
 static Digest manifest_key(const Store *store, const CompileCommand *command) {
-    static const char *const variables[] = {"CPATH", "C_INCLUDE_PATH", "CCC_OVERRIDE_OPTIONS",
-                                            "SOURCE_DATE_EPOCH"};
+    static const char *const variables[] = {"CPATH", "C_INCLUDE_PATH", "CCC_OVERRIDE_OPTIONS"};
     Text text = {0};
     WireWriter key = {.out = &text};
     wire_put_string(&key, intern("manifest"));
@@ -42,8 +41,11 @@ static Digest manifest_key(const Store *store, const CompileCommand *command) {
     wire_put_string(&key, command_spelling(command));
     wire_put_string(&key, path_current());
     wire_put_string(&key, store->options->clang);
-    wire_put_strings(&key, &store->options->front.wanted);
-    wire_put(&key, store->options->front.all_functions);
+    const FrontOptions *front = &store->options->front;
+    if (front_needs_unused(command, front)) {
+        wire_put_strings(&key, &front->wanted);
+        wire_put(&key, front->all_functions);
+    }
     for (size_t i = 0; i < COUNT_OF(variables); i++) {
         const char *value = getenv(variables[i]);
         wire_put_string(&key, value ? intern(value) : NULL);

@@ -99,14 +99,9 @@ static ExitStatus check_project(Project *project, const Options *options, Result
     return entries_found ? status : STATUS_TROUBLE;
 }
 
-ExitStatus check_command(const Options *options) {
+static ExitStatus check(const Options *options, const RuleSet *rules, RuleMask selected) {
     double started = stats_wall_clock();
     Error error = {0};
-    RuleMask selected = 0;
-    RuleSet *rules = NULL;
-    if (!output_check_options(&options->output, &error) ||
-        !(rules = setup_rules(options, &selected, &error)))
-        return setup_fail(&error);
     Results results = {0};
     FrontOptions front = {.wanted = options->entries};
     Project *project = setup_project(options, rules, selected, &front, &results.skipped, &error);
@@ -115,6 +110,9 @@ ExitStatus check_command(const Options *options) {
         print_stats(project_stats(project), started);
     project_free(project);
     results_free(&results);
-    rules_free(rules);
     return status;
+}
+
+ExitStatus check_command(const Options *options) {
+    return setup_run(options, check);
 }

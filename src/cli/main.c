@@ -16,10 +16,8 @@ static ExitStatus describe(const Options *options) {
 
 static ExitStatus dispatch(const Options *options) {
     static ExitStatus (*const commands[])(const Options *) = {
-        [COMMAND_CHECK] = check_command,
-        [COMMAND_TRIAGE] = triage_command,
-        [COMMAND_SLICE] = slice_project_command,
-        [COMMAND_RULES] = rules_command,
+        [COMMAND_CHECK] = check_command,         [COMMAND_TRIAGE] = triage_command,
+        [COMMAND_SLICE] = slice_project_command, [COMMAND_RULES] = rules_command,
         [COMMAND_MERGE] = merge_command,
     };
     return options->help || options->version ? describe(options)

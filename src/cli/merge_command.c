@@ -65,13 +65,9 @@ static bool is_complete(const Merger *merger, Error *error) {
     return !missing;
 }
 
-ExitStatus merge_command(const Options *options) {
+static ExitStatus merge(const Options *options, const RuleSet *rules, RuleMask selected) {
+    (void)selected;
     Error error = {0};
-    RuleMask selected = 0;
-    RuleSet *rules = NULL;
-    if (!output_check_options(&options->output, &error) ||
-        !(rules = setup_rules(options, &selected, &error)))
-        return setup_fail(&error);
     Merger merger = {0};
     bool fine = true;
     vector_each (path, &options->operands)
@@ -81,6 +77,9 @@ ExitStatus merge_command(const Options *options) {
                             : setup_fail(&error);
     results_free(&merger.results);
     map_free(&merger.path_by_shard);
-    rules_free(rules);
     return status;
+}
+
+ExitStatus merge_command(const Options *options) {
+    return setup_run(options, merge);
 }

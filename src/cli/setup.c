@@ -45,6 +45,18 @@ RuleSet *setup_rules(const Options *options, RuleMask *selected, Error *error) {
     return NULL;
 }
 
+ExitStatus setup_run(const Options *options, CommandBody *body) {
+    Error error = {0};
+    RuleMask selected = 0;
+    RuleSet *rules = NULL;
+    if (!output_check_options(&options->output, &error) ||
+        !(rules = setup_rules(options, &selected, &error)))
+        return setup_fail(&error);
+    ExitStatus status = body(options, rules, selected);
+    rules_free(rules);
+    return status;
+}
+
 static const char *find_database(Error *error) {
     static const char *const places[] = {"compile_commands.json", "build/compile_commands.json"};
     for (size_t i = 0; i < COUNT_OF(places); i++)

@@ -11,6 +11,11 @@ ExitStatus setup_fail(const Error *error);
  * default ones). NULL on failure. */
 RuleSet *setup_rules(const Options *options, RuleMask *selected, Error *error);
 
+typedef ExitStatus CommandBody(const Options *options, const RuleSet *rules, RuleMask selected);
+
+/* Checks the output options and loads the rules, and if all is well runs `body` with them. */
+ExitStatus setup_run(const Options *options, CommandBody *body);
+
 /* The project that the options name, not yet compiled, or NULL. `front` says which unused static
  * functions are needed. Inputs that cannot be used are added to `skipped`. */
 Project *setup_project(const Options *options, const RuleSet *rules, RuleMask selected,

@@ -107,13 +107,8 @@ static bool show_slices(Project *project, const Options *options) {
     return fine;
 }
 
-ExitStatus slice_project_command(const Options *options) {
+static ExitStatus slice(const Options *options, const RuleSet *rules, RuleMask selected) {
     Error error = {0};
-    RuleMask selected = 0;
-    RuleSet *rules = NULL;
-    if (!output_check_options(&options->output, &error) ||
-        !(rules = setup_rules(options, &selected, &error)))
-        return setup_fail(&error);
     SkippedFiles skipped = {0};
     FrontOptions front = {.wanted = options->entries};
     Project *project = setup_project(options, rules, selected, &front, &skipped, &error);
@@ -124,6 +119,9 @@ ExitStatus slice_project_command(const Options *options) {
     bool fine = project && show_slices(project, options) && !skipped.count;
     project_free(project);
     vector_free(&skipped);
-    rules_free(rules);
     return fine ? STATUS_CLEAN : STATUS_TROUBLE;
+}
+
+ExitStatus slice_project_command(const Options *options) {
+    return setup_run(options, slice);
 }

@@ -27,7 +27,10 @@ typedef struct {
 static const char *const common_flags[] = {
     "--no-default-config", "-w", "-Wno-everything", "-fno-crash-diagnostics",
     "-fno-color-diagnostics", "-fno-caret-diagnostics", "-ferror-limit=1", "-fbracket-depth=4096",
-    "-O1", "-U__OPTIMIZE__", "-U_FORTIFY_SOURCE", "-D__ASSAY__", "-o", "-", NULL};
+    "-O1", "-U__OPTIMIZE__", "-U_FORTIFY_SOURCE", "-D__ASSAY__", "-o", "-",
+    /* The same source must give the same IR at any time. */
+    "-D__DATE__=\"Jan  1 1970\"", "-D__TIME__=\"00:00:00\"",
+    "-D__TIMESTAMP__=\"Thu Jan  1 00:00:00 1970\"", NULL};
 
 static const char *const bitcode_flags[] = {
     "-c", "-emit-llvm", "-gdwarf-4", "-gcolumn-info", "-fno-discard-value-names",

@@ -141,7 +141,7 @@ static Program *lower_code(const CompileCommand *command, const Text *code,
 
 /* Emitting unused functions costs more than the rest, as headers are full of them. So it is done
  * only for a file whose text has a wanted name. */
-static bool needs_unused(const CompileCommand *command, const FrontOptions *options) {
+bool front_needs_unused(const CompileCommand *command, const FrontOptions *options) {
     if (!options || options->all_functions || !options->wanted.count)
         return options && options->all_functions;
     Text text = {0};
@@ -176,7 +176,7 @@ Program *front_compile(const CompileCommand *command, const FrontOptions *option
         vector_push(dependencies, command->path);
     Text code = {0};
     bool is_ir = command_is_ir(command->path);
-    bool unused_too = !is_ir && needs_unused(command, options);
+    bool unused_too = !is_ir && front_needs_unused(command, options);
     bool ready = is_ir ? read_ir(command, &code, error)
                        : clang_compile(command, unused_too, &code, dependencies, error);
     Program *program =

@@ -48,6 +48,9 @@ typedef struct {
 Program *front_compile(const CompileCommand *command, const FrontOptions *options,
                        StringList *dependencies, Error *error);
 
+/* False if the options make no difference to this file. */
+bool front_needs_unused(const CompileCommand *command, const FrontOptions *options);
+
 /* Finds clang and checks its version. The error names the cure. `identity` changes with it. */
 bool front_find_clang(const char **identity, Error *error);
 

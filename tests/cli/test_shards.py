@@ -1,4 +1,5 @@
 """Shards merge to exactly the whole, however they are scheduled."""
+import os
 import shutil
 import subprocess
 import unittest
@@ -26,9 +27,11 @@ class Shards(AssayTest):
 
     def test_shards_with_nothing_shared(self):
         self.write("broken.c", "(")
+        self.write("w.c", WRAPPERS + "const char *built = __DATE__ __TIME__ __TIMESTAMP__;")
         self.write_database("a.c", "b.c", "broken.c", "w.c")
         for index in (1, 2):
             self.shard(f"{index}/2", f"{index}.json", "--no-cache")
+            os.utime(self.folder / "w.c", (0, index * 1000))
         self.assert_whole("2.json", "1.json")
 
     def test_shards_share_a_cache_and_may_be_empty(self):
