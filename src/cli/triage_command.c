@@ -66,15 +66,17 @@ static ExitStatus write_results(const Options *options, const Inputs *inputs, Re
 static ExitStatus decide_and_write(const Options *options, const Inputs *inputs) {
     /* A report asks for its rule even if that is off by default, unless the user chose the rules.
      */
-    RuleMask selected = inputs->selected;
-    if (!options->rule_names.count)
-        selected |= triage_rules(inputs->table, &inputs->claims);
+    RuleMask selected = triage_rules(inputs->table, &inputs->claims);
+    if (options->rule_names.count)
+        selected &= inputs->selected;
+    RuleId plain_rule = (RuleId)__builtin_ctzll(inputs->selected);
+    selected |= rule_bit(plain_rule);
     JudgeOptions judge = {
         .table = inputs->table,
         .check = options->check,
         .strict = options->strict,
         .entries = &options->entries,
-        .plain_rule = (RuleId)__builtin_ctzll(inputs->selected),
+        .plain_rule = plain_rule,
     };
     Results results = {0};
     Error error = {0};

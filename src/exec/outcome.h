@@ -45,6 +45,7 @@ typedef struct {
     const char *what; /* the name of the event, of the error, or of the state at a handover */
     const char *function;
     Location location;
+    Location origin; /* of a suspect or a handover: the first event on its object */
 } Mention;
 
 typedef VECTOR(Mention) Mentions;

@@ -10,13 +10,24 @@ static bool is_made(const Engine *engine, TermId base) {
     return address_is_local(engine, base) || address_is_created(engine, base);
 }
 
+static bool is_unusable(Engine *engine, const State *state, TermId base) {
+    vector_each (machine, &state->machines) {
+        const Transition *use = machine_transition(engine->rule, machine->now, EVENT_DEREF);
+        if (use && use->error != NO_ERROR && machines_base(engine, machine) == base)
+            return true;
+    }
+    return false;
+}
+
 bool ownership_escape(Run *run, State *state, TermId value) {
     Engine *engine = run->engine;
     uint64_t before = machines_signature(engine, state);
+    bool unusable = false;
     IndexList work = {0};
     address_references(engine, value, &work);
     while (work.count) {
         TermId base = vector_pop(&work);
+        unusable |= is_unusable(engine, state, base);
         machines_signal(run, state, EVENT_ESCAPE, base);
         if (!is_made(engine, base) || !state_mark(state, base, MARK_ESCAPED | MARK_SURELY_ESCAPED))
             continue;
@@ -26,7 +37,7 @@ bool ownership_escape(Run *run, State *state, TermId value) {
                 address_references(engine, state->cells.items[i].value, &work);
     }
     vector_free(&work);
-    return machines_signature(engine, state) != before;
+    return unusable || machines_signature(engine, state) != before;
 }
 
 static bool is_shared(Engine *engine, const State *state, TermId base) {

@@ -4,7 +4,7 @@
 #include "exec/engine.h"
 
 /* What `value` refers to is out of the path's hands now, with all that it leads to. True if a
- * machine took notice. */
+ * machine took notice, or would have taken a dereference for an error. */
 bool ownership_escape(Run *run, State *state, TermId value);
 
 /* To be called after values were put into the object `base`. */

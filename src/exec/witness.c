@@ -196,9 +196,13 @@ bool witness_describe(Engine *engine, const Alarm *alarm, Finding *finding) {
 
 Mention witness_mention(Engine *engine, SiteId site, SiteId fire, const char *what) {
     SiteId placed = placement_in_source(engine, site);
-    Mention mention = {intern(""), what, function_name(engine, placed),
-                       location_of(engine, placed)};
-    if (fire)
+    Mention mention = {.object = intern(""),
+                       .what = what,
+                       .function = function_name(engine, placed),
+                       .location = location_of(engine, placed)};
+    if (fire) {
         mention.object = placement_object(engine, 0, fire, NULL, context_of(engine, placed));
+        mention.origin = location_of(engine, fire);
+    }
     return mention;
 }

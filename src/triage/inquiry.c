@@ -83,3 +83,12 @@ Ruling inquiry_confirm(const Finding *witness) {
                     intern_format("%s, on a path from '%s'", witness->message, witness->entry),
                     witness};
 }
+
+Ruling inquiry_refute(const char *format, ...) {
+    Text reason = {0};
+    va_list arguments;
+    va_start(arguments, format);
+    text_vformat(&reason, format, arguments);
+    va_end(arguments);
+    return (Ruling){REPORT_FALSE, intern_text(&reason), NULL};
+}

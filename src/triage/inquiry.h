@@ -46,6 +46,7 @@ const char *inquiry_stuck(const Inquiry *inquiry, SymbolId entry, const Outcome 
 const char *inquiry_too_many(const Inquiry *inquiry);
 
 Ruling inquiry_confirm(const Finding *witness);
+Ruling inquiry_refute(const char *format, ...) PRINTF_LIKE(1, 2);
 
 /* The rulings on a claim of an error of a rule, and on one about reaching its place. */
 Ruling inquiry_rule(Judge *judge, const Site *site);
@@ -55,10 +56,6 @@ Ruling inquiry_value(const Inquiry *inquiry);
 
 static inline Ruling inquiry_undecided(const char *reason) {
     return (Ruling){REPORT_UNDECIDED, reason, NULL};
-}
-
-static inline Ruling inquiry_refute(const char *reason) {
-    return (Ruling){REPORT_FALSE, reason, NULL};
 }
 
 static inline const char *inquiry_name(const Inquiry *inquiry, SymbolId function) {

@@ -24,9 +24,9 @@ Ruling inquiry_reach(const Inquiry *inquiry) {
     }
     Ruling ruling = inquiry_undecided(doubt);
     if (!doubt)
-        ruling = inquiry_refute(intern_format(
+        ruling = inquiry_refute(
             "the place is unreachable: the conditions contradict each other on every path from %s",
-            inquiry_list(inquiry, &entries)));
+            inquiry_list(inquiry, &entries));
     vector_free(&entries);
     return ruling;
 }
@@ -35,19 +35,6 @@ static bool is_division(const Function *function, const Instr *instr) {
     (void)function;
     return instr->op == OP_UDIV || instr->op == OP_SDIV || instr->op == OP_UREM ||
            instr->op == OP_SREM;
-}
-
-/* An access through a pointer, as opposed to one of a variable. */
-static bool is_dereference(const Function *function, const Instr *instr) {
-    if (instr->op == OP_COPY)
-        return true;
-    if (instr->op != OP_LOAD && instr->op != OP_STORE && instr->op != OP_FILL &&
-        instr->op != OP_CALL)
-        return false;
-    const Instr *address = ir_instr(function, ir_operand(function, instr, 0));
-    while (address->op == OP_OFFSET)
-        address = ir_instr(function, ir_operand(function, address, 0));
-    return address->op != OP_ADDRESS && address->op != OP_ALLOCA;
 }
 
 /* Whether the access goes through the pointer that the report names, as `p->a[i].b` does for p. */
@@ -68,7 +55,7 @@ static bool is_about_another(const Inquiry *inquiry, const Finding *finding) {
     const Function *host = host_of(inquiry);
     bool uses_named = false;
     vector_each (instr, &host->instrs) {
-        if (!same_line(instr->location, inquiry->site->place) || !is_dereference(host, instr) ||
+        if (!same_line(instr->location, inquiry->site->place) || !instr_dereferences(host, instr) ||
             !goes_through_named(inquiry->site, host, instr))
             continue;
         if (instr->location.column == finding->location.column)
@@ -102,8 +89,8 @@ static Ruling search_entries(const Inquiry *inquiry, const char *refutation) {
     }
     Ruling ruling = witness ? inquiry_confirm(witness) : inquiry_undecided(doubt);
     if (!witness && !doubt)
-        ruling = inquiry_refute(
-            intern_format("%s on every path from %s", refutation, inquiry_list(inquiry, &entries)));
+        ruling =
+            inquiry_refute("%s on every path from %s", refutation, inquiry_list(inquiry, &entries));
     vector_free(&entries);
     return ruling;
 }
@@ -111,8 +98,8 @@ static Ruling search_entries(const Inquiry *inquiry, const char *refutation) {
 Ruling inquiry_value(const Inquiry *inquiry) {
     const Site *site = inquiry->site;
     bool is_null = site->meaning->goal == GOAL_NULL;
-    uint32_t candidates =
-        function_count_at(host_of(inquiry), site->place, is_null ? is_dereference : is_division);
+    uint32_t candidates = function_count_at(host_of(inquiry), site->place,
+                                            is_null ? instr_dereferences : is_division);
     const char *refutation = is_null ? "the conditions contradict a null pointer there"
                                      : "the conditions contradict a zero divisor there";
     Ruling ruling = search_entries(inquiry, refutation);
@@ -126,7 +113,7 @@ Ruling inquiry_value(const Inquiry *inquiry) {
     if (ruling.verdict == REPORT_UNDECIDED &&
         inquiry_ask(inquiry, site->function, site->meaning->goal, DEPTH_USUAL)->verdict ==
             VERDICT_PROVED)
-        return inquiry_refute(intern_format("%s on every path through '%s'", refutation,
-                                            inquiry_name(inquiry, site->function)));
+        return inquiry_refute("%s on every path through '%s'", refutation,
+                              inquiry_name(inquiry, site->function));
     return ruling;
 }

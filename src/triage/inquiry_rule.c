@@ -43,14 +43,18 @@ static void weigh_errors(const Comparison *comparison, const Outcome *outcome, E
 static void weigh_events(const Inquiry *inquiry, const Comparison *comparison,
                          const Outcome *outcome, Evidence *evidence) {
     const char *escape = rule_of(inquiry)->events.items[EVENT_ESCAPE].name;
-    bool is_leak =
-        tracking_built_in_causes(rule_of(inquiry), comparison->claimed.error) & 1U << EVENT_LOST;
+    const Rule *rule = rule_of(inquiry);
+    const char *error = comparison->claimed.error;
+    bool matters = tracking_is_caused_by(rule, error, EVENT_LOST) ||
+                   (tracking_is_caused_by(rule, error, EVENT_DEREF) &&
+                    !tracking_is_caused_by(rule, error, EVENT_ESCAPE));
     vector_each (event, &outcome->events)
-        if (is_leak && event->what == escape && likeness_may_concern(comparison, event))
+        if (matters && event->what == escape && likeness_may_concern(comparison, event))
             note(&evidence->rival,
-                 intern_format("the call at %s:%u may keep it or not: the function's source is "
-                               "not among the files, and no rule describes it",
-                               event->location.file, event->location.line));
+                 intern_format(
+                     "the call at %s:%u may keep it, use it or neither: the function's source is "
+                     "not among the files, and no rule describes it",
+                     event->location.file, event->location.line));
     vector_each (handover, &outcome->handovers)
         if (likeness_may_concern(comparison, handover))
             note(&evidence->contract, outcome->reason);
@@ -78,14 +82,78 @@ static bool refutes(const Evidence *evidence) {
     return !evidence->witness && !evidence->rival && !evidence->stuck;
 }
 
+static Depth first_depth(const Inquiry *inquiry, RuleError claimed) {
+    const Site *site = inquiry->site;
+    const Function *host = survey_body(&inquiry->judge->survey, site->host);
+    /* The use is then in a call, which a slice may drop if it does not see the callee. */
+    if (site->meaning->place == PLACE_AT &&
+        tracking_is_caused_by(rule_of(inquiry), claimed.error, EVENT_DEREF) &&
+        !function_count_at(host, site->place, instr_dereferences))
+        return DEPTH_NO_SLICE;
+    return machine_uses(rule_of(inquiry), EVENT_ESCAPE) ? DEPTH_NO_FLOW : DEPTH_USUAL;
+}
+
 static Evidence weigh(const Inquiry *inquiry, RuleError claimed, SymbolId entry) {
-    Depth depth = machine_uses(rule_of(inquiry), EVENT_ESCAPE) ? DEPTH_NO_FLOW : DEPTH_USUAL;
-    Evidence evidence = examine(inquiry, claimed, entry, depth);
+    Evidence evidence = examine(inquiry, claimed, entry, first_depth(inquiry, claimed));
     PlaceKind place = inquiry->site->meaning->place;
     if (evidence.witness || !evidence.rival || (place != PLACE_RETURN && place != PLACE_NEAR))
         return evidence;
     Evidence finer = examine(inquiry, claimed, entry, DEPTH_NO_SLICE);
     return finer.witness || refutes(&finer) ? finer : evidence;
+}
+
+/* The checks for one claim, added up. */
+typedef struct {
+    Evidence evidence;
+    IndexList entries;
+} Hearing;
+
+static void hear(Hearing *hearing, SymbolId entry, const Evidence *evidence) {
+    hearing->evidence.witness = evidence->witness;
+    note(&hearing->evidence.rival, evidence->rival);
+    note(&hearing->evidence.stuck, evidence->stuck);
+    note(&hearing->evidence.contract, evidence->contract);
+    vector_push(&hearing->entries, entry);
+}
+
+static void hear_entries(const Inquiry *inquiry, RuleError claimed, bool all_callers,
+                         Hearing *hearing) {
+    bool complete = false;
+    IndexList entries = inquiry_entries(inquiry, all_callers, &complete);
+    for (uint32_t i = 0; i < entries.count && !hearing->evidence.witness; i++) {
+        Evidence evidence = weigh(inquiry, claimed, entries.items[i]);
+        hear(hearing, entries.items[i], &evidence);
+    }
+    if (!complete)
+        note(&hearing->evidence.stuck, inquiry_too_many(inquiry));
+    vector_free(&entries);
+}
+
+/* From the function up through its callers, but only as far as need be: one that is right for any
+ * arguments and hands nothing over needs no help from its own. */
+static void hear_upwards(const Inquiry *inquiry, RuleError claimed, Hearing *hearing) {
+    const Survey *survey = &inquiry->judge->survey;
+    IndexList queue = {0};
+    Map seen = {0};
+    vector_push(&queue, inquiry->site->function);
+    map_add(&seen, inquiry->site->function);
+    uint32_t next = 0;
+    for (; next < queue.count && next < JUDGE_MAX_ENTRIES && !hearing->evidence.witness; next++) {
+        SymbolId function = queue.items[next];
+        Evidence evidence = weigh(inquiry, claimed, function);
+        if (survey_is_entry(survey, function, inquiry->rule) ||
+            (refutes(&evidence) && !evidence.contract)) {
+            hear(hearing, function, &evidence);
+            continue;
+        }
+        graph_each (caller, &survey->callers, function)
+            if (map_add(&seen, *caller))
+                vector_push(&queue, *caller);
+    }
+    if (next < queue.count)
+        note(&hearing->evidence.stuck, inquiry_too_many(inquiry));
+    vector_free(&queue);
+    map_free(&seen);
 }
 
 /* Whether all that the report rests on happens within one call of its function. */
@@ -97,63 +165,51 @@ static bool is_local(const Inquiry *inquiry) {
     return local;
 }
 
-static const char *why_false(const Inquiry *inquiry, RuleError claimed, const IndexList *entries,
-                             const Evidence *evidence) {
-    SymbolId function = inquiry->site->function;
-    const char *name = inquiry_name(inquiry, function), *from = inquiry_list(inquiry, entries);
-    Evidence alone = weigh(inquiry, claimed, function);
-    if (alone.contract && entries->count == 1 && entries->items[0] == function)
-        return intern_format("'%s' hands it over by design: %s", name, alone.contract);
-    if (alone.contract)
-        return intern_format("'%s' hands it over by design, and every path from %s allows for "
-                             "that: %s",
-                             name, from, alone.contract);
-    if (alone.witness)
-        return intern_format("the callers rule it out: no path from %s meets the conditions", from);
-    if (evidence->contract)
-        return intern_format("a caller hands it over by design: %s", evidence->contract);
+static Ruling refute(const Inquiry *inquiry, RuleError claimed, const Hearing *hearing) {
     const Survey *survey = &inquiry->judge->survey;
-    if (tracking_has_helper(survey, function, inquiry->rule))
-        return intern_format("with the calls in '%s' followed, no path from %s has this error",
-                             name, from);
-    if (balance_is_evident(survey, function, inquiry->rule))
-        return intern_format("no path from %s has this error, whatever the conditions", from);
-    return intern_format("the conditions contradict each other: no path from %s has this error",
-                         from);
-}
-
-static Ruling weigh_entries(const Inquiry *inquiry, RuleError claimed, const IndexList *entries,
-                            bool complete, const char *gap) {
-    Evidence all = {.stuck = complete ? NULL : inquiry_too_many(inquiry)};
-    vector_each (entry, entries) {
-        Evidence evidence = weigh(inquiry, claimed, *entry);
-        if (evidence.witness)
-            return inquiry_confirm(evidence.witness);
-        note(&all.rival, evidence.rival);
-        note(&all.stuck, evidence.stuck);
-        note(&all.contract, evidence.contract);
-    }
-    if (gap || all.rival)
-        return inquiry_undecided(gap ? gap : all.rival);
     SymbolId function = inquiry->site->function;
-    Evidence alone = is_local(inquiry) ? weigh(inquiry, claimed, function) : all;
-    if (alone.witness && all.contract)
+    const char *name = inquiry_name(inquiry, function);
+    const char *from = inquiry_list(inquiry, &hearing->entries);
+    const char *passed_on = hearing->evidence.contract;
+    Evidence alone = weigh(inquiry, claimed, function);
+    if (alone.witness && passed_on)
         return inquiry_undecided(intern_format("%s, and a caller passes that on, perhaps by design",
                                                alone.witness->message));
-    if (!all.stuck)
-        return inquiry_refute(why_false(inquiry, claimed, entries, &all));
-    /* A function that is right by itself, for any arguments, needs no help from its callers. */
-    if (refutes(&alone) && !alone.contract)
-        return inquiry_refute(why_false(inquiry, claimed, &(IndexList){&function, 1, 1}, &alone));
-    return inquiry_undecided(all.stuck);
+    if (alone.witness)
+        return inquiry_refute("the callers rule it out: no path from %s has this error", from);
+    if (alone.contract && hearing->entries.count == 1 && hearing->entries.items[0] == function)
+        return inquiry_refute("a handover by design: '%s' %s", name, alone.contract);
+    if (alone.contract)
+        return inquiry_refute("a handover by design: '%s' %s; every path from %s allows for that",
+                              name, alone.contract, from);
+    if (passed_on)
+        return inquiry_refute("a handover by design: a caller of '%s' %s", name, passed_on);
+    if (tracking_has_helper(survey, function, inquiry->rule))
+        return inquiry_refute("with the calls in '%s' followed, no path from %s has this error",
+                              name, from);
+    if (balance_is_evident(survey, function, inquiry->rule))
+        return inquiry_refute("no path from %s has this error, whatever the conditions", from);
+    return inquiry_refute("the conditions contradict each other: no path from %s has this error",
+                          from);
 }
 
 static Ruling decide(Judge *judge, const Site *site, RuleError claimed, const char *gap) {
     Inquiry inquiry = {judge, site, claimed.rule};
-    bool complete = false;
-    IndexList entries = inquiry_entries(&inquiry, !is_local(&inquiry), &complete);
-    Ruling ruling = weigh_entries(&inquiry, claimed, &entries, complete, gap);
-    vector_free(&entries);
+    Hearing hearing = {0};
+    bool local = is_local(&inquiry);
+    if (local && site->start == site->function && !judge->options.entries->count)
+        hear_upwards(&inquiry, claimed, &hearing);
+    if (!hearing.entries.count)
+        hear_entries(&inquiry, claimed, !local, &hearing);
+    const Evidence *evidence = &hearing.evidence;
+    note(&gap, evidence->rival);
+    note(&gap, evidence->stuck);
+    Ruling ruling = inquiry_undecided(gap);
+    if (evidence->witness)
+        ruling = inquiry_confirm(evidence->witness);
+    else if (!gap)
+        ruling = refute(&inquiry, claimed, &hearing);
+    vector_free(&hearing.entries);
     return ruling;
 }
 

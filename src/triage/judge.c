@@ -37,7 +37,11 @@ static Ruling judge_site(Judge *judge, const Site *site) {
     Ruling ruling = goal == GOAL_RULE ? inquiry_rule(judge, site) : inquiry_value(&inquiry);
     if (ruling.verdict == REPORT_REAL || site->meaning->place == PLACE_FUNCTION)
         return ruling;
-    /* Where it holds, this is the plainer reason, and it needs no rule. */
+    /* Where it holds, that the place is unreachable is the plainer reason, and needs no rule. A
+     * mere reason is not worth a search from the callers. */
+    if (ruling.verdict == REPORT_FALSE &&
+        inquiry_ask(&inquiry, site->function, GOAL_REACH, DEPTH_USUAL)->verdict != VERDICT_PROVED)
+        return ruling;
     Ruling reach = inquiry_reach(&inquiry);
     return reach.verdict == REPORT_FALSE ? reach : ruling;
 }

@@ -58,7 +58,15 @@ static bool is_subject(const Comparison *comparison, const char *object) {
     return false;
 }
 
+/* Then the object is known by where it is made. In a header, that place would be told as its call.
+ */
+static bool is_made_in_source(const Comparison *comparison) {
+    return comparison->site->creation.file == host_of(comparison)->unit;
+}
+
 bool likeness_may_concern(const Comparison *comparison, const Mention *mention) {
+    if (is_made_in_source(comparison) && mention->origin.line)
+        return same_line(mention->origin, comparison->site->creation);
     bool is_known = false;
     vector_each (event, &comparison->outcome->events)
         is_known |= *event->object && event->object == mention->object;
@@ -69,13 +77,17 @@ bool likeness_may_concern(const Comparison *comparison, const Mention *mention) 
 }
 
 static bool finding_may_concern(const Comparison *comparison, const Finding *finding) {
-    return likeness_may_concern(comparison, &(Mention){finding->object, finding->error,
-                                                       finding->function, finding->location});
+    Mention mention = {.object = finding->object, .function = finding->function};
+    vector_each (step, &finding->trace)
+        if (step->kind == STEP_EVENT && !mention.origin.line)
+            mention.origin = step->location;
+    return likeness_may_concern(comparison, &mention);
 }
 
 /* What a witness's path has to do with the site. */
 typedef struct {
     bool at_place;       /* the error is on the place's line, or in a call made there */
+    bool in_call;        /* the latter */
     bool leaves_there;   /* after its last event the object passes a return at the place */
     bool meets_events;   /* it has an event on a line where the report has one */
     bool has_event_here; /* it has an event in the site's function */
@@ -104,6 +116,7 @@ static Course follow(const Comparison *comparison, const Finding *finding) {
     vector_push(&frames, finding->location);
     vector_each (frame, &frames) {
         course.at_place |= same_line(*frame, site->place);
+        course.in_call |= same_line(*frame, site->place) && frame != vector_last(&frames);
         if (site_holds(comparison->survey, site, *frame))
             course.here = *frame;
     }
@@ -147,8 +160,24 @@ static bool is_same_place(const Comparison *comparison, const Finding *finding, 
            (course.here.line && course.has_event_here);
 }
 
+/* After such an error nothing more could have happened to the object. */
+static bool is_final(const Rule *rule, const char *error) {
+    return tracking_is_caused_by(rule, error, EVENT_RETURN) ||
+           tracking_is_caused_by(rule, error, EVENT_LOST);
+}
+
 static bool is_claimed(const Comparison *comparison, const char *error) {
     return !comparison->claimed.error || comparison->claimed.error == error;
+}
+
+/* To some tools, passing or returning a dead object is a use of it. They are right if harm follows.
+ */
+static bool is_harmful_use(const Comparison *comparison, const Finding *finding, Course course) {
+    const Rule *rule = rule_of(comparison);
+    return comparison->site->meaning->place == PLACE_AT && course.meets_events &&
+           (course.in_call || course.leaves_there) &&
+           tracking_is_caused_by(rule, comparison->claimed.error, EVENT_DEREF) &&
+           !is_final(rule, finding->error);
 }
 
 /* Of an error on what may be the report's object, but not known to be the report's error. */
@@ -156,15 +185,13 @@ static Likeness rule_out(const Comparison *comparison, const char *error, Locati
                          bool is_only_there) {
     const Site *site = comparison->site;
     PlaceKind place = site->meaning->place;
-    /* After these nothing could have happened to the object. */
-    bool is_final = tracking_built_in_causes(rule_of(comparison), error) &
-                    (1U << EVENT_RETURN | 1U << EVENT_LOST);
-    if (is_final && !is_claimed(comparison, error))
+    bool ends = is_final(rule_of(comparison), error);
+    if (ends && !is_claimed(comparison, error))
         return LIKENESS_OTHER;
     if (place == PLACE_FUNCTION || !function_holds(host_of(comparison), location) ||
         same_line(location, site->place))
         return LIKENESS_MAYBE;
-    if (is_final)
+    if (ends)
         return is_only_there && !are_on_one_path(comparison, location) ? LIKENESS_OTHER
                                                                        : LIKENESS_MAYBE;
     /* A function that is not the entry may run again. */
@@ -177,6 +204,8 @@ Likeness likeness_of_finding(const Comparison *comparison, const Finding *findin
     Course course = follow(comparison, finding);
     if (is_claimed(comparison, finding->error) && is_same_object(comparison, finding, course) &&
         is_same_place(comparison, finding, course))
+        return LIKENESS_SAME;
+    if (is_harmful_use(comparison, finding, course))
         return LIKENESS_SAME;
     if (!course.meets_events && !finding_may_concern(comparison, finding))
         return LIKENESS_OTHER;

@@ -57,6 +57,19 @@ static const char *find_function(const Survey *survey, const Claim *claim, Site 
     return site->function == NO_ID ? why_no_function(site->place) : NULL;
 }
 
+static bool is_creation(const Function *function, const Instr *instr) {
+    (void)function;
+    return instr->op == OP_FIRE && instr->flags & INSTR_CREATES;
+}
+
+static void add_event(const Survey *survey, Site *site, Location location) {
+    SymbolId holder = survey_function_at(survey, location);
+    if (!site->events.count && holder != NO_ID &&
+        function_count_at(survey_body(survey, holder), location, is_creation))
+        site->creation = location;
+    vector_push(&site->events, location);
+}
+
 static void read_trace(const Survey *survey, const MessageTable *table, const Claim *claim,
                        Site *site) {
     vector_each (step, &claim->trace) {
@@ -70,7 +83,7 @@ static void read_trace(const Survey *survey, const MessageTable *table, const Cl
         bool is_error = step == vector_last(&claim->trace) && same_line(location, site->place) &&
                         site->meaning->place == PLACE_AT;
         if (is_event && !is_error)
-            vector_push(&site->events, location);
+            add_event(survey, site, location);
     }
 }
 
@@ -84,7 +97,7 @@ const char *site_locate(const Survey *survey, const MessageTable *table, const C
         return misfit;
     read_trace(survey, table, claim, site);
     if (meaning->origin)
-        vector_push(&site->events, (Location){site->place.file, meaning->origin, 0});
+        add_event(survey, site, (Location){site->place.file, meaning->origin, 0});
     if (site->start == NO_ID)
         site->start = site->function;
     return NULL;

@@ -13,6 +13,7 @@ typedef struct {
     /* The lines with earlier events on the object, by the report's account. Of one outside the
      * program's functions the file is NULL. */
     VECTOR(Location) events;
+    Location creation; /* the one of them that makes the object, if there is one */
 } Site;
 
 /* Why the claim does not fit the program, or NULL. Either way the caller frees the site. */

@@ -86,9 +86,7 @@ IndexList survey_closure(const Graph *graph, SymbolId function) {
     return found;
 }
 
-/* Whether callers that we do not follow may run it. Those of a function in a header are in other
- * files, and one that the rules describe is never entered. */
-static bool is_entry(const Survey *survey, SymbolId function, RuleId rule) {
+bool survey_is_entry(const Survey *survey, SymbolId function, RuleId rule) {
     const Symbol *symbol = ir_symbol(survey->code->program, function);
     const SymbolFacts *facts = &survey->code->symbols[function];
     return !symbol->internal || symbol->address_taken || facts->library ||
@@ -113,7 +111,7 @@ void survey_entries(const Survey *survey, SymbolId function, RuleId rule, bool a
     vector_push(&queue, function);
     for (uint32_t next = 0; next < queue.count; next++) {
         SymbolId callee = queue.items[next];
-        if (is_entry(survey, callee, rule)) {
+        if (survey_is_entry(survey, callee, rule)) {
             add_once(entries, callee);
             any = true;
             const Function *body = survey_body(survey, callee);
@@ -128,6 +126,18 @@ void survey_entries(const Survey *survey, SymbolId function, RuleId rule, bool a
         add_once(entries, function);
     vector_free(&queue);
     map_free(&seen);
+}
+
+bool instr_dereferences(const Function *function, const Instr *instr) {
+    if (instr->op == OP_COPY)
+        return true;
+    if (instr->op != OP_LOAD && instr->op != OP_STORE && instr->op != OP_FILL &&
+        instr->op != OP_CALL)
+        return false;
+    const Instr *address = ir_instr(function, ir_operand(function, instr, 0));
+    while (address->op == OP_OFFSET)
+        address = ir_instr(function, ir_operand(function, address, 0));
+    return address->op != OP_ADDRESS && address->op != OP_ALLOCA;
 }
 
 uint32_t function_count_at(const Function *function, Location place, InstrTest *test) {

@@ -33,6 +33,10 @@ SymbolId survey_function_named(const Survey *survey, const char *name);
  * caller frees the list. */
 IndexList survey_closure(const Graph *graph, SymbolId function);
 
+/* Whether callers that we do not follow may run it. Those of a function in a header are in other
+ * files, and one that the rules describe is never entered. */
+bool survey_is_entry(const Survey *survey, SymbolId function, RuleId rule);
+
 /* Adds to `entries` those not yet there from which `function` is judged: itself if it can be called
  * from outside, else its callers up to such functions. With `all_callers` the search goes on past
  * them. */
@@ -49,6 +53,9 @@ static inline bool function_holds(const Function *function, Location place) {
 }
 
 typedef bool InstrTest(const Function *function, const Instr *instr);
+
+/* An access through a pointer, as opposed to one of a variable. */
+bool instr_dereferences(const Function *function, const Instr *instr);
 
 /* How many instructions on the line pass `test`; all do if it is NULL. */
 uint32_t function_count_at(const Function *function, Location place, InstrTest *test);

@@ -12,14 +12,20 @@ typedef struct {
     const char *rule_name;
 } Tracking;
 
-uint32_t tracking_built_in_causes(const Rule *rule, const char *error) {
-    uint32_t causes = 0;
+bool tracking_is_caused_by(const Rule *rule, const char *error, EventId event) {
     vector_each (state, &rule->states)
         vector_each (move, &state->transitions)
-            if (move->event < EVENT_FIRST_DECLARED && move->error != NO_ERROR &&
+            if (move->event == event && move->error != NO_ERROR &&
                 (!error || rule->errors.items[move->error] == error))
-                causes |= 1U << move->event;
-    return causes;
+                return true;
+    return false;
+}
+
+static bool is_caused_by_calls(const Rule *rule, const char *error) {
+    for (EventId event = 0; event < EVENT_FIRST_DECLARED; event++)
+        if (tracking_is_caused_by(rule, error, event))
+            return false;
+    return true;
 }
 
 /* An event of the rule, or a call that leads to one. */
@@ -60,6 +66,24 @@ typedef struct {
     const char *opaque;    /* without a body or a description */
 } UntrackedCalls;
 
+/* Whether it may change anything, unlike a function that only finds a lock's address. */
+static bool has_effect(const Survey *survey, SymbolId function) {
+    if (!survey_body(survey, function))
+        return true;
+    IndexList functions = survey_closure(&survey->callees, function);
+    bool effect = false;
+    vector_each (each, &functions) {
+        const Function *body = survey_body(survey, *each);
+        vector_each (instr, &body->instrs) {
+            SymbolId callee = instr->op == OP_CALL ? ir_callee(body, instr) : NO_ID;
+            effect |= instr->op == OP_STORE || (instr->op == OP_ASM && instr->operand_count) ||
+                      (instr->op == OP_CALL && (callee == NO_ID || !survey_body(survey, callee)));
+        }
+    }
+    vector_free(&functions);
+    return effect;
+}
+
 static void find_untracked(const Tracking *tracking, SymbolId caller, UntrackedCalls *found) {
     const Instrumented *code = tracking->survey->code;
     const Function *function = survey_body(tracking->survey, caller);
@@ -69,7 +93,9 @@ static void find_untracked(const Tracking *tracking, SymbolId caller, UntrackedC
             code->symbols[callee].library)
             continue;
         const Symbol *symbol = ir_symbol(code->program, callee);
-        if (!found->lookalike && messages_resembles(tracking->table, tracking->rule, symbol->name))
+        if (!found->lookalike &&
+            messages_resembles(tracking->table, tracking->rule, symbol->name) &&
+            has_effect(tracking->survey, callee))
             found->lookalike = symbol->name;
         if (!found->opaque && !symbol->function)
             found->opaque = symbol->name;
@@ -101,7 +127,8 @@ static const char *function_gap(const Tracking *tracking, bool is_specific) {
     const char *name = survey_body(tracking->survey, site->function)->name;
     UntrackedCalls calls = {0};
     find_untracked(tracking, site->function, &calls);
-    find_untracked(tracking, site->host, &calls);
+    if (site->place.file == survey_body(tracking->survey, site->function)->location.file)
+        find_untracked(tracking, site->host, &calls);
     const char *suspect = calls.lookalike;
     if (!suspect &&
         !(tracking->survey->code->symbols[site->function].reaches & rule_bit(tracking->rule)))
@@ -123,6 +150,10 @@ static bool is_return(const Function *function, const Instr *instr) {
     return instr->op == OP_RETURN || instr->flags & INSTR_RETURN_STATEMENT;
 }
 
+static bool is_use(const Function *function, const Instr *instr) {
+    return instr->op == OP_CALL || instr_dereferences(function, instr);
+}
+
 const char *tracking_gap(const Survey *survey, const MessageTable *table, const Site *site,
                          RuleError claimed) {
     const Rule *rule = rules_get(survey->code->rules, claimed.rule);
@@ -134,7 +165,13 @@ const char *tracking_gap(const Survey *survey, const MessageTable *table, const 
         return intern_format("line %u has no return: the report is stale, or about code that this "
                              "configuration leaves out",
                              site->place.line);
-    bool at_call = place == PLACE_AT && !tracking_built_in_causes(rule, claimed.error);
+    if (place == PLACE_AT && tracking_is_caused_by(rule, claimed.error, EVENT_DEREF) &&
+        !function_count_at(host, site->place, is_use))
+        return intern_format(
+            "line %u has no dereference and no call: the report is stale, or about "
+            "passing the object on",
+            site->place.line);
+    bool at_call = place == PLACE_AT && is_caused_by_calls(rule, claimed.error);
     const char *gap = at_call ? line_gap(&tracking, site->place) : NULL;
     vector_each (event, &site->events)
         gap = gap ? gap : line_gap(&tracking, *event);

@@ -3,8 +3,8 @@
 
 #include "triage/site.h"
 
-/* The built-in events that give `error` (NULL: any of the rule's), as bits by EventId. */
-uint32_t tracking_built_in_causes(const Rule *rule, const char *error);
+/* Whether `event` gives `error` in some state. A NULL error stands for any. */
+bool tracking_is_caused_by(const Rule *rule, const char *error, EventId event);
 
 /* NULL if the rule tracks the calls that the report rests on, else what it lacks. */
 const char *tracking_gap(const Survey *survey, const MessageTable *table, const Site *site,

@@ -162,7 +162,7 @@ class Decisions(TriageTest):
         report = "a.c:@LEAVE:1-2: preceding lock on line @TAKE"
         safe, unsafe = "int safe(void) { return f(1); }", "int unsafe(int n) { return f(n); }"
         self.expect(source, (report, "real", "'f'"))
-        self.expect(source + safe, (report, "false", "unreachable"))
+        self.expect(source + safe, (report, "false", "callers rule it out"))
         self.expect(source + safe + unsafe, (report, "real", "'unsafe'"))
         self.expect(source + "void g(void) { f(-1); }", (report, "undecided", "passes that on"))
         self.expect(source + safe + unsafe, (report, "false", "'safe'"), flags=["--entry", "safe"])
@@ -170,7 +170,7 @@ class Decisions(TriageTest):
     def test_a_wrapper_hands_its_lock_over(self):
         source = LOCKS + "void take(void) { mutex_lock(&a); } // HERE"
         report = "a.c:@HERE:1: warning: context imbalance in 'take' - wrong count at exit"
-        self.expect(source, (report, "false", "hands"))
+        self.expect(source, (report, "false", "handover"))
         self.expect(source, (report, "real", "still held"), flags=["--strict"])
 
     def test_a_leak_is_told_by_its_allocation(self):
@@ -200,6 +200,24 @@ class Decisions(TriageTest):
                 return text ? first(text) : 0; // USE
             }""", ("a.c:@USE:1: warning: Use of memory after it is freed [unix.Malloc]\n"
                    "a.c:@FREE:1: note: Memory is released", "real", "text"))
+
+    def test_passing_freed_memory_on_is_not_refuted(self):
+        use = ("a.c:@{0}:1: warning: Use of memory after it is freed [unix.Malloc]\n"
+               "a.c:@{0}:1: note: Memory is released\na.c:@{0}:1: note: Use").format
+        self.expect(HEAP + """
+            void unseen(char *);
+            static void drop(char *text) { free(text); }
+            void twice(char *text) { free(text); drop(text); } // TWICE
+            void shown(char *text) { free(text); unseen(text); } // SHOWN
+            void safe(char *text, int n) { if (n) free(text); if (!n) unseen(text); } // SAFE
+            char *given(char *text) {
+                free(text); // FREE
+                return text; // GIVEN
+            }""",
+            (use("TWICE"), "real", "freed twice"),
+            (use("SAFE"), "false", "contradict"),
+            (use("SHOWN"), "undecided", "use it"),
+            (use("GIVEN").replace("@GIVEN:1: note: M", "@FREE:1: note: M"), "undecided", "passing"))
 
     def test_null_and_zero_must_come_from_the_code(self):
         null = "a.c:@{}:1: error: Null pointer dereference: {} [nullPointer]".format
