@@ -33,13 +33,17 @@ void text_add_printable(Text *text, const char *string) {
     }
 }
 
+void text_add_position(Text *text, Location location) {
+    if (location.line)
+        text_format(text, ":%u", location.line);
+    if (location.line && location.column)
+        text_format(text, ":%u", location.column);
+}
+
 void diagnostic_print(Location location, const char *severity, const char *message) {
     Text text = {0};
     text_add_printable(&text, location.file ? location.file : "assay");
-    if (location.line)
-        text_format(&text, ":%u", location.line);
-    if (location.line && location.column)
-        text_format(&text, ":%u", location.column);
+    text_add_position(&text, location);
     text_format(&text, ": %s: ", severity);
     text_add_printable(&text, message);
     fprintf(stderr, "%s\n", text_string(&text));

@@ -22,5 +22,8 @@ bool error_at(Error *error, Location location, const char *format, ...) PRINTF_L
 /* Writes "file:line:column: SEVERITY: message" to standard error, without the unknown parts. */
 void diagnostic_print(Location location, const char *severity, const char *message);
 
+/* Adds ":line:column", without the unknown parts. */
+void text_add_position(Text *text, Location location);
+
 /* Adds `string` with control characters and invalid UTF-8 made visible, safe for a terminal. */
 void text_add_printable(Text *text, const char *string);

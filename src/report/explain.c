@@ -78,8 +78,11 @@ static void add_check(const Report *report, const CheckRow *check, Text *out) {
 
 static void add_unchecked(const Report *report, const char *function, Text *out) {
     wording_add_styled(report, STYLE_BOLD, intern_format("'%s'", function), out);
-    text_add(out, " has no check of its own: it reaches no event of the rules that ran, or it is\n"
-                  "static and judged through its callers (--entry starts a check there).\n");
+    text_add(out,
+             " has no check of its own, for one of these reasons:\n"
+             "  - it is static, and judged through its callers (--entry starts a check there)\n"
+             "  - it reaches no event of the rules that ran\n"
+             "  - no file that was checked defines it\n");
     vector_each (finding, &report->results->findings)
         if (finding->function == function)
             add_detail("finding:", describe_finding(finding), out);

@@ -23,10 +23,7 @@ void wording_add_count(uint32_t count, const char *noun, Text *out) {
 const char *wording_place(Location location) {
     Text text = {0};
     text_add(&text, location.file ? location.file : "<unknown>");
-    if (location.line)
-        text_format(&text, ":%u", location.line);
-    if (location.line && location.column)
-        text_format(&text, ":%u", location.column);
+    text_add_position(&text, location);
     return intern_text(&text);
 }
 

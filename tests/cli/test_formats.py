@@ -72,6 +72,10 @@ class Undecided(ReportTest):
             self.assertIn(words, shown)
         self.assertNotIn("'other'", shown)
 
+    def test_explain_of_a_function_without_a_check(self):
+        self.write("a.c", "static int g(void) { return 0; }\nint f(void) { return g(); }")
+        self.assertIn("--entry", self.assay("check", "--explain", "g", "a.c", status=0).stdout)
+
     def test_explain_leaves_json_whole(self):
         self.write("a.c", HELD)
         done = self.assay("check", "--explain", "f", "--format", "json", "a.c", status=1)

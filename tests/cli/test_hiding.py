@@ -52,6 +52,12 @@ class Comments(AssayTest):
         self.assertIn("1 more ignored", done.stderr)
         self.assertNotIn("unused", done.stderr)
 
+    def test_a_merge_of_shards_hides_and_numbers_as_one_run_does(self):
+        self.write("a.c", HELD.replace(EXIT, "return -1; // assay: ignore lock\nif (!n)\n" + EXIT))
+        self.assay("check", "a.c", "--shard", "1/1", "--format", "json", "-o", "shard.json")
+        [whole] = self.json("check", "a.c")["findings"]
+        self.assertEqual(self.json("merge", "shard.json")["findings"], [whole])
+
     def test_a_useless_comment_is_pointed_out(self):
         self.assertIn("a.c:3:4: note: unused 'assay: ignore lock'", self.notes("lock"))
         self.assertIn("no rule 'lok'", self.notes("lok"))
