@@ -8,7 +8,7 @@ import subprocess
 import unittest
 
 from reporting import HELD, HOSTILE, ReportTest, check, finding, report
-from support import DATA, SECONDS
+from support import DATA, ROOT, SECONDS
 
 CHROMIUM = shutil.which("chromium") or shutil.which("chromium-browser")
 FLAGS = ["--headless", "--disable-gpu", "--disable-quic", "--no-first-run", "--disable-sync",
@@ -53,6 +53,13 @@ class Page(ReportTest):
         seen = self.visit(findings=[finding(fingerprint="0:1")], reports=reports, checks=[check()])
         self.assertEqual(seen["first"]["lit"], ["held-at-return"])
         self.assertEqual(seen["second"]["facts"], ["unreachable"])
+
+    def test_an_assignment_that_matters_is_not_dimmed(self):
+        demo = ROOT / "examples/demo/mailbox.c"
+        lines = demo.read_text().splitlines()
+        [found] = self.json("check", demo)["findings"]
+        self.assertEqual([lines[line - 1].split()[0] for line in found["sliced_lines"]],
+                         ["for", "mailbox[i]"])
 
     def test_the_file_stands_alone_and_holds_no_distant_code(self):
         self.write("a.c", HELD + "\n" * 100 + "int far_away;\n")

@@ -34,7 +34,9 @@ static Finding finding_at(const char *file, uint32_t line, const char *entry, ui
                        .entry = intern(entry),
                        .replayed = true};
     for (uint32_t i = 0; i < steps; i++)
-        vector_push(&finding.trace, (TraceStep){finding.location, intern("step"), intern("held")});
+        vector_push(&finding.trace, (TraceStep){.location = finding.location,
+                                                .message = intern("step"),
+                                                .state = intern("held")});
     return finding;
 }
 
