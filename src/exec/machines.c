@@ -61,6 +61,8 @@ void machines_step(Run *run, State *state, Machine *machine, EventId event, Site
         return;
     }
     state->infeasible |= transition && transition->impossible;
+    if (transition && transition->uncertain)
+        run_doubt(run, state);
     MachineState next = machine_follow(machine->now, transition);
     if (next.count == UINT16_MAX)
         run_give_up(run, state, "a machine's counter has reached its limit");

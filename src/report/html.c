@@ -77,7 +77,7 @@ static json_t *machine_data(const Rule *rule) {
     vector_each (state, &rule->states) {
         json_array_append_new(states, json_from_bytes(state->name));
         vector_each (edge, &state->transitions) {
-            if (edge->impossible)
+            if (edge->impossible || edge->uncertain)
                 continue;
             bool fails = edge->error != NO_ERROR;
             const char *target =

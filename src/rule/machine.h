@@ -28,6 +28,8 @@ typedef struct {
     StateId target;
     /* The event cannot happen here, so the path ends. Following it instead changes nothing. */
     bool impossible;
+    /* The event may not be possible here: an error later on the path is undecided, not a bug. */
+    bool uncertain;
     ErrorId error;       /* NO_ERROR, or then `target` means nothing */
     const char *message; /* of the error, with {x} and {function} to fill in */
     Location location;

@@ -158,7 +158,8 @@ static void parse_kind(Parser *parser, Section *section) {
 /* 'state' NAME ':' */
 static void parse_state(Parser *parser, Section *section) {
     Location location = parser->lexer.token.location;
-    if (token_is(&parser->lexer.token, "error") || token_is(&parser->lexer.token, "impossible"))
+    const Token *name = &parser->lexer.token;
+    if (token_is(name, "error") || token_is(name, "impossible") || token_is(name, "uncertain"))
         lexer_fail(&parser->lexer, location,
                    "this word has a meaning after '->': choose another name");
     StateId id = parse_state_name(parser);

@@ -1,7 +1,7 @@
 /* The lines of an event or a kind. */
 #include "rule/parse.h"
 
-enum { MAX_TESTS = 16, MAX_PATTERNS = 100000 };
+enum { MAX_TESTS = 16, MAX_PATTERNS = 100000, MAX_NAMESAKES = 256 };
 
 typedef struct {
     Parser *parser;
@@ -126,13 +126,23 @@ static void parse_initializer(Parser *parser, KindId kind) {
         vector_push(&parser->rules->initializers, initializer);
 }
 
+static uint32_t count_namesakes(const RuleSet *rules, const char *name, bool through_member) {
+    uint32_t count = 0;
+    for (const Pattern *pattern = rules_last_pattern(rules, name, through_member); pattern;
+         pattern = rules_previous_pattern(rules, pattern))
+        count++;
+    return count;
+}
+
 static void add_patterns(Draft *draft) {
     RuleSet *rules = draft->parser->rules;
     Pattern pattern = draft->pattern;
     if (pattern.test_count)
         pattern.tests = arena_copy(&rules->arena, draft->tests, pattern.test_count * sizeof(Test));
     vector_each (name, &draft->parser->names) {
-        if (!parse_has_room(draft->parser, rules->patterns.count, MAX_PATTERNS, "patterns"))
+        if (!parse_has_room(draft->parser, rules->patterns.count, MAX_PATTERNS, "patterns") ||
+            !parse_has_room(draft->parser, count_namesakes(rules, *name, pattern.through_member),
+                            MAX_NAMESAKES, "patterns for one function"))
             return;
         uint64_t *last = map_at(pattern.through_member ? &rules->members : &rules->functions,
                                 map_pointer(*name));

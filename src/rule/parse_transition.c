@@ -62,13 +62,15 @@ static void parse_error(Parser *parser, Transition *transition) {
                                                             : parse_message(&parser->lexer);
 }
 
-/* error | 'impossible' | STATE [',' counting] */
+/* error | 'impossible' | 'uncertain' | STATE [',' counting] */
 static void parse_target(Parser *parser, Transition *transition) {
     Lexer *lexer = &parser->lexer;
     if (lexer_accept(lexer, "error")) {
         parse_error(parser, transition);
     } else if (lexer_accept(lexer, "impossible")) {
         transition->impossible = true;
+    } else if (lexer_accept(lexer, "uncertain")) {
+        transition->uncertain = true;
     } else {
         transition->target = parse_state_name(parser);
         if (lexer_accept(lexer, ","))

@@ -68,9 +68,10 @@ static void add_state(Text *out, const Rule *rule, const RuleState *state) {
             text_format(out, " -> error %s \"", rule->errors.items[line->error]);
             text_add_printable(out, line->message);
             text_add(out, "\"");
+        } else if (line->impossible || line->uncertain) {
+            text_add(out, line->impossible ? " -> impossible" : " -> uncertain");
         } else {
-            text_format(out, " -> %s",
-                        line->impossible ? "impossible" : rule->states.items[line->target].name);
+            text_format(out, " -> %s", rule->states.items[line->target].name);
             add_counting(out, line);
         }
         text_add(out, "\n");
@@ -118,7 +119,7 @@ static void add_edges(Text *out, const Rule *rule, const RuleState *state) {
         if (line->error != NO_ERROR)
             text_format(out, "    \"%s\" -> \"error %s\" [label=\"%s\", color=red];\n", state->name,
                         rule->errors.items[line->error], text_string(&label));
-        else if (!line->impossible)
+        else if (!line->impossible && !line->uncertain)
             text_format(out, "    \"%s\" -> \"%s\" [label=\"%s\"];\n", state->name,
                         rule->states.items[line->target].name, text_string(&label));
         text_free(&label);

@@ -71,6 +71,21 @@ class UnmatchedPatterns(AssayTest):
         self.assertIn("write the pattern for 'grab'", note)
 
 
+class UserFiles(AssayTest):
+    def test_a_copy_of_a_built_in_rule_changes_nothing(self):
+        self.write("a.c", "void mutex_lock(int *), mutex_unlock(int *);\n"
+                          "void f(int *m) { mutex_lock(m); mutex_unlock(m); mutex_unlock(m); }\n")
+        copied = self.assay("check", "--rules", ROOT / "rules/lock.sm", "a.c", status=1)
+        self.assertEqual(copied.stdout, self.assay("check", "a.c", status=1).stdout)
+
+    def test_a_stub_replaces_a_description(self):
+        self.write("a.c", "#include <stdio.h>\n#include <string.h>\n"
+                          'void f(void) { puts(strdup("a")); }\n')
+        self.write("stub.c", "const char *kept;\nint puts(const char *s) { kept = s; return 0; }\n")
+        self.assay("check", "a.c", status=1)
+        self.assay("check", "a.c", "stub.c", status=0)
+
+
 class Tutorial(AssayTest):
     def test_each_step_does_what_it_says(self):
         page = (ROOT / "docs/rules-tutorial.md").read_text()

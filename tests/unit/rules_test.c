@@ -157,6 +157,7 @@ static void limits_are_refused(void **unused) {
     assert_limited("rule r\n", "kind k%u:\n", 65, "", "too many kinds");
     assert_limited("rule r\nstate s:\n", "lost -> error e%u\n", 257, "", "too many errors");
     assert_limited("rule r\nstate s:\n", "lost -> s\n", 1025, "", "too many transitions");
+    assert_limited("rule r\nevent e:\n", "f(x)\n", 257, "", "too many patterns for one");
     assert_limited("function f(", "a%u, ", 32, "...)", "too many arguments");
     assert_limited("rule r\nevent e: f(x) when ", "x != %u and ", 17, "", "too many conditions");
     assert_limited("function ", "{a,b}", 11, "()", "at most 1024 names");
