@@ -1,5 +1,6 @@
 #include "triage/finder.h"
 
+#include "base/alloc.h"
 #include "base/intern.h"
 #include "base/path.h"
 #include "triage/pattern.h"
@@ -56,10 +57,20 @@ static UnitId first_includer(UnitFinder *finder, const char *header) {
     return (UnitId)(*known - 1);
 }
 
+/* The only unit that is, by its name, a preprocessed or compiled form of `file`. */
+static UnitId unit_made_from(const UnitFinder *finder, const Claim *claim, const char *file) {
+    static const char *const extensions[] = {".i", ".bc", ".ll"};
+    int stem = (int)(strlen(file) - strlen(path_extension(file)));
+    UnitId unit = NO_ID;
+    for (size_t i = 0; i < COUNT_OF(extensions) && unit == NO_ID; i++)
+        unit = unit_named(finder, claim, intern_format("%.*s%s", stem, file, extensions[i]));
+    return unit;
+}
+
 /* For a file that is not compiled by itself: where the tool says that it met it, or else a unit
  * that includes it. */
 static UnitId find_including(UnitFinder *finder, const Claim *claim) {
-    UnitId unit = NO_ID;
+    UnitId unit = unit_made_from(finder, claim, claim->location.file);
     vector_each (step, &claim->trace)
         unit = unit == NO_ID ? unit_named(finder, claim, step->location.file) : unit;
     bool is_source = strcmp(path_extension(claim->location.file), ".c") == 0;

@@ -165,6 +165,15 @@ static bool is_local(const Inquiry *inquiry) {
     return local;
 }
 
+/* Whether the tool must have seen a caller that its report does not show, and we may not have. */
+static bool needs_unseen_caller(const Inquiry *inquiry) {
+    const Survey *survey = &inquiry->judge->survey;
+    const Site *site = inquiry->site;
+    return !is_local(inquiry) && !site->events.count && site->start == site->function &&
+           survey_is_entry(survey, site->function, inquiry->rule) &&
+           !tracking_has_earlier_event(survey, site, inquiry->rule);
+}
+
 static Ruling refute(const Inquiry *inquiry, RuleError claimed, const Hearing *hearing) {
     const Survey *survey = &inquiry->judge->survey;
     SymbolId function = inquiry->site->function;
@@ -184,6 +193,10 @@ static Ruling refute(const Inquiry *inquiry, RuleError claimed, const Hearing *h
                               name, alone.contract, from);
     if (passed_on)
         return inquiry_refute("a handover by design: a caller of '%s' %s", name, passed_on);
+    if (needs_unseen_caller(inquiry))
+        return inquiry_undecided(intern_format(
+            "only a caller of '%s' can cause this, and those in other files are not searched",
+            name));
     if (tracking_has_helper(survey, function, inquiry->rule))
         return inquiry_refute("with the calls in '%s' followed, no path from %s has this error",
                               name, from);

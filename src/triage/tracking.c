@@ -191,3 +191,13 @@ bool tracking_has_helper(const Survey *survey, SymbolId function, RuleId rule) {
     }
     return false;
 }
+
+bool tracking_has_earlier_event(const Survey *survey, const Site *site, RuleId rule) {
+    Tracking tracking = {.survey = survey, .rule = rule};
+    const Function *host = survey_body(survey, site->host);
+    vector_each (instr, &host->instrs)
+        if (is_tracked(&tracking, host, instr) && !same_line(instr->location, site->place) &&
+            function_leads(host, instr->location, site->place))
+            return true;
+    return false;
+}

@@ -12,3 +12,6 @@ const char *tracking_gap(const Survey *survey, const MessageTable *table, const 
 
 /* Whether `function` calls one that is no event of the rule, but leads to one. */
 bool tracking_has_helper(const Survey *survey, SymbolId function, RuleId rule);
+
+/* Whether, within its function, an event of the rule may come before the site's line. */
+bool tracking_has_earlier_event(const Survey *survey, const Site *site, RuleId rule);

@@ -1,9 +1,12 @@
 #include "triage/xml.h"
 
+#include "base/alloc.h"
 #include "base/intern.h"
 #include "base/utf8.h"
+#include "triage/pattern.h"
 
 #include <expat.h>
+#include <iconv.h>
 #include <string.h>
 
 typedef struct {
@@ -183,9 +186,29 @@ static bool is_utf8(const char *text) {
     return !*text;
 }
 
-bool xml_read_claims(Location start, const char *text, ClaimList *claims, Error *error) {
-    /* Text that was converted from UTF-16 still declares that. */
-    XML_Parser parser = XML_ParserCreate(is_utf8(text) ? "UTF-8" : NULL);
+/* `text` as UTF-8, from the encoding that it declares, or NULL. Expat knows few encodings. */
+static char *convert(const char *text) {
+    Captures found = {0};
+    const char *declaration = intern_bytes(text, strcspn(text, ">"));
+    if (!pattern_match("<?xml*encoding=\"{object}\"*", declaration, &found) &&
+        !pattern_match("<?xml*encoding='{object}'*", declaration, &found))
+        return NULL;
+    iconv_t converter = iconv_open("UTF-8", found.text[HOLE_OBJECT]);
+    if ((intptr_t)converter == -1)
+        return NULL;
+    size_t left = strlen(text), room = 4 * left;
+    char *converted = alloc_zeroed(room + 1, 1), *from = (char *)text, *to = converted;
+    iconv(converter, &from, &left, &to, &room);
+    iconv_close(converter);
+    if (!left)
+        return converted;
+    free(converted);
+    return NULL;
+}
+
+static bool parse(Location start, const char *text, ClaimList *claims, Error *error) {
+    /* Text that was converted still declares what it was. */
+    XML_Parser parser = XML_ParserCreate("UTF-8");
     if (!parser)
         return error_at(error, start, "out of memory");
     Reader reader = {.parser = parser, .start = start, .claims = claims, .error = error};
@@ -200,4 +223,11 @@ bool xml_read_claims(Location start, const char *text, ClaimList *claims, Error 
     vector_free(&reader.open);
     text_free(&reader.content);
     return !reader.failed;
+}
+
+bool xml_read_claims(Location start, const char *text, ClaimList *claims, Error *error) {
+    char *converted = is_utf8(text) ? NULL : convert(text);
+    bool read = parse(start, converted ? converted : text, claims, error);
+    free(converted);
+    return read;
 }

@@ -167,6 +167,17 @@ class Decisions(TriageTest):
         self.expect(source + "void g(void) { f(-1); }", (report, "undecided", "passes that on"))
         self.expect(source + safe + unsafe, (report, "false", "'safe'"), flags=["--entry", "safe"])
 
+    def test_a_report_that_rests_on_a_caller(self):
+        source = LOCKS + """
+            void f(void) {
+                mutex_lock(&a); // TAKE
+                mutex_unlock(&a);
+            }
+            """
+        report = "a.c:@TAKE f() error: double lock 'mutex:&a'"
+        self.expect(source, (report, "undecided", "only a caller"))
+        self.expect(source + "void g(void) { mutex_lock(&a); f(); }", (report, "real", "'g'"))
+
     def test_a_wrapper_hands_its_lock_over(self):
         source = LOCKS + "void take(void) { mutex_lock(&a); } // HERE"
         report = "a.c:@HERE:1: warning: context imbalance in 'take' - wrong count at exit"
@@ -309,6 +320,11 @@ class Inputs(TriageTest):
         self.write("a.c", "int other;\n")
         self.write("b.c", '#include "share.h"\nint f(void) { return share(0); }\n')
         rows = self.rows("/ci/share.h:2:1: warning: Division by zero", "a.c", "b.c")
+        self.assertEqual(rows[0]["verdict"], "real", rows[0]["reason"])
+
+    def test_a_preprocessed_source(self):
+        self.write("a.i", '# 7 "src/a.c"\n' + self.DIVIDES)
+        rows = self.rows("src/a.c:7:1: warning: Division by zero", "a.i")
         self.assertEqual(rows[0]["verdict"], "real", rows[0]["reason"])
 
     def test_a_broken_file_costs_only_its_own_reports(self):

@@ -85,6 +85,9 @@ static void sees_through_noise(void **state) {
                  "    3 | puts(\"b.c:1:1: warning: quoted\");\n"
                  "b.h:9:1: note: expanded from macro 'M'\n",
                  1, 0, expected);
+    expect_claim(
+        "<?xml version='1.0' encoding='windows-1251'?><results><error msg='\xc4'/></results>", 1, 0,
+        ":0:0 cppcheck [] Д");
     expect_claim("C:\\src\\a.c:3: error: use of x[i]", 1, 0, "C:\\src\\a.c:3:0 ? [] use of x[i]");
     expect_claim("[a.c:1] -> [a.c:7]: (warning) old", 1, 0, "a.c:7:0 cppcheck [] old 1 7");
     expect_claim("a.h:2:1: warning: w\na.c:8:3: note: in expansion of macro ‘M’", 1, 0,
@@ -96,12 +99,12 @@ static void sees_through_noise(void **state) {
 static void keeps_the_context_of_a_report(void **state) {
     (void)state;
     ClaimList claims = read_text("make[1]: Entering directory '/b/net'\n"
-                              "In file included from x.h:1,\n"
-                              "                 from a.c:2:\n"
-                              "y.h: In function 'f':\n"
-                              "y.h:3:1: warning: first\n"
-                              "make[1]: Leaving directory '/b/net'\n"
-                              "y.h:9:1: warning: second\n");
+                                 "In file included from x.h:1,\n"
+                                 "                 from a.c:2:\n"
+                                 "y.h: In function 'f':\n"
+                                 "y.h:3:1: warning: first\n"
+                                 "make[1]: Leaving directory '/b/net'\n"
+                                 "y.h:9:1: warning: second\n");
     assert_string_equal(claims.items[0].directory, "/b/net");
     assert_string_equal(claims.items[0].unit, "a.c");
     assert_string_equal(claims.items[0].function, "f");
