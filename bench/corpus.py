@@ -71,7 +71,8 @@ def write_database(folder: Path, entries: list[Entry]) -> None:
 def unpack(tree: Path, version: str, config: str) -> None:
     need(f"linux-source-{version}", *BUILD_PACKAGES)
     tree.mkdir(parents=True, exist_ok=True)
-    for command in (["tar", "xf", f"/usr/src/linux-source-{version}.tar.xz", "--strip-components=1"],
+    archive = f"/usr/src/linux-source-{version}.tar.xz"
+    for command in (["tar", "xf", archive, "--strip-components=1"],
                     ["make", "-s", f"CC={CLANG}", config],
                     ["make", "-s", f"-j{os.cpu_count()}", f"CC={CLANG}", "prepare"]):
         subprocess.run(command, cwd=tree, check=True, stdout=sys.stderr)
@@ -101,7 +102,8 @@ def is_usable(entry: Entry) -> bool:
 
 
 def draw(entries: list[Entry], salt: str) -> list[Entry]:
-    order = sorted(entries, key=lambda entry: hashlib.sha256((salt + entry["file"]).encode()).digest())
+    order = sorted(entries,
+                   key=lambda entry: hashlib.sha256((salt + entry["file"]).encode()).digest())
     return list(itertools.islice(filter(is_usable, order), SAMPLE_SIZE))
 
 

@@ -132,8 +132,8 @@ class Bench:
                               *self.cost(self.run_peer(peer, entries), len(entries)), "", "", ""])
             return
         runs = {files: self.run_peer(peer, entries) for files, entries in self.files.items()}
-        for files in runs:
-            self.keep(f"{name}-{files}.txt", "".join(run.output + run.errors for run in runs[files]))
+        for files, done in runs.items():
+            self.keep(f"{name}-{files}.txt", "".join(run.output + run.errors for run in done))
         clean, seeded = peer.places(runs["clean"]), peer.places(runs["seeded"])
         self.rows.append([peer.title, *self.cost(runs["clean"]),
                           *self.score(peer.title, clean, seeded), ""])

@@ -25,7 +25,8 @@ DECLARATIONS = "#include <pthread.h>\nstatic pthread_mutex_t guard;\n"
 def program(seed: int, folder: str) -> str:
     source = subprocess.run(["csmith", "--seed", str(seed)], cwd=folder, check=True, text=True,
                             capture_output=True).stdout
-    source, locks = re.subn(r"(?m)^    func_1\(\);", r"    pthread_mutex_lock(&guard);\n\g<0>", source)
+    source, locks = re.subn(r"(?m)^    func_1\(\);", r"    pthread_mutex_lock(&guard);\n\g<0>",
+                            source)
     source, unlocks = re.subn(r"(?m)^    platform_main_end\(",
                               r"    if (crc32_context & 1) pthread_mutex_unlock(&guard);\n\g<0>",
                               source)

@@ -40,7 +40,8 @@ def save(judge, disagreement, folder):
 def summarise(score, modes, verbose):
     programs = score.programs
     judged = programs["correct"] + programs["buggy"]
-    print(f"{judged} programs, {programs['buggy']} with a bug; {programs['rejected']} more rejected")
+    print(f"{judged} programs, {programs['buggy']} with a bug; "
+          f"{programs['rejected']} more rejected")
     for mode in modes:
         counts = ", ".join(f"{score.verdicts[mode, verdict]} {verdict}"
                            for verdict in ("proved", "bug", "undecided"))
@@ -75,7 +76,8 @@ def main():
         print(PRELUDE + draw(args.show).spell("")[0], end="")
         return 0
     seeds, score = range(args.first, args.first + args.count), Score()
-    with tempfile.TemporaryDirectory(prefix="assay-") as folder, ProcessPoolExecutor(args.j) as pool:
+    with tempfile.TemporaryDirectory(prefix="assay-") as folder, \
+            ProcessPoolExecutor(args.j) as pool:
         judge = Judge(args.assay, compile_runtime(folder), tuple(args.mode or MODES), args.sanitize)
         batches = [seeds[at:at + BATCH] for at in range(0, len(seeds), BATCH)]
         for part in pool.map(partial(score_seeds, judge), batches):

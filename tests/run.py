@@ -53,7 +53,7 @@ def cmocka_tally(output):
 
 
 def unittest_tally(output):
-    failed = count(r"^FAILED .*?\bfailures=(\d+)", output) + count(r"^FAILED .*errors=(\d+)", output)
+    failed = sum(count(rf"^FAILED .*?{kind}=(\d+)", output) for kind in ("failures", "errors"))
     skipped = count(r"^(?:OK|FAILED) .*skipped=(\d+)", output)
     return Tally(max(count(r"^Ran (\d+) test", output) - failed - skipped, 0), failed, skipped)
 

@@ -20,7 +20,8 @@ class Demo(AssayTest):
 
     def test_the_text_names_the_lock_and_the_input(self):
         shown = self.assay("check", DEMO, cwd=ROOT, status=1).stdout
-        self.assertRegex(shown, r"mailbox\.c:\d+:\d+: warning: '&?\w+_lock' .*\[lock/held-at-return")
+        self.assertRegex(shown,
+                         r"mailbox\.c:\d+:\d+: warning: '&?\w+_lock' .*\[lock/held-at-return")
         self.assertRegex(shown, r"note: from 'post' with .*length = (0|-\d+)")
         self.assertNotIn("double-unlock", shown)
 

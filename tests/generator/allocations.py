@@ -1,6 +1,6 @@
 """Programs about allocations: the ways to make, keep and free one, and their own shapes.
 
-An access to a node goes through USE, or through LINK if what follows depends on the node's contents.
+An access to a node goes through USE, or through LINK if what follows depends on its contents.
 """
 from dataclasses import replace
 

@@ -6,7 +6,7 @@ from .allocations import MemoryShapes
 from .locks import LockShapes
 from .program import Function, Program, Variable
 
-# Some mutations are harmless. With one of these numbers of them, about half the programs have a bug.
+# Some mutations are harmless. With this many of them, about half the programs have a bug.
 MUTATIONS = {"lock": (0, 1, 1, 1, 1), "memory": (0, 1, 1, 2, 2, 3)}
 
 
@@ -19,7 +19,8 @@ def draw(seed, mutated=True):
     named = dict(zip("abc", kinds))
     parameters = ", ".join(f"{kind[0]} in_{name}" for name, kind in named.items())
     entry = Function("$entry", f"{shapes.result}$entry({parameters})", [
-        Variable(name, kind[1].format(name=name, raw=f"in_{name}")) for name, kind in named.items()])
+        Variable(name, kind[1].format(name=name, raw=f"in_{name}"))
+        for name, kind in named.items()])
     scope = shapes.new_scope(entry, tuple(named))
     parts = [shapes.region(scope), shapes.body(scope, shapes.random.randrange(2))]
     shapes.random.shuffle(parts)

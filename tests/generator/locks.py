@@ -35,7 +35,8 @@ class Lock:
 
 def lock_family(builder, scope, kind):
     """A global of locks of which none is held: one that was used before, or a new one."""
-    free = [name for name in builder.locks if name.startswith(f"${kind}") and name not in scope.busy]
+    free = [name for name in builder.locks
+            if name.startswith(f"${kind}") and name not in scope.busy]
     if free and builder.chance(0.7):
         return builder.random.choice(free)
     declaration, setup = {
@@ -105,7 +106,8 @@ class LockShapes(Shapes):
         """Two elements of an array, which may be the same."""
         family = lock_family(self, scope, "locks")
         first, second = (f"({self.stable_value(scope)} & 3)" for _ in range(2))
-        outer, inner = (Lock(self, [f"&{family}[{index}]"], (), family) for index in (first, second))
+        outer, inner = (Lock(self, [f"&{family}[{index}]"], (), family)
+                        for index in (first, second))
         tests = [Condition(f"{first} != {second}", [f"{first} <= {second}", f"{first} < {second}"]),
                  Condition(f"{outer.argument} != {inner.argument}")]
         inside = self.holding(self.holding(scope, outer), inner, lambda: self.random.choice(tests))

@@ -44,7 +44,8 @@ class Batch:
         self.source.write_text(PRELUDE + "".join(texts))
         table = ", ".join(f"call{index}" for index in range(len(programs)))
         main = "\n".join(["#define NATIVE", '#include "runtime.h"', f'#include "{self.source}"',
-                          *callers, f"void (*const runtime_programs[])(const long *) = {{{table}}};"])
+                          *callers,
+                          f"void (*const runtime_programs[])(const long *) = {{{table}}};"])
         subprocess.run([*COMPILER, *(SANITIZE if sanitize else []), runtime, "-xc", "-", "-o",
                         self.executable], input=main, text=True, check=True)
 

@@ -21,8 +21,9 @@ class Shapes(Builder):
 
     def regions(self):
         return [self.plain, self.plain, self.correlated, self.correlated, self.flagged,
-                self.flagged, self.switched, self.toggled, self.dropped_in_loop, self.between_rounds,
-                self.retried, self.out_parameter, self.through_pointers, self.at_the_bottom]
+                self.flagged, self.switched, self.toggled, self.dropped_in_loop,
+                self.between_rounds, self.retried, self.out_parameter, self.through_pointers,
+                self.at_the_bottom]
 
     def body(self, scope, count=None):
         count = self.random.choice((1, 1, 2)) if count is None else count
@@ -31,7 +32,8 @@ class Shapes(Builder):
     def statement(self, scope):
         if self.chance(1 - scope.depth / MOST_DEPTH):
             if self.chance(0.3):
-                return self.random.choice([self.branch, self.looped, self.looped, self.called])(scope)
+                shape = self.random.choice([self.branch, self.looped, self.looped, self.called])
+                return shape(scope)
             if self.chance(0.5 if scope.depth else 1):
                 return self.region(scope)
         if self.chance(0.35):
@@ -107,7 +109,8 @@ class Shapes(Builder):
             return [*self.body(inside), *inside.releases[-1]()]
         label = self.name("out")
         jumping = replace(inside, jumps=((f"goto {label};", len(inside.releases)),))
-        body = [*self.leave(jumping), *self.body(replace(inside, jumps=inside.jumps + jumping.jumps))]
+        body = [*self.leave(jumping),
+                *self.body(replace(inside, jumps=inside.jumps + jumping.jumps))]
         return [block("{", body, tail=f"}} {label}:;"), *inside.releases[-1]()]
 
     def plain(self, scope):
@@ -141,7 +144,8 @@ class Shapes(Builder):
                 *self.then_release(self.holding(scope, resource, lambda: taken))]
 
     def toggled(self, scope):
-        resource, flag = self.new_resource(replace(scope, rounds=scope.rounds * 4)), self.flag(scope)
+        resource = self.new_resource(replace(scope, rounds=scope.rounds * 4))
+        flag = self.flag(scope)
         held = self.holding(scope, resource, flag.is_set)
         rounds = self.loop(held, lambda inside: [
             when(flag.is_set().negated(), [*resource.acquire(), flag.set()]), *self.body(inside, 1),
@@ -162,7 +166,8 @@ class Shapes(Builder):
         last = first + self.random.choice((1, 2, 5, 20))
         bound = self.random.choice([last + 1, f"(int)({self.stable_value(scope)} & 15)"])
         pending = Condition(f"{counter} > {first} && {counter} <= {last}",
-                            [f"{counter} > {first}", f"{counter} >= {first} && {counter} <= {last}"])
+                            [f"{counter} > {first}",
+                             f"{counter} >= {first} && {counter} <= {last}"])
         body = [when(Condition(f"{counter} == {first}", [f"{counter} <= {first + 1}"]),
                      resource.acquire()),
                 when(Condition(f"{counter} == {last}", [f"{counter} >= {last - 1}"]),
@@ -190,8 +195,8 @@ class Shapes(Builder):
                                       *resource.passed().acquire(), key("*taken = 1;")])
         call = f"{said}[0] = {take}({resource.argument}, {self.any_value(scope)}, &{said}[1]);"
         tests = [Condition(f"{said}[0] == 0", [f"{said}[0] <= 0"]), Condition(f"{said}[1]")]
-        return [*resource.setup, line(call),
-                *self.then_release(self.holding(scope, resource, lambda: self.random.choice(tests)))]
+        inside = self.holding(scope, resource, lambda: self.random.choice(tests))
+        return [*resource.setup, line(call), *self.then_release(inside)]
 
     def through_pointers(self, scope):
         resource, index = self.new_resource(scope), f"{self.stable_value(scope)} & 1"
@@ -219,7 +224,8 @@ class Shapes(Builder):
         """Taken at the bottom of a recursion, whose result says whether it got there."""
         resource, said = self.new_resource(scope), self.local(scope, "said", "int @ = 0;")
         stop = self.random.randint(1, 4)
-        descend = self.helper("descend", f"static int @({resource.parameter}, int n)", lambda name: [
+        head = f"static int @({resource.parameter}, int n)"
+        descend = self.helper("descend", head, lambda name: [
             when(Condition(f"n == {stop}"), [line("return 0;")]),
             line(f"if (n > 0) return {name}(given, n - 1);"), *resource.passed().acquire(),
             key("return 1;")])
