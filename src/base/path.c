@@ -2,6 +2,7 @@
 
 #include "base/intern.h"
 
+#include <limits.h>
 #include <stdlib.h>
 #include <string.h>
 #include <sys/stat.h>
@@ -14,8 +15,8 @@ static const char *intern_and_free(char *string) {
 }
 
 const char *path_current(void) {
-    const char *directory = intern_and_free(getcwd(NULL, 0));
-    return directory ? directory : intern("/");
+    char directory[PATH_MAX];
+    return intern(getcwd(directory, sizeof directory) ? directory : "/");
 }
 
 static void leave_directory(Text *path) {

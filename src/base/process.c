@@ -8,6 +8,7 @@
 #include <poll.h>
 #include <signal.h>
 #include <string.h>
+#include <sys/mman.h>
 #include <sys/prctl.h>
 #include <sys/resource.h>
 #include <sys/wait.h>
@@ -30,11 +31,18 @@ static void set_limits(const ProcessRequest *request) {
     setrlimit(RLIMIT_CORE, &(struct rlimit){0, 0});
 }
 
+/* A file in memory, not a pipe, so that nobody has to feed it. */
+static bool connect_input(const Text *input) {
+    int file = memfd_create("input", 0);
+    size_t length = input ? input->length : 0;
+    return file >= 0 && (!length || pwrite(file, input->bytes, length, 0) == (ssize_t)length) &&
+           dup2(file, STDIN_FILENO) == STDIN_FILENO;
+}
+
 static void connect_streams(int *ends) {
     /* The pipes may sit on the numbers that they are about to take from each other. */
     for (int i = 0; i < STREAM_COUNT; i++)
         ends[i] = fcntl(ends[i], F_DUPFD_CLOEXEC, FIRST_FREE_DESCRIPTOR);
-    dup2(open("/dev/null", O_RDONLY), STDIN_FILENO);
     for (int i = 0; i < STREAM_FAILURE; i++)
         dup2(ends[i], i + 1);
 }
@@ -49,7 +57,7 @@ static _Noreturn void become_child(const ProcessRequest *request, int *ends, pid
     signal(SIGPIPE, SIG_DFL);
     set_limits(request);
     connect_streams(ends);
-    if (!request->directory || chdir(request->directory) == 0) {
+    if (connect_input(request->input) && (!request->directory || chdir(request->directory) == 0)) {
         if (request->call)
             _exit(request->call(request->context));
         StringList words = {0};

@@ -4,7 +4,8 @@
 #include "base/diagnostic.h"
 #include "base/vector.h"
 
-/* A third stream that the child can write to, by this name. */
+/* The names by which the child can open its input, and a third stream to write to. */
+#define PROCESS_INPUT_PATH "/dev/fd/0"
 #define PROCESS_SIDE_PATH "/dev/fd/3"
 
 typedef struct {
@@ -14,6 +15,7 @@ typedef struct {
      * `arguments` only names it in messages. */
     int (*call)(void *context);
     void *context;
+    const Text *input;     /* NULL: none */
     const char *directory; /* NULL: the current one */
     uint32_t seconds;      /* it is killed after this long */
     size_t output_limit;   /* or when a stream grows past this many bytes */

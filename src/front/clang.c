@@ -5,6 +5,7 @@
 #include "base/path.h"
 #include "base/process.h"
 #include "front/commands.h"
+#include "front/keeper.h"
 #include "front/words.h"
 
 #include <ctype.h>
@@ -137,7 +138,8 @@ static bool explain_failure(const CompileCommand *command, const char *errors, E
 }
 
 static bool run_once(const CompileCommand *command, const Clang *clang, const StringList *flags,
-                     const StringList *mode, ProcessResult *result, Error *error) {
+                     const StringList *mode, const Text *input, ProcessResult *result,
+                     Error *error) {
     StringList words = {0};
     vector_push(&words, clang->path);
     vector_each (flag, flags)
@@ -150,6 +152,7 @@ static bool run_once(const CompileCommand *command, const Clang *clang, const St
     /* As the project spells it, for __FILE__, unless it would read as a flag. */
     vector_push(&words, strchr("-@", *command->file) ? command->path : command->file);
     ProcessRequest request = {.arguments = &words,
+                              .input = input,
                               .directory = command->directory,
                               .seconds = COMPILE_SECONDS,
                               .output_limit = OUTPUT_LIMIT,
@@ -168,8 +171,8 @@ static bool demands_optimisation(const char *errors) {
 }
 
 /* Runs clang with the project's flags and `mode`, again without the flags that it rejects. */
-static bool run(const CompileCommand *command, StringList *mode, ProcessResult *result,
-                Error *error) {
+static bool run(const CompileCommand *command, StringList *mode, const Text *input,
+                ProcessResult *result, Error *error) {
     const Clang *clang = find_clang(error);
     if (!clang)
         return false;
@@ -177,7 +180,7 @@ static bool run(const CompileCommand *command, StringList *mode, ProcessResult *
     vector_assign(&flags, &command->flags);
     bool exited = false, optimised = false;
     for (int attempt = 0; attempt < MOST_ATTEMPTS; attempt++) {
-        exited = run_once(command, clang, &flags, mode, result, error);
+        exited = run_once(command, clang, &flags, mode, input, result, error);
         const char *errors = text_string(&result->errors);
         if (!exited || result->status == 0)
             break;
@@ -193,19 +196,23 @@ static bool run(const CompileCommand *command, StringList *mode, ProcessResult *
            (result->status == 0 || explain_failure(command, text_string(&result->errors), error));
 }
 
-bool clang_compile(const CompileCommand *command, bool unused_too, Text *bitcode,
+bool clang_compile(const CompileCommand *command, const FrontOptions *options, Text *bitcode,
                    StringList *dependencies, Error *error) {
     StringList mode = {0}, read = {0};
     add_all(&mode, bitcode_flags);
     vector_push(&mode, intern_format("-fdebug-compilation-dir=%s", command->directory));
-    if (unused_too)
-        vector_push(&mode, "-femit-all-decls");
+    Text keeper = keeper_write(command, options);
+    if (keeper.length)
+        add_all(&mode,
+                (const char *const[]){"-Xclang", "-include", "-Xclang", PROCESS_INPUT_PATH, NULL});
     ProcessResult result = {0};
-    bool compiled = run(command, &mode, &result, error);
+    bool compiled = run(command, &mode, &keeper, &result, error);
+    text_free(&keeper);
     if (dependencies)
         words_split_prerequisites(text_string(&result.side), &read);
     vector_each (file, &read)
-        vector_push(dependencies, path_absolute(command->directory, *file));
+        if (strcmp(*file, PROCESS_INPUT_PATH) != 0)
+            vector_push(dependencies, path_absolute(command->directory, *file));
     *bitcode = result.output;
     result.output = (Text){0};
     process_result_free(&result);
@@ -235,7 +242,7 @@ const char *front_macro_expansion(const CompileCommand *command, const char *nam
     add_all(&mode, (const char *const[]){"-E", "-dM", NULL});
     ProcessResult result = {0};
     Error ignored = {0}; /* front_compile reports the same one */
-    bool listed = run(command, &mode, &result, &ignored);
+    bool listed = run(command, &mode, NULL, &result, &ignored);
     const char *expansion = listed ? find_definition(text_string(&result.output), name) : NULL;
     process_result_free(&result);
     vector_free(&mode);

@@ -4,6 +4,6 @@
 #include "front/front.h"
 
 /* Compiles to unoptimised bitcode with debug information, and adds the files read to
- * `dependencies`, if that is given. `unused_too` asks for the functions that nothing uses. */
-bool clang_compile(const CompileCommand *command, bool unused_too, Text *bitcode,
+ * `dependencies`, if that is given. The bitcode may hold the function of keeper.h. */
+bool clang_compile(const CompileCommand *command, const FrontOptions *options, Text *bitcode,
                    StringList *dependencies, Error *error);

@@ -7,6 +7,7 @@
 #include "base/process.h"
 #include "front/clang.h"
 #include "front/commands.h"
+#include "front/keeper.h"
 #include "front/lower.h"
 #include "front/symbols.h"
 
@@ -94,7 +95,7 @@ static bool read_ir(const CompileCommand *command, Text *code, Error *error) {
     return valid;
 }
 
-static Program *lower_unit(Unit *unit, const FrontOptions *options) {
+static Program *lower_unit(Unit *unit) {
     LLVMModuleRef module = unit->module;
     /* Only as calls can the C API see the records that declare variables. */
     LLVMSetIsNewDbgInfoFormat(module, false);
@@ -104,8 +105,7 @@ static Program *lower_unit(Unit *unit, const FrontOptions *options) {
     Program *program = unit->program = alloc_zeroed(1, sizeof(Program));
     program->pointer_width = LLVMPointerSize(unit->layout) * 8;
     program->big_endian = LLVMByteOrder(unit->layout) == LLVMBigEndian;
-    if (options)
-        symbols_drop_unused(unit, options);
+    keeper_remove(module);
     symbols_declare(unit);
     for (LLVMValueRef at = LLVMGetFirstFunction(module); at; at = LLVMGetNextFunction(at)) {
         if (LLVMIsDeclaration(at) || !symbols_is_source(at))
@@ -123,12 +123,11 @@ static Program *lower_unit(Unit *unit, const FrontOptions *options) {
     return program;
 }
 
-/* `options` is given if the code holds unused functions that are to be dropped. */
 static Program *lower_code(const CompileCommand *command, const Text *code,
-                           const FrontOptions *options, StringList *dependencies, Error *error) {
+                           StringList *dependencies, Error *error) {
     Unit unit = {.locator = {.command = command, .current_directory = path_current()}};
     const char *fault = parse(&unit, code);
-    Program *program = fault ? NULL : lower_unit(&unit, options);
+    Program *program = fault ? NULL : lower_unit(&unit);
     if (fault)
         explain_bad_ir((Location){.file = command_spelling(command)}, fault, error);
     vector_each (file, &unit.locator.files)
@@ -139,8 +138,7 @@ static Program *lower_code(const CompileCommand *command, const Text *code,
     return program;
 }
 
-/* Emitting unused functions costs more than the rest, as headers are full of them. So it is done
- * only for a file whose text has a wanted name. */
+/* A file whose text has no wanted name is compiled as ever, so that its cached IR stays valid. */
 bool front_needs_unused(const CompileCommand *command, const FrontOptions *options) {
     if (!options || options->all_functions || !options->wanted.count)
         return options && options->all_functions;
@@ -176,11 +174,11 @@ Program *front_compile(const CompileCommand *command, const FrontOptions *option
         vector_push(dependencies, command->path);
     Text code = {0};
     bool is_ir = command_is_ir(command->path);
-    bool unused_too = !is_ir && front_needs_unused(command, options);
+    if (!is_ir && !front_needs_unused(command, options))
+        options = NULL;
     bool ready = is_ir ? read_ir(command, &code, error)
-                       : clang_compile(command, unused_too, &code, dependencies, error);
-    Program *program =
-        ready ? lower_code(command, &code, unused_too ? options : NULL, dependencies, error) : NULL;
+                       : clang_compile(command, options, &code, dependencies, error);
+    Program *program = ready ? lower_code(command, &code, dependencies, error) : NULL;
     text_free(&code);
     if (dependencies)
         drop_repeats(dependencies, first_dependency);

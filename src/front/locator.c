@@ -88,7 +88,9 @@ static bool count_braces(SourceSpan line, uint32_t *depth) {
             quote = byte;
         *depth += !quote && byte == '{';
         /* Branches of an #if may each open a brace, so one in the first column closes them all. */
-        if (!quote && byte == '}' && *depth && (--*depth == 0 || at == 0))
+        if (quote || byte != '}' || !*depth)
+            continue;
+        if (--*depth == 0 || at == 0)
             return true;
     }
     return false;

@@ -129,9 +129,9 @@ static ValueId lower_computation(Lowering *lowering, LLVMValueRef operation, LLV
     case LLVMTrunc:
     case LLVMZExt:
     case LLVMSExt:
-        return on_vectors ? lower_unknown(lowering, operation) : lower_cast(lowering, operation);
     case LLVMPtrToInt:
     case LLVMIntToPtr:
+        return on_vectors ? lower_unknown(lowering, operation) : lower_cast(lowering, operation);
     case LLVMBitCast:
     case LLVMAddrSpaceCast:
     case LLVMFreeze:

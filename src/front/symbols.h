@@ -12,8 +12,5 @@ SymbolId symbols_id(Unit *unit, LLVMValueRef global);
 /* Whether the global is the program's own, and not one of the compiler's devices. */
 bool symbols_is_source(LLVMValueRef global);
 
-/* Deletes what is static and unused, except for the functions that `options` ask for. */
-void symbols_drop_unused(Unit *unit, const FrontOptions *options);
-
 /* Sets the bytes and relocations of `symbol`. False if some part is beyond us. */
 bool initializer_lower(Unit *unit, SymbolId symbol, LLVMValueRef initializer);

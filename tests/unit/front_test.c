@@ -166,6 +166,22 @@ static void unused_functions_come_only_when_wanted(void **state) {
     vector_free(&dependencies);
 }
 
+static void all_functions_are_those_of_the_main_file(void **state) {
+    (void)state;
+    support_write("spare.h", "static inline void spare(void) {}");
+    const char *source = "static int\nidle(int n) { if (n) { return 1; } return 0; }\n"
+                         "static inline void also(void) {} void never(void);";
+    Program *programs[] = {support_compile(intern_format("#include \"spare.h\"\n%s", source)),
+                           support_compile_as("test.i", source, "")};
+    for (size_t i = 0; i < COUNT_OF(programs); i++) {
+        assert_int_equal(programs[i]->symbols.count, 2);
+        const Symbol *idle = ir_symbol(programs[i], support_symbol(programs[i], "idle"));
+        assert_true(idle->internal && !idle->address_taken && idle->function->parameter_count == 1);
+        assert_ptr_equal(idle->function->unit, idle->function->location.file);
+        program_free(programs[i]);
+    }
+}
+
 static Error failure_with_clang(const char *name, const char *script) {
     const char *path = support_write(name, intern_format("#!/bin/sh\n%s\n", script));
     chmod(path, 0700);
@@ -196,6 +212,7 @@ cmocka_unit_test(bad_input_names_the_file_and_the_cause),
 cmocka_unit_test(flags_that_clang_rejects_are_left_out),
 cmocka_unit_test(ir_without_debug_information_is_located_in_its_file),
 cmocka_unit_test(unused_functions_come_only_when_wanted),
+cmocka_unit_test(all_functions_are_those_of_the_main_file),
 cmocka_unit_test(a_wrong_clang_is_named_with_the_cure),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
