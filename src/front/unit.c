@@ -86,7 +86,19 @@ bool unit_integer(LLVMValueRef value, int64_t *number) {
     return true;
 }
 
+/* PowerPC's long double is a sum of two doubles, whose bits LLVM will not give. The second is taken
+ * as 0. */
+static uint64_t leading_double(LLVMValueRef constant) {
+    LLVMBool inexact = false;
+    double number = LLVMConstRealGetDouble(constant, &inexact);
+    uint64_t bits = 0;
+    memcpy(&bits, &number, sizeof bits);
+    return bits;
+}
+
 uint64_t unit_constant_word(const Unit *unit, LLVMValueRef constant, uint32_t index) {
+    if (LLVMGetTypeKind(LLVMTypeOf(constant)) == LLVMPPC_FP128TypeKind)
+        return index == unit->program->big_endian ? leading_double(constant) : 0;
     uint32_t width = (uint32_t)LLVMSizeOfTypeInBits(unit->layout, LLVMTypeOf(constant));
     LLVMTypeRef integer = LLVMIntTypeInContext(unit->context, width);
     constant = LLVMConstBitCast(constant, integer);
