@@ -41,7 +41,7 @@ class Cache(AssayTest):
         self.assertEqual(self.check()[:2], (0, 0))
         self.assertEqual(self.check("--strict")[:2], (0, 4))
         self.assertEqual(self.check("--rule", "lock")[:2], (0, 4))
-        self.assertEqual(self.check("--entry", "device_lock")[:2], (1, 1))
+        self.assertEqual(self.check("--entry", "device_lock")[:2], (2, 1))
         self.write("wrappers.c", HARMLESS_WRAPPERS)
         compiled, _, output = self.check()
         self.assertEqual((compiled, errors(json.loads(output))), (1, []))
