@@ -18,7 +18,10 @@ static void add_described(Touches *touches, const Function *function, ValueId va
     const Instr *call = ir_instr(function, value);
     for (uint32_t i = 1; i < call->operand_count; i++) {
         ValueId argument = ir_operand(function, call, i);
-        if (argument_in(library->writes, i - 1))
+        uint32_t fixed = library_write_bytes(library, ir_instr(function, argument)->width);
+        if (argument_in(library->writes, i - 1) && fixed)
+            vector_push(touches, (Touch){TOUCH_CLOBBER, argument, NO_ID, fixed, 0});
+        else if (argument_in(library->writes, i - 1))
             add_range(touches, function, TOUCH_CLOBBER, argument,
                       touches_argument(function, call, library->write_size));
         else if (argument_in(library->reads, i - 1) || (library->format && i >= library->format))

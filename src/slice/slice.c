@@ -5,18 +5,49 @@
 #include "slice/dump.h"
 #include "slice/guards.h"
 
-struct Slicer {
-    Shapes shapes;
-};
-
-struct Slice {
+/* The costly part of a slice, which is the same with `results` and without. */
+typedef struct {
     Task task;
-    Shapes *shapes;
     Reach reach;
     const char *kept_whole; /* why nothing is sliced away, or NULL */
     PointsTo points;
+} Analysis;
+
+struct Slicer {
+    Shapes shapes;
+    Analysis *spare; /* that of the slice which was freed last */
+};
+
+struct Slice {
+    Slicer *slicer;
+    Analysis *analysis;
     Marks marks;
 };
+
+static Analysis *analysis_new(Shapes *shapes, const Task *task) {
+    Analysis *analysis = alloc_zeroed(1, sizeof(Analysis));
+    analysis->task = *task;
+    analysis->reach = reach_compute(&shapes->graph, task);
+    if (analysis->reach.jumps)
+        analysis->kept_whole = "setjmp or longjmp may be called";
+    else if (!points_to_solve(&analysis->points, shapes, &analysis->task,
+                              criteria_tracked_width(task, &analysis->reach)))
+        analysis->kept_whole = "the points-to analysis ran out of budget";
+    return analysis;
+}
+
+static void analysis_free(Analysis *analysis) {
+    if (!analysis)
+        return;
+    points_to_free(&analysis->points);
+    reach_free(&analysis->reach);
+    free(analysis);
+}
+
+static bool analysis_serves(const Analysis *analysis, const Task *task) {
+    return analysis && analysis->task.entry == task->entry && analysis->task.rule == task->rule &&
+           analysis->task.goal == task->goal && analysis->task.program_start == task->program_start;
+}
 
 Slicer *slicer_new(const Instrumented *code) {
     Slicer *slicer = alloc_zeroed(1, sizeof(Slicer));
@@ -27,17 +58,18 @@ Slicer *slicer_new(const Instrumented *code) {
 void slicer_free(Slicer *slicer) {
     if (!slicer)
         return;
+    analysis_free(slicer->spare);
     shapes_free(&slicer->shapes);
     free(slicer);
 }
 
 static void mark(Slice *slice, bool results) {
     Marks *marks = &slice->marks;
-    marks_init(marks, &slice->points);
+    marks_init(marks, &slice->analysis->points);
     References references = references_new(marks);
     criteria_mark(marks, &references, results);
     marks_close(marks);
-    if (slice->task.goal == GOAL_NULL || slice->task.goal == GOAL_DIVISION) {
+    if (slice->analysis->task.goal == GOAL_NULL || slice->analysis->task.goal == GOAL_DIVISION) {
         guards_keep_zero_tests(marks);
         marks_close(marks);
     }
@@ -47,15 +79,15 @@ static void mark(Slice *slice, bool results) {
 
 Slice *slice_compute(Slicer *slicer, const Task *task, bool results) {
     Slice *slice = alloc_zeroed(1, sizeof(Slice));
-    slice->task = *task;
-    slice->shapes = &slicer->shapes;
-    slice->reach = reach_compute(&slicer->shapes.graph, task);
-    if (slice->reach.jumps)
-        slice->kept_whole = "setjmp or longjmp may be called";
-    else if (!points_to_solve(&slice->points, slice->shapes, &slice->task,
-                              criteria_tracked_width(task, &slice->reach)))
-        slice->kept_whole = "the points-to analysis ran out of budget";
-    else
+    slice->slicer = slicer;
+    if (analysis_serves(slicer->spare, task)) {
+        slice->analysis = slicer->spare;
+        slice->analysis->task = *task;
+        slicer->spare = NULL;
+    } else {
+        slice->analysis = analysis_new(&slicer->shapes, task);
+    }
+    if (!slice->analysis->kept_whole)
         mark(slice, results);
     return slice;
 }
@@ -64,8 +96,8 @@ void slice_free(Slice *slice) {
     if (!slice)
         return;
     marks_free(&slice->marks);
-    points_to_free(&slice->points);
-    reach_free(&slice->reach);
+    analysis_free(slice->slicer->spare);
+    slice->slicer->spare = slice->analysis;
     free(slice);
 }
 
@@ -88,8 +120,8 @@ static bool is_kept(const FunctionMarks *marked, ValueId value) {
 }
 
 SliceSize slice_size(const Slice *slice) {
-    if (slice->kept_whole)
-        return whole_size(slice->task.code->program, &slice->reach);
+    if (slice->analysis->kept_whole)
+        return whole_size(slice->analysis->task.code->program, &slice->analysis->reach);
     SliceSize size = {0};
     vector_each (marked, &slice->marks.functions) {
         const Function *function = marked->shape->function;
@@ -133,9 +165,10 @@ void slice_lines(const Slice *slice, const char *file, IndexList *kept, IndexLis
     IndexList codes = {0};
     vector_each (marked, &slice->marks.functions)
         add_lines(marked->shape->function, marked, file, &codes);
-    if (slice->kept_whole)
-        vector_each (symbol, &slice->reach.functions)
-            add_lines(ir_symbol(slice->task.code->program, *symbol)->function, NULL, file, &codes);
+    if (slice->analysis->kept_whole)
+        vector_each (symbol, &slice->analysis->reach.functions)
+            add_lines(ir_symbol(slice->analysis->task.code->program, *symbol)->function, NULL, file,
+                      &codes);
     if (codes.count)
         qsort(codes.items, codes.count, sizeof(uint32_t), compare_codes);
     for (uint32_t i = 0; i < codes.count; i++) {
@@ -147,8 +180,8 @@ void slice_lines(const Slice *slice, const char *file, IndexList *kept, IndexLis
 }
 
 void slice_dump(const Slice *slice, Text *out) {
-    if (slice->kept_whole)
-        text_format(out, "all is kept: %s\n", slice->kept_whole);
+    if (slice->analysis->kept_whole)
+        text_format(out, "all is kept: %s\n", slice->analysis->kept_whole);
     else
         slice_dump_marks(&slice->marks, out);
 }

@@ -28,6 +28,7 @@ typedef struct {
 } SliceSize;
 
 Slicer *slicer_new(const Instrumented *code);
+/* Its slices must be freed first. */
 void slicer_free(Slicer *slicer);
 
 /* With `results`, the slice also keeps what the entry tells its caller: its return value and what

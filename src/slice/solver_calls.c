@@ -1,7 +1,7 @@
 /* The points-to rules for calls and returns. */
 #include "slice/solver.h"
 
-enum { MAX_CLONED_SIZE = 120, MAX_CLONE_DEPTH = 12, MAX_NODES_FOR_CLONING = 20000 };
+enum { MAX_CLONED_SIZE = 120, MAX_CLONE_DEPTH = 12, MAX_NODES_FOR_CLONING = 6000 };
 
 InstanceId solver_instantiate(PointsTo *points, SymbolId symbol, InstanceId parent) {
     const Shape *shape = shape_of(points->shapes, symbol);
