@@ -5,6 +5,8 @@
 #include "exec/machines.h"
 #include "exec/ownership.h"
 #include "exec/path.h"
+#include "exec/stale.h"
+#include "exec/cells.h"
 #include "exec/summary.h"
 #include "exec/values.h"
 
@@ -44,6 +46,7 @@ bool access_load(Run *run, State *state, const Instr *instr) {
     if (run->mode == SEARCH_EXACT && unknown_is(engine, value, TAG_CONTENT) &&
         !map_get(&engine->first_read, value))
         map_put(&engine->first_read, value, engine_here(engine, state));
+    stale_after_load(run, state, from, instr->width / 8);
     values_set(run, state, value);
     return true;
 }
@@ -70,9 +73,14 @@ bool access_store(Run *run, State *state, const Instr *instr) {
     if (!access_touch(run, state, to))
         return false;
     bool pointer = ir_instr(function, ir_operand(function, instr, 1))->flags & INSTR_POINTER;
-    summary_note_write(run, to, term_width(engine->terms, value) / 8);
+    uint32_t size = term_width(engine->terms, value) / 8;
+    const Cell *cell = cells_find(state, to.at, size);
+    TermId old = cell ? cell->value : 0;
+    summary_note_write(run, to, size);
+    if (pointer)
+        stale_after_store(run, state, to);
     memory_write(engine, state, to, value, pointer);
-    ownership_stored(run, state, to.at.base, value);
+    ownership_stored(run, state, to.at.base, old, value);
     if (run->has_results)
         note_answer(engine, state, to, value);
     return true;

@@ -228,7 +228,7 @@ static bool keeps_machine(Run *run, State *state, uint32_t index) {
         machine->forgotten = true;
         return engine->uses[EVENT_RETURN] && !repeats(state, index);
     }
-    if (machine->broken)
+    if (machine->broken || machine->parked)
         return false;
     if (collect_reaches(engine, state, base)) {
         if (run->mode != SEARCH_MERGING)

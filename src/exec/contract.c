@@ -98,6 +98,11 @@ static void compare(Run *run, const Exit *exit, const Exit *balanced) {
     if (!exit->alarm.transition || !machine_rests(&balanced->alarm.machine) ||
         !same_object(machine, &balanced->alarm.machine))
         return;
+    const Instr *opening = engine_instr(engine, balanced->alarm.machine.left);
+    const Transition *nested =
+        opening->op == OP_FIRE ? machine_transition(engine->rule, machine->start, fire_event(opening)) : NULL;
+    if (machine->start.state && nested && nested->change > 0 && machine->origin != balanced->alarm.machine.last)
+        return; /* The balanced pair would nest inside the caller's hold. */
     Judgement judgement =
         machine_same(machine->start, initial) ? judge_keeping(engine, exit, balanced) : CONTESTED;
     if (judgement == AGREE)
@@ -178,6 +183,7 @@ void contract_exit(Run *run, State *state, TermId result, SiteId site) {
     Engine *engine = run->engine;
     if (!engine->rule)
         return;
+    ownership_yield(state);
     if (result)
         ownership_escape(run, state, result);
     ownership_end_locals(run, state, 0, site);

@@ -215,6 +215,8 @@ static bool use_arguments(const Call *call) {
         if (uses_pointer(call, i, strings) && !use_argument(call, i, strings, epoch))
             return false;
     }
+    if (library->waits || library->keeps)
+        ownership_yield(call->state);
     if (library->waits) {
         summary_note_wait(run);
         memory_forget_shared_integers(run->engine, call->state, epoch);

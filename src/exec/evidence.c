@@ -30,7 +30,7 @@ static bool is_same_suspect(const Alarm *a, const Alarm *b) {
         return true;
     if (a->transition->error != b->transition->error)
         return false;
-    return ends_life(a) ? a->machine.origin == b->machine.origin : a->site == b->site;
+    return ends_life(a) ? a->machine.left == b->machine.left : a->site == b->site;
 }
 
 static void add_suspect(Alarms *alarms, const Alarm *alarm) {
@@ -65,7 +65,7 @@ static uint64_t identity_of(Engine *engine, const Alarm *alarm) {
     uint64_t place = map_pair(engine_context_at(engine, at.context)->function, at.value);
     /* Two objects may fail at one place. A task with a place wants to hear of each. */
     if (alarm->transition && engine->task->place.line)
-        place = hash_mix(place, alarm->machine.origin);
+        place = hash_mix(place, alarm->machine.left);
     return hash_mix(place, (error * 2) + alarm->contested);
 }
 

@@ -5,6 +5,7 @@
 #include "exec/described.h"
 #include "exec/ownership.h"
 #include "exec/path.h"
+#include "exec/stale.h"
 #include "exec/summary.h"
 #include "exec/values.h"
 
@@ -87,6 +88,10 @@ static void call_unknown(Run *run, State *state, const Instr *call) {
     vector_each (argument, &arguments)
         if (address_is_pointer(engine, *argument))
             overwrite(run, state, address_of(engine, *argument).base, epoch);
+    if (!is_event) {
+        ownership_yield(state);
+        stale_after_call(run, state, &arguments);
+    }
     vector_free(&arguments);
     if (!engine->rule && !is_event) {
         summary_note_wait(run);

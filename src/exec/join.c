@@ -36,7 +36,7 @@ static void join_registers(Pairing *pairing) {
 
 static bool alike(const Machine *a, const Machine *b) {
     return machine_same(a->start, b->start) && machine_same(a->now, b->now) &&
-           a->broken == b->broken && a->forgotten == b->forgotten;
+           a->broken == b->broken && a->forgotten == b->forgotten && a->parked == b->parked;
 }
 
 static bool has_twin(const State *state, const Machine *machine) {

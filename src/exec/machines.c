@@ -24,7 +24,7 @@ bool machines_can_be_lost(const Engine *engine, const Machine *machine) {
 }
 
 bool machines_active(const Engine *engine, const Machine *machine) {
-    return !machine_rests(machine) &&
+    return !machine_rests(machine) && !machine->parked &&
            (engine->uses[EVENT_RETURN] || machines_can_be_lost(engine, machine));
 }
 
@@ -43,6 +43,8 @@ void machines_raise(Run *run, const State *state, Alarm alarm) {
         return;
     alarm.trace = state->trace;
     alarm.doubt = alarm.doubt ? alarm.doubt : state->doubt;
+    if (alarm.machine.unsure)
+        alarm.doubt = alarm.site;
     run->on_alarm(run, &alarm);
 }
 
@@ -53,6 +55,7 @@ static bool is_error(const Transition *transition) {
 void machines_step(Run *run, State *state, Machine *machine, EventId event, SiteId site) {
     Engine *engine = run->engine;
     const Transition *transition = machine_transition(engine->rule, machine->now, event);
+    machine->parked &= event == EVENT_DEREF && !transition;
     if (machine->broken || (!transition && event < EVENT_FIRST_DECLARED))
         return;
     if (is_error(transition)) {
@@ -223,6 +226,24 @@ static TermId plain_key(Run *run, State *state, Firing firing) {
     return term_width(terms, key) > 64 ? term_extract(terms, key, 0, 64) : key;
 }
 
+/* A callee's own pair of events says nothing of the start, if it would nest inside a hold. */
+static void reconsider_start(Run *run, const State *state, Machine *machine, EventId event) {
+    Engine *engine = run->engine;
+    const Instr *opening = engine_instr(engine, machine->left);
+    if (run->strict || !machine_rests(machine) || opening->op != OP_FIRE ||
+        address_is_private(engine, state, machines_base(engine, machine)))
+        return;
+    MachineState held = machine_implied_start(engine->rule, event);
+    const Transition *nested = machine_transition(engine->rule, held, fire_event(opening));
+    ContextId pair = engine_common_context(engine, engine_site_at(engine, machine->left).context,
+                                           engine_site_at(engine, machine->last).context);
+    if (!held.state || !nested || is_error(nested) || nested->change <= 0 ||
+        engine_common_context(engine, pair, state_frame(state)->context) == pair)
+        return;
+    machine->start = machine->now = held;
+    machine->origin = engine_here(engine, state);
+}
+
 static void fire_found(Run *run, State *state, Firing firing, uint32_t index) {
     Engine *engine = run->engine;
     if (index == NO_ID)
@@ -230,6 +251,7 @@ static void fire_found(Run *run, State *state, Firing firing, uint32_t index) {
     else if (state->machines.items[index].maybe)
         index = make_definite(run, state, index);
     Machine *machine = &state->machines.items[index];
+    reconsider_start(run, state, machine, firing.event);
     if (firing.pointer && run->mode != SEARCH_MERGING && !machine->broken &&
         is_error(machine_transition(engine->rule, machine->now, firing.event)) &&
         !path_split(run, state, firing.key, path_nonzero(run, firing.key)))
@@ -264,7 +286,7 @@ void machines_signal(Run *run, State *state, EventId event, TermId base) {
     for (uint32_t i = 0; base && engine->uses[event] && i < state->machines.count; i++) {
         Machine *machine = &state->machines.items[i];
         if (machine->broken || machine->forgotten ||
-            !machine_transition(engine->rule, machine->now, event))
+            !(machine->parked || machine_transition(engine->rule, machine->now, event)))
             continue;
         TermId own = machines_base(engine, machine);
         if (own == base)

@@ -52,13 +52,50 @@ static bool is_shared(Engine *engine, const State *state, TermId base) {
     return true;
 }
 
-void ownership_stored(Run *run, State *state, TermId base, TermId value) {
-    if (!term_is(run->engine->terms, value, TERM_CONSTANT) && is_shared(run->engine, state, base))
-        ownership_escape(run, state, value);
+static Machine *machine_on(const State *state, TermId key) {
+    vector_each (machine, &state->machines)
+        if (machine->key == key && !machine->broken)
+            return machine;
+    return NULL;
+}
+
+static void take_back(State *state, Machine *machine) {
+    machine->parked = false;
+    if (machine->maybe)
+        return;
+    machine->now = machine->before_escape;
+    vector_each (mark, &state->marks)
+        if (mark->base == machine->key)
+            mark->flags &= ~(uint32_t)(MARK_ESCAPED | MARK_SURELY_ESCAPED);
+}
+
+void ownership_stored(Run *run, State *state, TermId base, TermId old, TermId value) {
+    Engine *engine = run->engine;
+    if (old == value || !is_shared(engine, state, base))
+        return;
+    Machine *dropped = old ? machine_on(state, old) : NULL, *stored = machine_on(state, value);
+    if (dropped && dropped->parked)
+        take_back(state, dropped);
+    if (term_is(engine->terms, value, TERM_CONSTANT))
+        return;
+    bool parks = stored && machines_can_be_lost(engine, stored) &&
+                 address_is_private(engine, state, value);
+    MachineState before = stored ? stored->now : (MachineState){0};
+    ownership_escape(run, state, value);
+    if (parks && !machines_can_be_lost(engine, stored)) {
+        stored->parked = true;
+        stored->before_escape = before;
+    }
+}
+
+void ownership_yield(State *state) {
+    vector_each (machine, &state->machines)
+        machine->parked = false;
 }
 
 void ownership_copied(Run *run, State *state, TermId to, TermId from) {
     Engine *engine = run->engine;
+    ownership_yield(state);
     if (!is_made(engine, from) || !is_shared(engine, state, to))
         return;
     CellRange cells = cells_of(state, to);

@@ -7,9 +7,13 @@
  * machine took notice, or would have taken a dereference for an error. */
 bool ownership_escape(Run *run, State *state, TermId value);
 
-/* To be called after values were put into the object `base`. */
-void ownership_stored(Run *run, State *state, TermId base, TermId value);
+/* To be called after values were put into the object `base`, in place of `old` if that is known.
+ * An object whose one way out is overwritten, before unseen code could run, has not escaped. */
+void ownership_stored(Run *run, State *state, TermId base, TermId old, TermId value);
 void ownership_copied(Run *run, State *state, TermId to, TermId from);
+
+/* Unseen code runs, and may take whatever has escaped. */
+void ownership_yield(State *state);
 
 /* A source variable of the innermost frame takes a value. */
 void ownership_bind(Run *run, State *state, uint64_t variable, TermId value);

@@ -13,7 +13,8 @@ typedef struct {
 
 /* A `return` statement that the slice dropped may change where an object's life ends. */
 static bool is_same_error(Engine *engine, const Alarm *a, const Alarm *b) {
-    if (a->transition != b->transition || a->machine.origin != b->machine.origin)
+    bool same_object = machine_rests(&a->machine) || a->machine.left == b->machine.left;
+    if (a->transition != b->transition || !same_object || b->machine.unsure)
         return false;
     if (a->site == b->site)
         return true;

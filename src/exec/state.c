@@ -114,8 +114,9 @@ static uint64_t hash_machine(const Machine *machine) {
         return hash_mix(1, machine->origin);
     uint64_t states = map_pair((uint32_t)machine->start.state << 16 | machine->start.count,
                                (uint32_t)machine->now.state << 16 | machine->now.count);
-    return hash_mix(states,
-                    map_pair(machine->key, (uint32_t)machine->maybe << 1 | machine->broken));
+    uint32_t flags = (uint32_t)machine->maybe << 3 | (uint32_t)machine->unsure << 2 |
+                     (uint32_t)machine->parked << 1 | machine->broken;
+    return hash_mix(states, map_pair(machine->key, flags));
 }
 
 /* Sums where the order of items is an accident of their ids. */

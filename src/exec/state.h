@@ -42,6 +42,7 @@ typedef struct {
     uint8_t size;
     bool written; /* it may differ from what lies beneath */
     bool pointer;
+    bool shaken; /* see stale.h */
 } Cell;
 
 /* What lies beneath the cells in a range of an object: a byte, repeated, or the unknown contents
@@ -76,6 +77,9 @@ typedef struct {
     bool maybe;      /* some of the paths merged into this state do not have it */
     bool broken;     /* it has had its error, and is silent */
     bool forgotten;  /* at rest, and the path has no way to its key any more */
+    bool unsure;     /* see stale.h */
+    bool parked;     /* its object escaped by one store, which an overwrite undoes: */
+    MachineState before_escape;
 } Machine;
 
 typedef VECTOR(Machine) Machines;
@@ -138,7 +142,7 @@ bool state_mark(State *state, TermId base, uint32_t flags);
 static inline bool machine_rests(const Machine *machine) {
     MachineState initial = {0};
     return machine_same(machine->start, initial) && machine_same(machine->now, initial) &&
-           !machine->broken;
+           !machine->broken && !machine->parked;
 }
 
 /* Equal for states at one place that behave alike from there on. */

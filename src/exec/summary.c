@@ -254,7 +254,7 @@ static bool fits(Run *run, State *state, const Summary *summary) {
     bool watches_objects =
         engine->uses[EVENT_DEREF] || engine->uses[EVENT_ESCAPE] || engine->uses[EVENT_LOST];
     vector_each (machine, &state->machines) {
-        if (machine_rests(machine) || machine->broken)
+        if (machine_rests(machine) || machine->broken || machine->parked)
             continue;
         if (watches_objects)
             return false;
@@ -325,6 +325,7 @@ static void apply_effects(Run *run, State *state, const Summary *summary) {
 static Next apply(Run *run, State *state, const Summary *summary) {
     Engine *engine = run->engine;
     const Instr *call = state_instr(state);
+    ownership_yield(state);
     if (summary->writes.count || summary->exposes || call->width >= engine->program->pointer_width)
         blur_all(run, state, summary);
     apply_effects(run, state, summary);

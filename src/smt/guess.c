@@ -177,3 +177,46 @@ bool guess_model(Logic *logic, const Facts *facts, const IndexList *variables, M
     evaluation_free(&search.evaluation);
     return holds && !search.evaluation.too_wide;
 }
+
+static Interval domain_of(Logic *logic, const Facts *facts, TermId variable) {
+    RangeId range = facts_find(facts, variable);
+    return range ? range_hull(&logic->ranges, range)
+                 : (Interval){0, bits_mask(term_width(&logic->terms, variable))};
+}
+
+/* Counts upwards. False after the last assignment. */
+static bool advance(Logic *logic, const Facts *facts, const IndexList *variables, Model *model) {
+    vector_each (variable, variables) {
+        Interval domain = domain_of(logic, facts, *variable);
+        uint64_t *value = map_at(model, *variable);
+        bool wraps = *value == domain.high;
+        *value = wraps ? domain.low : *value + 1;
+        if (!wraps)
+            return true;
+    }
+    return false;
+}
+
+Enumeration guess_exhaustively(Logic *logic, const Facts *facts, const IndexList *variables,
+                               uint64_t most, Model *model, uint64_t *tried) {
+    vector_each (variable, variables) {
+        Interval domain = domain_of(logic, facts, *variable);
+        if (domain.high - domain.low >= most)
+            return ENUMERATION_TOO_LARGE;
+        most /= domain.high - domain.low + 1;
+        map_put(model, *variable, domain.low);
+    }
+    Evaluation evaluation = {.terms = &logic->terms, .model = model};
+    bool holds = false;
+    do {
+        map_clear(&evaluation.known);
+        holds = true;
+        for (const Fact *fact = facts->items; holds && fact < facts->items + facts->count; fact++)
+            holds = range_has(&logic->ranges, fact->range, evaluate(&evaluation, fact->term));
+        ++*tried;
+    } while (!holds && !evaluation.too_wide && advance(logic, facts, variables, model));
+    evaluation_free(&evaluation);
+    if (evaluation.too_wide)
+        return ENUMERATION_TOO_LARGE;
+    return holds ? ENUMERATION_FOUND : ENUMERATION_NONE;
+}

@@ -12,5 +12,11 @@ typedef Map Model;
 /* The value of a term of at most 64 bits. False if it has wider parts. */
 bool model_evaluate(const Logic *logic, const Model *model, TermId term, uint64_t *value);
 
+typedef enum { ENUMERATION_NONE, ENUMERATION_FOUND, ENUMERATION_TOO_LARGE } Enumeration;
+
+/* Tries every assignment, if there are at most `most`. `tried` counts them. */
+Enumeration guess_exhaustively(Logic *logic, const Facts *facts, const IndexList *variables,
+                               uint64_t most, Model *model, uint64_t *tried);
+
 /* Tries to give `variables` values in `model` under which all `facts` hold. */
 bool guess_model(Logic *logic, const Facts *facts, const IndexList *variables, Model *model);

@@ -3,6 +3,8 @@
 /* The cost of Z3 in the executor's steps. */
 enum { WORK_OF_STARTING = 10000, WORK_OF_A_CALL = 600, UNITS_IN_A_STEP = 4 };
 
+enum { MOST_ASSIGNMENTS = 1024 };
+
 typedef struct {
     Facts facts;
     IndexList variables;
@@ -90,6 +92,10 @@ static SolverAnswer solve(Solver *solver, const Component *component, Model *mod
     solver->work += (uint64_t)component->facts.count * 2;
     if (guess_model(solver->logic, &component->facts, &component->variables, model))
         return SOLVER_SATISFIABLE;
+    Enumeration found = guess_exhaustively(solver->logic, &component->facts, &component->variables,
+                                           MOST_ASSIGNMENTS, model, &solver->work);
+    if (found != ENUMERATION_TOO_LARGE)
+        return found == ENUMERATION_FOUND ? SOLVER_SATISFIABLE : SOLVER_UNSATISFIABLE;
     if (!solver->bridge) {
         solver->bridge = z3_bridge_new(solver->logic, solver->units);
         solver->work += WORK_OF_STARTING;

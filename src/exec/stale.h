@@ -1,0 +1,16 @@
+/* References that may be out of date in reality, though not in the model.
+ *
+ * The model has unknown functions leave memory alone, and unknown pointers lead to different
+ * objects. Unlinking a node breaks both: the list's head changes through a call, or through the
+ * node's back pointer. So such calls and stores *shake* the cells that they could really change,
+ * and a released object that is read back from a shaken cell makes its machine *unsure*. An unsure
+ * machine's errors leave the check undecided. Proofs are not affected. */
+#pragma once
+
+#include "exec/memory.h"
+
+/* A pointer is stored. */
+void stale_after_store(Run *run, State *state, Place to);
+/* A function of which nothing is known gets these arguments. */
+void stale_after_call(Run *run, State *state, const IndexList *arguments);
+void stale_after_load(Run *run, State *state, Place from, uint32_t size);
