@@ -31,9 +31,8 @@ bool access_touch(Run *run, State *state, Place place) {
         return !state->infeasible;
     if (path_is_null(run, state, place.at))
         return false;
-    if (base && run->mode != SEARCH_MERGING && term_has(run->engine->terms, base, TERM_POINTER) &&
-        !term_has(run->engine->terms, base, TERM_DOUBTFUL))
-        path_assume(run, state, base, path_nonzero(run, base));
+    if (base && run->mode != SEARCH_MERGING)
+        path_assume_object(run, state, base);
     return !state->infeasible;
 }
 
@@ -42,6 +41,7 @@ bool access_load(Run *run, State *state, const Instr *instr) {
     Place from = access_place(run, state, 0);
     if (!access_touch(run, state, from))
         return false;
+    stale_before_load(run, state, from, instr->width / 8);
     TermId value = memory_read(engine, state, from, instr->width / 8, instr->flags & INSTR_POINTER);
     if (run->mode == SEARCH_EXACT && unknown_is(engine, value, TAG_CONTENT) &&
         !map_get(&engine->first_read, value))

@@ -6,6 +6,7 @@
 #include "exec/machines.h"
 #include "exec/ownership.h"
 #include "exec/path.h"
+#include "exec/plausible.h"
 #include "exec/summary.h"
 #include "exec/trace.h"
 #include "exec/values.h"
@@ -138,6 +139,7 @@ Next call_return(Run *run, State *state) {
             contract_exit(run, state, result, site);
         return NEXT_NONE;
     }
+    result = plausible_result(run, state, result);
     call_pop_frame(run, state, site);
     summary_note_cost(run, frame.plan->symbol, engine_work(engine) - frame.entered);
     if (result)

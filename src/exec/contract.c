@@ -4,6 +4,7 @@
 #include "exec/machines.h"
 #include "exec/ownership.h"
 #include "exec/path.h"
+#include "exec/plausible.h"
 
 enum { MOST_EXITS = 512 };
 
@@ -12,6 +13,7 @@ typedef struct {
     Alarm alarm;    /* what would be raised */
     RangeId result; /* RANGE_EMPTY: nothing is returned */
     bool blended;   /* the result stands for those of several paths */
+    bool owes_nothing; /* all machines are at rest */
     Told told;
 } Exit;
 
@@ -57,7 +59,7 @@ static RangeId failures(Engine *engine) {
     uint32_t width = value->width;
     if (!(value->flags & INSTR_POINTER))
         return range_between(engine->ranges, width, bits_sign(width), UINT64_MAX);
-    return range_between(engine->ranges, width, 0 - (uint64_t)LARGEST_ERROR_NUMBER, 0);
+    return range_complement(engine->ranges, width, path_valid_addresses(engine));
 }
 
 static bool told_apart(Told kept, Told given_back) {
@@ -95,7 +97,7 @@ static void compare(Run *run, const Exit *exit, const Exit *balanced) {
     Engine *engine = run->engine;
     const Machine *machine = &exit->alarm.machine;
     MachineState initial = {0};
-    if (!exit->alarm.transition || !machine_rests(&balanced->alarm.machine) ||
+    if (!exit->alarm.transition || !balanced->owes_nothing ||
         !same_object(machine, &balanced->alarm.machine))
         return;
     const Instr *opening = engine_instr(engine, balanced->alarm.machine.left);
@@ -110,6 +112,9 @@ static void compare(Run *run, const Exit *exit, const Exit *balanced) {
     Alarm alarm = exit->alarm;
     alarm.contested = judgement == CONTESTED;
     alarm.doubt = alarm.doubt ? alarm.doubt : balanced->alarm.doubt;
+    if (!alarm.doubt && machine->start.state &&
+        !plausible_always_gives_back(engine, &balanced->alarm.machine, machine->origin))
+        alarm.doubt = engine_doubt(engine, alarm.site, "two conditions that may go together");
     run->on_alarm(run, &alarm);
 }
 
@@ -134,7 +139,7 @@ static bool same_exit(const Exit *a, const Exit *b) {
     return x->key == y->key && x->origin == y->origin && x->last == y->last &&
            machine_same(x->start, y->start) && machine_same(x->now, y->now) &&
            a->alarm.site == b->alarm.site && a->result == b->result && a->told == b->told &&
-           a->blended == b->blended && !a->alarm.doubt == !b->alarm.doubt;
+           a->blended == b->blended && a->owes_nothing == b->owes_nothing && !a->alarm.doubt == !b->alarm.doubt;
 }
 
 static void record(Run *run, const State *state, const Exit *exit) {
@@ -179,6 +184,34 @@ static RangeId result_range(Run *run, const State *state, TermId result, const M
     return valid ? valid : range;
 }
 
+static bool is_owed(const Engine *engine, const Machine *machine) {
+    if (machine->start.state || machine->start.count)
+        return true;
+    const Transition *transition = machine_transition(engine->rule, machine->now, EVENT_RETURN);
+    return transition && transition->error != NO_ERROR;
+}
+
+static void judge_exit(Run *run, State *state, TermId result, SiteId site) {
+    Engine *engine = run->engine;
+    bool owes_nothing = true;
+    vector_each (machine, &state->machines)
+        owes_nothing &= machine->broken || !is_owed(engine, machine);
+    vector_each (machine, &state->machines) {
+        if (machine->broken || !(owes_nothing || is_owed(engine, machine)))
+            continue;
+        Exit exit = {alarm_of(engine, state, machine, site),
+                     result_range(run, state, result, machine),
+                     result && term_has(engine->terms, result, TERM_DOUBTFUL), owes_nothing,
+                     state->told};
+        if (!owes_nothing)
+            note_handover(run, machine);
+        if (run->mode == SEARCH_REPLAY && exit.alarm.transition)
+            run->on_alarm(run, &exit.alarm);
+        else if (run->mode != SEARCH_REPLAY && run->has_results)
+            record(run, state, &exit);
+    }
+}
+
 void contract_exit(Run *run, State *state, TermId result, SiteId site) {
     Engine *engine = run->engine;
     if (!engine->rule)
@@ -188,26 +221,15 @@ void contract_exit(Run *run, State *state, TermId result, SiteId site) {
         ownership_escape(run, state, result);
     ownership_end_locals(run, state, 0, site);
     vector_each (machine, &state->machines) {
-        if (machine->broken || machines_on_null(run, state, machine))
-            continue;
+        machine->broken |= machines_on_null(run, state, machine);
         TermId base = machines_base(engine, machine);
         if (address_is_created(engine, base) && !(state_marks(state, base) & MARK_SURELY_ESCAPED))
             machines_step(run, state, machine, EVENT_LOST, site);
         bool is_own = engine_instr(engine, machine->origin)->flags & INSTR_CREATES &&
                       address_is_private(engine, state, base);
-        if (run->strict || is_own) {
+        if (run->strict || is_own)
             machines_step(run, state, machine, EVENT_RETURN, site);
-        } else if (engine->uses[EVENT_RETURN] && !machine->broken && !state->infeasible) {
-            Exit exit = {alarm_of(engine, state, machine, site),
-                         result_range(run, state, result, machine),
-                         result && term_has(engine->terms, result, TERM_DOUBTFUL), state->told};
-            bool is_owed = exit.alarm.transition || machine->start.state || machine->start.count;
-            if (is_owed)
-                note_handover(run, machine);
-            if (run->mode == SEARCH_REPLAY && exit.alarm.transition)
-                run->on_alarm(run, &exit.alarm);
-            else if (run->mode != SEARCH_REPLAY && run->has_results)
-                record(run, state, &exit);
-        }
     }
+    if (!run->strict && engine->uses[EVENT_RETURN] && !state->infeasible)
+        judge_exit(run, state, result, site);
 }

@@ -8,12 +8,13 @@
 #include "exec/machines.h"
 #include "exec/ownership.h"
 #include "exec/path.h"
+#include "exec/stale.h"
 #include "exec/summary.h"
 #include "exec/values.h"
 
 #include <string.h>
 
-enum { FIRST_PAGE = 4096, JUMP_MARK_BYTES = 4 };
+enum { JUMP_MARK_BYTES = 4 };
 
 typedef struct {
     Run *run;
@@ -110,7 +111,7 @@ static TermId allocate(const Call *call) {
     Engine *engine = call->run->engine;
     uint32_t width = engine->program->pointer_width;
     TermId object = unknown_fresh(call->run, call->state, TAG_CREATED, width, true);
-    RangeId valid = range_between(engine->ranges, width, FIRST_PAGE, bits_sign(width) - 1);
+    RangeId valid = path_valid_addresses(engine);
     map_put(&engine->logic.bounds, object, range_union(engine->ranges, RANGE_ZERO, valid));
     if (call->library->zeroed)
         spans_put(call->state, (Span){object, term_constant(engine->terms, 8, 0), -OFFSET_LIMIT,
@@ -130,12 +131,30 @@ static TermId point_inside(const Call *call, TermId start) {
                     term_constant(engine->terms, width, 0));
 }
 
+static RangeId bounds_of(const Call *call, uint32_t width) {
+    int64_t largest = (int64_t)(bits_sign(width) - 1);
+    int64_t least = call->library->least < -largest ? -largest - 1 : call->library->least;
+    int64_t most = call->library->most > largest ? largest : call->library->most;
+    return range_between(call->run->engine->ranges, width, (uint64_t)least, (uint64_t)most);
+}
+
+/* Bounds on a result that is an argument say what is passed, where the path leaves that open. */
+static TermId pass_through(const Call *call, TermId value) {
+    Engine *engine = call->run->engine;
+    if (!call->library->bounded)
+        return value;
+    RangeId bounds = bounds_of(call, term_width(engine->terms, value));
+    if (range_intersect(engine->ranges, path_range(call->run, call->state, value), bounds))
+        path_assume(call->run, call->state, value, bounds);
+    return value;
+}
+
 static TermId result_of(const Call *call, SymbolId callee) {
     Engine *engine = call->run->engine;
     const LibraryFunction *library = call->library;
     const Instr *instr = call->instr;
     if (argument(call, library->returns))
-        return argument(call, library->returns);
+        return pass_through(call, argument(call, library->returns));
     if (is_pointer(call, library->returns_inside))
         return point_inside(call, argument(call, library->returns_inside));
     if (library->allocates && instr->width == engine->program->pointer_width)
@@ -144,13 +163,8 @@ static TermId result_of(const Call *call, SymbolId callee) {
     TermId result = library->pure ? values_pure_unknown(call->run, call->state, callee, 1)
                                   : unknown_fresh(call->run, call->state, tag, instr->width,
                                                   instr->flags & INSTR_POINTER);
-    if (library->bounded && instr->width > 1 && instr->width <= 64) {
-        int64_t largest = (int64_t)(bits_sign(instr->width) - 1);
-        int64_t least = library->least < -largest ? -largest - 1 : library->least;
-        int64_t most = library->most > largest ? largest : library->most;
-        map_put(&engine->logic.bounds, result,
-                range_between(engine->ranges, instr->width, (uint64_t)least, (uint64_t)most));
-    }
+    if (library->bounded && instr->width > 1 && instr->width <= 64)
+        map_put(&engine->logic.bounds, result, bounds_of(call, instr->width));
     return result;
 }
 
@@ -219,7 +233,11 @@ static bool use_arguments(const Call *call) {
         ownership_yield(call->state);
     if (library->waits) {
         summary_note_wait(run);
-        memory_forget_shared_integers(run->engine, call->state, epoch);
+        /* Only what waits on a condition, with its mutex, is expected to find things changed. */
+        if (is_pointer(call, 2))
+            memory_forget_shared_integers(run->engine, call->state, epoch);
+        else
+            stale_forget_shared_integers(run, call->state, epoch);
     }
     return move_bytes(call);
 }

@@ -32,6 +32,7 @@ void engine_free(Engine *engine) {
     vector_free(&engine->addresses);
     vector_free(&engine->stamps);
     vector_free(&engine->fires);
+    vector_free(&engine->reasons);
     vector_free(&engine->escapes);
     Map *maps[] = {&engine->context_ids,
                    &engine->site_ids,
@@ -42,7 +43,7 @@ void engine_free(Engine *engine) {
                    &engine->tested,
                    &engine->mentioned,
                    &engine->jump_targets,
-                   &engine->relied_on,
+                   &engine->relied_on, &engine->doubts,
                    NULL};
     for (Map **map = maps; *map; map++)
         map_free(*map);
@@ -132,6 +133,19 @@ void run_give_up(Run *run, const State *state, const char *reason) {
 void run_doubt(Run *run, State *state) {
     if (!state->doubt)
         state->doubt = engine_here(run->engine, state);
+}
+
+SiteId engine_doubt(Engine *engine, SiteId site, const char *reason) {
+    if (!map_get(&engine->doubts, site)) {
+        vector_push(&engine->reasons, reason);
+        map_put(&engine->doubts, site, engine->reasons.count);
+    }
+    return site;
+}
+
+const char *engine_reason_of_doubt(const Engine *engine, SiteId site) {
+    uint64_t place = map_get(&engine->doubts, site);
+    return place ? engine->reasons.items[place - 1] : "a value that is not modelled exactly";
 }
 
 bool run_in_slice(const Run *run, const State *state) {

@@ -64,6 +64,8 @@ typedef struct Engine {
     Map first_read; /* from a variable for initial memory to the site that read it */
     Map releases, gives, relied_on; /* what functions do with objects; see placement.h */
     Map jump_targets;               /* the sites of the setjmp calls that ran */
+    Map doubts; /* from a site to its place in `reasons`, plus one */
+    StringList reasons;
     Map tested;                     /* the terms that were compared with zero */
     bool zero_evidence;             /* the code makes or tests for a zero that the place may use */
     SiteId unknown_input;           /* the place uses a value that is merely unknown */
@@ -152,5 +154,9 @@ const Plan *run_plan(Run *run, SymbolId function);
 void run_give_up(Run *run, const State *state, const char *reason);
 /* Notes that the path relies on an approximation. */
 void run_doubt(Run *run, State *state);
+/* Says why what happens at `site` is doubted, where that is not just an approximate value. The
+ * reason completes "the error depends on ...". Returns the site. */
+SiteId engine_doubt(Engine *engine, SiteId site, const char *reason);
+const char *engine_reason_of_doubt(const Engine *engine, SiteId site);
 /* Whether the slice has the instruction under way; only a replay runs others. */
 bool run_in_slice(const Run *run, const State *state);

@@ -2,6 +2,7 @@
 
 #include "exec/contract.h"
 #include "exec/placement.h"
+#include "exec/plausible.h"
 #include "exec/replay.h"
 #include "exec/witness.h"
 
@@ -97,8 +98,11 @@ void evidence_hear(Run *run, const Alarm *alarm) {
         return;
     }
     uint64_t before = engine_work(run->engine);
-    if (alarm->doubt)
-        add_suspect(&evidence->unproven, alarm);
+    Alarm weighed = *alarm;
+    if (!weighed.doubt)
+        weighed.doubt = plausible_depth(run->engine, alarm);
+    if (weighed.doubt)
+        add_suspect(&evidence->unproven, &weighed);
     else
         confirm(evidence, run, alarm);
     run->work_limit += engine_work(run->engine) - before;

@@ -35,7 +35,7 @@ static bool is_key(const Run *run, const Frame *frame, const Instr *call, uint32
 static void overwrite(Run *run, State *state, TermId base, TermId epoch) {
     Engine *engine = run->engine;
     if (address_is_local(engine, base)) {
-        blocks_overwrite_object(engine, state, base, epoch);
+        stale_overwrite_local(run, state, base, epoch);
     } else if (address_is_vague(engine, base)) {
         summary_note_exposure(run);
         for (uint32_t i = 0; i < state->marks.count; i++) {

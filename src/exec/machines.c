@@ -3,6 +3,7 @@
 #include "exec/overlap.h"
 #include "exec/path.h"
 #include "exec/placement.h"
+#include "exec/plausible.h"
 #include "exec/summary.h"
 #include "exec/trace.h"
 
@@ -44,7 +45,7 @@ void machines_raise(Run *run, const State *state, Alarm alarm) {
     alarm.trace = state->trace;
     alarm.doubt = alarm.doubt ? alarm.doubt : state->doubt;
     if (alarm.machine.unsure)
-        alarm.doubt = alarm.site;
+        alarm.doubt = engine_doubt(run->engine, alarm.site, "a reference that a call or an aliased store may have changed");
     run->on_alarm(run, &alarm);
 }
 
@@ -92,6 +93,11 @@ static KeyRelation relate_pointers(Run *run, State *state, Firing firing, const 
                        address_may_alias(engine, state, a.at.base, b.at.base)
                    ? KEY_PERHAPS
                    : KEY_OTHER;
+    /* An offset that is a whole unknown word, as for per-processor data, is a source of its own. */
+    if (unknown_is(engine, a.at.index, TAG_CONTENT) && unknown_is(engine, b.at.index, TAG_CONTENT) &&
+        !address_is_vague(engine, a.at.index) && !address_is_vague(engine, b.at.index) &&
+        a.at.index != b.at.index)
+        return KEY_OTHER;
     if (a.at.index == b.at.index || !overlap_possible(engine, state, &a, &b))
         return KEY_OTHER;
     TermId same = term_binary(engine->terms, TERM_EQ, address_displacement(engine, a.at),
@@ -187,6 +193,8 @@ static uint32_t start_machine(Run *run, State *state, Firing firing) {
         firing.creates || address_is_private(engine, state, machines_base(engine, &machine));
     if (!run->strict && !is_new)
         machine.start = machine.now = machine_implied_start(engine->rule, firing.event);
+    if (machine.start.state && run->mode == SEARCH_EXACT)
+        plausible_start(run, state, &machine);
     vector_push(&state->machines, machine);
     return state->machines.count - 1;
 }
@@ -209,9 +217,8 @@ static bool has_object(Run *run, State *state, Firing firing) {
         state->infeasible |= at.base && at.offset;
         return !at.base && at.offset;
     }
-    if (at.base && at.offset && run->mode != SEARCH_MERGING &&
-        !term_has(run->engine->terms, at.base, TERM_DOUBTFUL))
-        path_assume(run, state, at.base, path_nonzero(run, at.base));
+    if (at.base && run->engine->uses[EVENT_RETURN])
+        return path_assume_object(run, state, at.base);
     return true;
 }
 

@@ -83,8 +83,21 @@ static Cell cell_at(Place place, uint32_t size, bool pointer) {
                   .pointer = pointer};
 }
 
+/* For a read that has not chosen between their old value and a new one. */
+static void give_up_unsettled(Engine *engine, State *state, Address at, uint32_t size) {
+    CellRange cells = at.index ? cells_of(state, at.base) : cells_over(state, at, size);
+    for (uint32_t i = cells.first; i < cells.end; i++) {
+        Cell *cell = &state->cells.items[i];
+        if (cell->unsettled)
+            cell->value = unknown_approximation(engine, cell->size * 8U, cell->pointer);
+        cell->unsettled = false;
+    }
+}
+
 TermId memory_read(Engine *engine, State *state, Place from, uint32_t size, bool pointer) {
     Cell *known = cells_find(state, from.at, size);
+    if (!known || known->unsettled)
+        give_up_unsettled(engine, state, from.at, size);
     if (known) {
         known->pointer |= pointer;
         if (pointer && term_is(engine->terms, known->value, TERM_VARIABLE))

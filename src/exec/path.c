@@ -98,6 +98,25 @@ Place path_place(Run *run, State *state, TermId pointer, MemberId member) {
     return (Place){at, member};
 }
 
+RangeId path_valid_addresses(Engine *engine) {
+    uint32_t width = engine->program->pointer_width;
+    uint64_t margin = width < 32 ? 1 : (uint64_t)1 << (width / 2);
+    return range_between(engine->ranges, width, margin, 0 - margin);
+}
+
+bool path_assume_object(Run *run, State *state, TermId base) {
+    Engine *engine = run->engine;
+    if (!term_has(engine->terms, base, TERM_POINTER) ||
+        (run->mode != SEARCH_MERGING && term_has(engine->terms, base, TERM_DOUBTFUL)))
+        return true;
+    RangeId possible = path_range(run, state, base), valid = path_valid_addresses(engine);
+    RangeId invalid = range_between(engine->ranges, engine->program->pointer_width,
+                                    0 - (uint64_t)LARGEST_ERROR_NUMBER, 0);
+    bool at_fixed_address = range_intersect(engine->ranges, possible, valid) == RANGE_EMPTY &&
+                            !range_within(engine->ranges, possible, invalid);
+    return at_fixed_address || path_assume(run, state, base, valid);
+}
+
 bool path_is_null(const Run *run, const State *state, Address at) {
     if (at.base)
         return path_range(run, state, at.base) == RANGE_ZERO;

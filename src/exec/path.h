@@ -23,5 +23,10 @@ static inline RangeId path_range(const Run *run, const State *state, TermId term
     return facts_range(&run->engine->logic, &state->facts, term);
 }
 
+/* The addresses that an object can have: far from null and from the error numbers. */
+RangeId path_valid_addresses(Engine *engine);
+/* The path uses the object `base`, so from here on it is known to be one. */
+bool path_assume_object(Run *run, State *state, TermId base);
+
 bool path_is_null(const Run *run, const State *state, Address at);
 RangeId path_nonzero(const Run *run, TermId term);

@@ -1,7 +1,9 @@
 #include "exec/stale.h"
 
+#include "exec/blocks.h"
 #include "exec/cells.h"
 #include "exec/machines.h"
+#include "exec/path.h"
 
 static bool applies(const Run *run) {
     return run->mode != SEARCH_MERGING && run->engine->rule && !run->engine->uses[EVENT_RETURN];
@@ -38,6 +40,48 @@ void stale_after_call(Run *run, State *state, const IndexList *arguments) {
                                 (cell->pointer && address_of(engine, cell->value).base ==
                                                       address_of(engine, *argument).base);
     }
+}
+
+typedef VECTOR(Cell) Cells;
+
+static Cells members_in(const Run *run, const State *state, CellRange range) {
+    Cells members = {0};
+    for (uint32_t i = range.first; run->mode != SEARCH_MERGING && i < range.end; i++)
+        if (state->cells.items[i].member && !state->cells.items[i].at.index)
+            vector_push(&members, state->cells.items[i]);
+    return members;
+}
+
+static void put_back_unsettled(Engine *engine, State *state, Cells *members) {
+    vector_each (cell, members) {
+        if (cells_find(state, cell->at, cell->size))
+            continue;
+        cell->unsettled = cell->written = true;
+        cells_put(engine, state, *cell);
+    }
+    vector_free(members);
+}
+
+void stale_overwrite_local(Run *run, State *state, TermId base, TermId epoch) {
+    Cells members = members_in(run, state, cells_of(state, base));
+    blocks_overwrite_object(run->engine, state, base, epoch);
+    put_back_unsettled(run->engine, state, &members);
+}
+
+void stale_forget_shared_integers(Run *run, State *state, TermId epoch) {
+    Cells members = members_in(run, state, (CellRange){0, state->cells.count});
+    memory_forget_shared_integers(run->engine, state, epoch);
+    put_back_unsettled(run->engine, state, &members);
+}
+
+void stale_before_load(Run *run, State *state, Place from, uint32_t size) {
+    Cell *cell = run->mode == SEARCH_MERGING ? NULL : cells_find(state, from.at, size);
+    if (!cell || !cell->unsettled)
+        return;
+    cell->unsettled = false;
+    State *changed = path_fork(run, state);
+    cells_find(changed, from.at, size)->value =
+        unknown_approximation(run->engine, size * 8, cell->pointer);
 }
 
 void stale_after_load(Run *run, State *state, Place from, uint32_t size) {

@@ -129,7 +129,7 @@ uint64_t state_hash(const State *state) {
     vector_each (cell, &state->cells)
         sum +=
             hash_mix(hash_mix(map_pair(cell->at.base, cell->at.index), (uint64_t)cell->at.offset),
-                     map_pair(cell->value, cell->written));
+                     map_pair(cell->value, (cell->unsettled * 2U) + cell->written));
     vector_each (span, &state->spans) {
         if (span == state->spans.items || span[-1].base != span->base)
             of_object = span->member;

@@ -42,7 +42,8 @@ typedef struct {
     uint8_t size;
     bool written; /* it may differ from what lies beneath */
     bool pointer;
-    bool shaken; /* see stale.h */
+    bool shaken;    /* see stale.h */
+    bool unsettled; /* likewise: unseen code may have changed it, but probably has not */
 } Cell;
 
 /* What lies beneath the cells in a range of an object: a byte, repeated, or the unknown contents

@@ -33,6 +33,9 @@ struct Summary {
     Effects keys, writes;
     bool returns, waits, exposes, calls_unknown;
     bool consulted; /* while it was under way */
+    /* The nesting, from 1, of the outermost summary under way that this one has used, itself
+     * included. 0 once it is final. */
+    uint32_t rests_on;
     RangeId result;
     uint32_t changes;
 };
@@ -175,31 +178,55 @@ static State *generic_start(Run *run, Summary *summary, SymbolId callee) {
     return state;
 }
 
-static void compute(Run *outer, Summary *summary, SymbolId callee) {
-    summary->status = UNDER_WAY;
-    outer->summaries->nesting++;
-    for (uint32_t before = NO_ID; summary->status == UNDER_WAY && before != summary->changes;) {
-        before = summary->changes;
-        Run run = {.engine = outer->engine,
-                   .mode = SEARCH_MERGING,
-                   .slice = outer->slice,
-                   .variants = outer->variants,
-                   .strict = true,
-                   .work_limit = outer->work_limit,
-                   .on_alarm = on_alarm,
-                   .plans = outer->plans,
-                   .summaries = outer->summaries,
-                   .recording = summary};
-        merging_search(&run, generic_start(&run, summary, callee));
-        outer->plans = run.plans;
-        if (run.gap || run.out_of_budget)
-            summary->status = INVALID;
-        if (!summary->consulted)
-            break;
+/* The summaries that used the one at this nesting are final with it, or else made again. */
+static void settle_dependents(Summaries *summaries, uint32_t nesting, bool final) {
+    vector_each (each, &summaries->all) {
+        Summary *summary = *each;
+        if (summary->status != VALID || summary->rests_on < nesting)
+            continue;
+        summary->rests_on = 0;
+        summary->status = final ? VALID : NOT_TRIED;
     }
-    outer->summaries->nesting--;
-    if (summary->status == UNDER_WAY)
-        summary->status = VALID;
+}
+
+static void search_generically(Run *outer, Summary *summary, SymbolId callee) {
+    Run run = {.engine = outer->engine,
+               .mode = SEARCH_MERGING,
+               .slice = outer->slice,
+               .variants = outer->variants,
+               .strict = true,
+               .work_limit = outer->work_limit,
+               .on_alarm = on_alarm,
+               .plans = outer->plans,
+               .summaries = outer->summaries,
+               .recording = summary};
+    merging_search(&run, generic_start(&run, summary, callee));
+    outer->plans = run.plans;
+    if (run.gap || run.out_of_budget)
+        summary->status = INVALID;
+}
+
+static void compute(Run *outer, Summary *summary, SymbolId callee) {
+    Summaries *summaries = outer->summaries;
+    uint32_t nesting = summary->rests_on = ++summaries->nesting;
+    summary->status = UNDER_WAY;
+    for (bool again = true; again;) {
+        uint32_t before = summary->changes;
+        summary->consulted = false;
+        search_generically(outer, summary, callee);
+        again = summary->status == UNDER_WAY && summary->consulted && before != summary->changes;
+        if (again || summary->status == INVALID)
+            settle_dependents(summaries, nesting, false);
+    }
+    summaries->nesting--;
+    if (summary->status == INVALID)
+        return;
+    summary->status = VALID;
+    if (summary->rests_on == nesting)
+        settle_dependents(summaries, nesting, true);
+    vector_each (each, &summaries->all)
+        if ((*each)->status == VALID && (*each)->rests_on >= nesting)
+            (*each)->rests_on = summary->rests_on;
 }
 
 /* False if the effect may be anywhere. */
@@ -348,13 +375,11 @@ bool summary_apply(Run *run, State *state, SymbolId callee, bool recursive, Next
                                 summary->work > costly * summary->calls / COSTLY_CALLS);
     if (summary->status == NOT_TRIED && wanted && run->summaries->nesting < MOST_NESTED)
         compute(run, summary, callee);
-    /* Another function's summary must not rest on one that may still grow. */
-    bool own = summary->status == UNDER_WAY && run->recording == summary;
-    if (summary->status == UNDER_WAY && !own)
-        invalidate(run);
-    if ((summary->status != VALID && !own) || !fits(run, state, summary))
+    if ((summary->status != VALID && summary->status != UNDER_WAY) || !fits(run, state, summary))
         return false;
-    summary->consulted |= own;
+    summary->consulted |= summary->status == UNDER_WAY;
+    if (run->recording && summary->rests_on && summary->rests_on < run->recording->rests_on)
+        run->recording->rests_on = summary->rests_on;
     *next = apply(run, state, summary);
     return true;
 }

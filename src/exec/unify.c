@@ -13,9 +13,18 @@ static bool shuts_out(Engine *engine, const State *state, TermId own, TermId oth
     return is_new && (is_known || address_is_private(engine, state, own));
 }
 
+/* The address of a member of an unknown object, or of its container, is not null. */
+static bool is_member_address(const Engine *engine, TermId pointer) {
+    Sum sum = term_sum(engine->terms, pointer);
+    return sum.core && sum.constant && term_has(engine->terms, sum.core, TERM_POINTER) &&
+           !term_has(engine->terms, sum.core, TERM_DOUBTFUL);
+}
+
 TermId unify_equality(Engine *engine, const State *state, TermId a, TermId b) {
     Terms *terms = engine->terms;
     TermId equal = term_binary(terms, TERM_EQ, a, b);
+    if (is_member_address(engine, a) && term_at(terms, b)->may == 0)
+        return term_constant(terms, 1, 0);
     if (!term_is(terms, equal, TERM_EQ) || !address_is_pointer(engine, a) ||
         !address_is_pointer(engine, b))
         return equal;

@@ -33,8 +33,9 @@ static void explain_suspect(Evidence *evidence, const Alarm *suspect, Outcome *o
         outcome->advice = intern("--no-slice");
     } else if (evidence->unproven.count && evidence->unproven.items[0].doubt) {
         outcome->reason =
-            intern_format("%s at %s depends on a value that is not modelled exactly, used at %s",
-                          error, place, where(engine, evidence->unproven.items[0].doubt));
+            intern_format("%s at %s depends on %s, at %s", error, place,
+                          engine_reason_of_doubt(engine, evidence->unproven.items[0].doubt),
+                          where(engine, evidence->unproven.items[0].doubt));
     } else {
         outcome->reason = intern_format(
             "%s at %s could not be ruled out, and no path to it was found within the budget", error,
@@ -49,8 +50,8 @@ static void explain_doubt(Evidence *evidence, Outcome *outcome) {
         outcome->reason = intern("the time limit was reached");
         outcome->advice = intern("--timeout with more seconds");
         outcome->timed_out = true;
-    } else if (evidence->covered && evidence->suspects.count) {
-        explain_suspect(evidence, &evidence->suspects.items[0], outcome);
+    } else if (evidence->unproven.count || (evidence->covered && evidence->suspects.count)) {
+        explain_suspect(evidence, evidence->unproven.count ? &evidence->unproven.items[0] : &evidence->suspects.items[0], outcome);
     } else if (evidence->covered && evidence->vague_handover) {
         outcome->reason = intern_format("it is not known which object is handed over at %s",
                                         where(engine, evidence->handovers.items[0].origin));

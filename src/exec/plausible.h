@@ -1,0 +1,24 @@
+/* Paths that are feasible in the model, but hinge on what real data or real callees rule out.
+ *
+ * Each test here turns an error into a doubt, and so a `bug` into `undecided`. None can lead to a
+ * proof. stale.h has more of the kind. */
+#pragma once
+
+#include "exec/engine.h"
+
+/* Whether the function that `balanced` was taken in gives it back on every way from there, as it
+ * does at `release`, whatever its conditions say. If not, a path with only the release may just
+ * have chosen two correlated conditions differently. */
+bool plausible_always_gives_back(Engine *engine, const Machine *balanced, SiteId release);
+
+/* To be called when a machine starts as its first event implies. If the path holds another object
+ * of that kind, the two are more likely one, reached by ways that the model keeps apart. */
+void plausible_start(Run *run, State *state, const Machine *machine);
+
+/* What a callee returns. If it only takes, and passes on an unknown function's result unseen, that
+ * is a token whose meaning is not known. */
+TermId plausible_result(Run *run, State *state, TermId result);
+
+/* The doubt about an error that is found deep in the callees of the function that holds the
+ * object, past guesses about memory at several levels or through a recursion; else 0. */
+SiteId plausible_depth(Engine *engine, const Alarm *alarm);
