@@ -128,12 +128,14 @@ static bool callers_rely(void *asker, const Task *task) {
 
 Checker *checker_new(const Instrumented *code, CheckOptions options) {
     Checker *checker = alloc_zeroed(1, sizeof *checker);
-    *checker = (Checker){.code = code,
-                         .options = options,
-                         .flow = flow_new(code),
-                         .slicer = slicer_new(code),
-                         .executor = executor_new((ExecOptions){options.effort, options.seconds,
-                                                                callers_rely, checker})};
+    *checker = (Checker){
+        .code = code, .options = options, .flow = flow_new(code), .slicer = slicer_new(code)};
+    checker->executor =
+        executor_new((ExecOptions){.effort = options.effort,
+                                   .seconds = options.seconds,
+                                   .callers_rely = callers_rely,
+                                   .asker = checker,
+                                   .print = dumps(checker, "execute") ? options.print : NULL});
     return checker;
 }
 

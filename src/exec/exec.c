@@ -1,6 +1,7 @@
 #include "exec/exec.h"
 
 #include "base/alloc.h"
+#include "base/intern.h"
 #include "exec/contract.h"
 #include "exec/exact.h"
 #include "exec/merging.h"
@@ -10,6 +11,7 @@
 #include "exec/summary.h"
 #include "exec/verdict.h"
 
+#include <inttypes.h>
 #include <time.h>
 
 /* Budgets, in steps. Each grows by the given amount for every instruction of the slice. */
@@ -97,6 +99,23 @@ static void run_free(Run *run) {
     map_free(&run->plans);
 }
 
+static bool weigh(Check *check, const Run *run, const char *name) {
+    const Evidence *evidence = &check->evidence;
+    uint32_t heard = run->mode == SEARCH_EXACT ? evidence->unproven.count : evidence->heard.count;
+    const char *ending = run->stopped ? "stopped" : "covered all paths";
+    if (run->gap || run->out_of_budget)
+        ending = run->gap ? run->gap : "out of budget";
+    if (check->executor->options.print)
+        check->executor->options.print(intern_format(
+            "%s [%s] %s: %" PRIu64 " steps and %" PRIu64 " calls of Z3 so far, %u suspects, "
+            "%u findings; %s\n",
+            engine_function(&check->engine, 0)->name,
+            rules_get(check->engine.code->rules, check->engine.task->rule)->name, name,
+            engine_work(&check->engine), check->engine.solver.z3_calls, heard,
+            evidence->confirmed.count, ending));
+    return evidence_weigh(&check->evidence, run);
+}
+
 /* True if that settles the task. */
 static bool merge(Check *check, bool thorough, bool has_results) {
     Run run = run_new(check, SEARCH_MERGING, has_results);
@@ -106,7 +125,7 @@ static bool merge(Check *check, bool thorough, bool has_results) {
     run.summaries = summaries_new();
     merging_search(&run, step_start(&run));
     summaries_free(run.summaries);
-    bool settled = evidence_weigh(&check->evidence, &run);
+    bool settled = weigh(check, &run, thorough ? "thorough merging" : "merging");
     run_free(&run);
     return settled;
 }
@@ -114,7 +133,7 @@ static bool merge(Check *check, bool thorough, bool has_results) {
 static bool search_exactly(Check *check, Run *run, uint64_t work) {
     run->work_limit = limit_after(check, work, SEARCH_WORK_EACH);
     exact_search(run);
-    return evidence_weigh(&check->evidence, run);
+    return weigh(check, run, "exact");
 }
 
 bool exec_prove(Executor *executor, const Task *task, const Slice *slice, Outcome *outcome) {

@@ -17,6 +17,7 @@ typedef struct {
     /* Asked whether the callers in sight rely on a doubtful handover by the entry. */
     bool (*callers_rely)(void *asker, const Task *task);
     void *asker;
+    void (*print)(const char *text); /* if set, gets a line about each search */
 } ExecOptions;
 
 /* Serves the tasks of one program. */
