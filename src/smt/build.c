@@ -261,6 +261,8 @@ TermId term_extract(Terms *terms, TermId term, uint32_t low, uint32_t width) {
         return term_constant(terms, width, x.must >> low);
     if (x.kind == TERM_EXTRACT)
         return term_extract(terms, x.a, low + (uint32_t)x.value, width);
+    if (!low && x.width <= 64 && with_constant(terms, x, TERM_ADD))
+        return apply(terms, TERM_ADD, term_extract(terms, x.a, 0, width), value_of(terms, x.b));
     if (x.kind == TERM_CONCAT) {
         uint32_t split = term_width(terms, x.b);
         if (low >= split)
