@@ -188,6 +188,12 @@ static Ruling refute(const Inquiry *inquiry, RuleError claimed, const Hearing *h
         return inquiry_refute("the callers rule it out: no path from %s has this error", from);
     if (alone.contract && hearing->entries.count == 1 && hearing->entries.items[0] == function)
         return inquiry_refute("a handover by design: '%s' %s", name, alone.contract);
+    /* A forgotten release looks like this too: only a caller that takes it back shows the design.
+     */
+    if (alone.contract && passed_on && !survey_is_entry(survey, function, inquiry->rule) &&
+        tracking_has_mixed_events(survey_body(survey, function), inquiry->rule))
+        return inquiry_undecided(intern_format(
+            "'%s' %s, and a caller passes that on, perhaps by design", name, alone.contract));
     if (alone.contract)
         return inquiry_refute("a handover by design: '%s' %s; every path from %s allows for that",
                               name, alone.contract, from);

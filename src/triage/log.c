@@ -63,9 +63,10 @@ static bool read_context(Log *log, const char *line) {
 
 /* The text after gcc's "(3) ", or NULL. */
 static const char *after_event_number(const char *text) {
-    if (*text++ != '(' || !claim_parse_number(&text) || strncmp(text, ") ", 2) != 0)
+    if (*text != '(')
         return NULL;
-    return text + 2;
+    text++;
+    return claim_parse_number(&text) && strncmp(text, ") ", 2) == 0 ? text + 2 : NULL;
 }
 
 static void add_step(Log *log, Location location, const char *message) {

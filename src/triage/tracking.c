@@ -22,8 +22,8 @@ bool tracking_is_caused_by(const Rule *rule, const char *error, EventId event) {
 }
 
 static bool is_caused_by_calls(const Rule *rule, const char *error) {
-    for (EventId event = 0; event < EVENT_FIRST_DECLARED; event++)
-        if (tracking_is_caused_by(rule, error, event))
+    for (int event = 0; event < EVENT_FIRST_DECLARED; event++)
+        if (tracking_is_caused_by(rule, error, (EventId)event))
             return false;
     return true;
 }
@@ -199,5 +199,17 @@ bool tracking_has_earlier_event(const Survey *survey, const Site *site, RuleId r
         if (is_tracked(&tracking, host, instr) && !same_line(instr->location, site->place) &&
             function_leads(host, instr->location, site->place))
             return true;
+    return false;
+}
+
+bool tracking_has_mixed_events(const Function *function, RuleId rule) {
+    const Instr *first = NULL;
+    vector_each (instr, &function->instrs) {
+        if (instr->op != OP_FIRE || fire_rule(instr) != rule)
+            continue;
+        first = first ? first : instr;
+        if (fire_event(instr) != fire_event(first))
+            return true;
+    }
     return false;
 }

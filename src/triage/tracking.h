@@ -15,3 +15,6 @@ bool tracking_has_helper(const Survey *survey, SymbolId function, RuleId rule);
 
 /* Whether, within its function, an event of the rule may come before the site's line. */
 bool tracking_has_earlier_event(const Survey *survey, const Site *site, RuleId rule);
+
+/* Whether `function` itself has events of two kinds, as one that both takes and releases has. */
+bool tracking_has_mixed_events(const Function *function, RuleId rule);

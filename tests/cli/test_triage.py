@@ -184,6 +184,30 @@ class Decisions(TriageTest):
         self.expect(source, (report, "false", "handover"))
         self.expect(source, (report, "real", "still held"), flags=["--strict"])
 
+    def test_a_handover_that_no_caller_takes_back_is_not_trusted(self):
+        self.expect(LOCKS + """
+            static int add(int room) { // ADD
+                mutex_lock(&a);
+                if (room)
+                    return 0;
+                mutex_unlock(&a);
+                return -1;
+            }
+            int create(int room) { return add(room); }""",
+            ("a.c:@ADD:1: warning: context imbalance in 'add' - x", "undecided", "passes that on"))
+
+    def test_a_second_look_under_a_lock_may_see_another_value(self):
+        self.expect(LOCKS + """
+            struct node { struct node *parent; };
+            void f(struct node *child, struct node *old) {
+                if (child->parent == old)
+                    return;
+                mutex_lock(&a); // FIRST
+                if (child->parent == old)
+                    mutex_lock(&a); // SECOND
+                mutex_unlock(&a);
+            }""", ("a.c:@FIRST:1-2: second lock on line @SECOND", "undecided", "another thread"))
+
     def test_a_leak_is_told_by_its_allocation(self):
         leak = ("a.c:@{}:1: warning: Potential leak of memory pointed to by '{}' [unix.Malloc]\n"
                 "a.c:@{}:1: note: Memory is allocated").format
