@@ -9,7 +9,7 @@
 
 enum {
     CHECKS_PER_COMPILATION = 10, /* how much longer than a check a compilation may take */
-    SMALL_CONTEXT = 64,          /* so many context files are all compiled */
+    SMALL_CONTEXT = 64,          /* so many context files, or one for each checked, are compiled */
     /* Of more, so many are chosen by their text in each round. */
     GUESSED_CONTEXT = 8,
     GUESSING_ROUNDS = 2,
@@ -172,7 +172,7 @@ void project_compile(Project *project) {
         context += unit->role == ROLE_CONTEXT;
         checked += unit->role == ROLE_CHECKED;
     }
-    bool guessing = context > SMALL_CONTEXT;
+    bool guessing = context > SMALL_CONTEXT && context > checked;
     IndexList ids = {0};
     for (UnitId id = 0; id < project->units.count && checked; id++)
         if (!guessing || project_role(project, id) != ROLE_CONTEXT)
