@@ -1,7 +1,6 @@
 #include "exec/exec.h"
 
 #include "base/alloc.h"
-#include "base/intern.h"
 #include "exec/contract.h"
 #include "exec/exact.h"
 #include "exec/merging.h"
@@ -10,6 +9,7 @@
 #include "exec/step.h"
 #include "exec/summary.h"
 #include "exec/verdict.h"
+#include "exec/witness.h"
 
 #include <inttypes.h>
 #include <time.h>
@@ -99,20 +99,31 @@ static void run_free(Run *run) {
     map_free(&run->plans);
 }
 
-static bool weigh(Check *check, const Run *run, const char *name) {
+static void print_search(Check *check, const Run *run, const char *name) {
+    Engine *engine = &check->engine;
     const Evidence *evidence = &check->evidence;
-    uint32_t heard = run->mode == SEARCH_EXACT ? evidence->unproven.count : evidence->heard.count;
     const char *ending = run->stopped ? "stopped" : "covered all paths";
     if (run->gap || run->out_of_budget)
         ending = run->gap ? run->gap : "out of budget";
+    Text text = {0};
+    text_format(&text, "%s [%s] %s: %" PRIu64 " steps, %" PRIu64 " calls of Z3, %u findings; %s\n",
+                engine_function(engine, 0)->name,
+                rules_get(engine->code->rules, engine->task->rule)->name, name, engine_work(engine),
+                engine->solver.z3_calls, evidence->confirmed.count, ending);
+    vector_each (alarm, run->mode == SEARCH_EXACT ? &evidence->unproven : &evidence->heard) {
+        Mention at = witness_mention(engine, alarm->site, alarm->machine.origin,
+                                     witness_error_name(engine, alarm->transition));
+        text_format(&text, "    suspect%s: %s of '%s' in '%s', line %u\n",
+                    alarm->doubt ? " by approximation" : "", at.what, at.object, at.function,
+                    at.location.line);
+    }
+    check->executor->options.print(text_string(&text));
+    text_free(&text);
+}
+
+static bool weigh(Check *check, const Run *run, const char *name) {
     if (check->executor->options.print)
-        check->executor->options.print(intern_format(
-            "%s [%s] %s: %" PRIu64 " steps and %" PRIu64 " calls of Z3 so far, %u suspects, "
-            "%u findings; %s\n",
-            engine_function(&check->engine, 0)->name,
-            rules_get(check->engine.code->rules, check->engine.task->rule)->name, name,
-            engine_work(&check->engine), check->engine.solver.z3_calls, heard,
-            evidence->confirmed.count, ending));
+        print_search(check, run, name);
     return evidence_weigh(&check->evidence, run);
 }
 
