@@ -54,9 +54,9 @@ static bool run_flow(Checker *checker, const Task *task) {
     return proved;
 }
 
-static Slice *run_slicer(Checker *checker, const Task *task, bool results) {
+static Slice *run_slicer(Checker *checker, const Task *task, SliceKind kind) {
     charge(checker, &checker->times.execute);
-    Slice *slice = checker->options.no_slice ? NULL : slice_compute(checker->slicer, task, results);
+    Slice *slice = checker->options.no_slice ? NULL : slice_compute(checker->slicer, task, kind);
     if (slice && dumps(checker, "slice")) {
         Text text = {0};
         slice_dump(slice, &text);
@@ -88,14 +88,14 @@ Outcome checker_run(Checker *checker, const Task *task) {
     Outcome outcome = {.verdict = VERDICT_PROVED, .covered = true, .method = intern("flow")};
     if (run_flow(checker, task) && !dumps(checker, "slice"))
         return with_slice(checker, task, NULL, outcome);
-    Slice *slice = run_slicer(checker, task, false);
-    if (exec_needs_results(task)) {
-        if (exec_prove(checker->executor, task, slice, &outcome))
-            return with_slice(checker, task, slice, outcome);
-        if (slice)
-            slice_free(slice);
-        slice = run_slicer(checker, task, true);
+    if (exec_can_use_outline(task) && !checker->options.no_slice) {
+        Slice *outline = run_slicer(checker, task, SLICE_OUTLINE);
+        if (exec_prove(checker->executor, task, outline, &outcome))
+            return with_slice(checker, task, outline, outcome);
+        slice_free(outline);
     }
+    Slice *slice =
+        run_slicer(checker, task, exec_needs_results(task) ? SLICE_WITH_RESULTS : SLICE_PLAIN);
     return with_slice(checker, task, slice, exec_decide(checker->executor, task, slice));
 }
 
@@ -118,7 +118,7 @@ static bool callers_rely(void *asker, const Task *task) {
         asked++;
         Task caller = {.code = task->code, .entry = id, .rule = task->rule};
         Slice *slice =
-            checker->options.no_slice ? NULL : slice_compute(checker->slicer, &caller, false);
+            checker->options.no_slice ? NULL : slice_compute(checker->slicer, &caller, SLICE_PLAIN);
         relies = exec_relies_on(checker->executor, &caller, slice, task->entry);
         if (slice)
             slice_free(slice);

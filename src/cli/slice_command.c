@@ -73,7 +73,7 @@ static void add_heading(const Task *task, const Function *entry, SliceSize size,
 }
 
 static void add_slice(Slicer *slicer, const Task *task, Listing listing, Text *out) {
-    Slice *slice = slice_compute(slicer, task, false);
+    Slice *slice = slice_compute(slicer, task, SLICE_PLAIN);
     IndexList kept = {0};
     IndexList dropped = {0};
     slice_lines(slice, listing.file, &kept, &dropped);

@@ -133,6 +133,8 @@ static bool read_from(Engine *engine, TermId base, Address *source) {
 }
 
 bool address_is_vague(Engine *engine, TermId base) {
+    if (engine->all_vague)
+        return base && !term_is(engine->terms, base, TERM_OBJECT);
     for (Address source; read_from(engine, base, &source); base = source.base)
         if (unknown_generalised(engine, term_at(engine->terms, base)->b) ||
             (source.index && term_has(engine->terms, source.index, TERM_DOUBTFUL)))
@@ -149,7 +151,8 @@ bool address_is_blurred(Engine *engine, const State *state, TermId base) {
     const Symbol *symbol = unknown_symbol(engine, base);
     if (symbol && symbol->constant)
         return false;
-    if ((state->all_blurred && !address_is_local(engine, base)) || address_is_vague(engine, base))
+    if (engine->all_vague || (state->all_blurred && !address_is_local(engine, base)) ||
+        address_is_vague(engine, base))
         return true;
     uint32_t wanted = MARK_BLURRED;
     for (Address source; state->marks.count; base = source.base) {

@@ -38,6 +38,7 @@ typedef struct Engine {
     const Program *program;
     const Rule *rule; /* NULL if no machine runs */
     bool uses[EVENT_FIRST_DECLARED];
+    bool all_vague; /* any pointer may be any other, as an outline requires */
     bool start_matters; /* a machine at rest behaves otherwise than none at all */
     ExecCache *cache;
     Arena arena;

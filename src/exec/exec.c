@@ -52,6 +52,12 @@ void executor_free(Executor *executor) {
     free(executor);
 }
 
+bool exec_can_use_outline(const Task *task) {
+    const Rule *rule = rules_get(task->code->rules, task->rule);
+    return task->goal == GOAL_RULE && !task->program_start && !machine_uses(rule, EVENT_DEREF) &&
+           !machine_uses(rule, EVENT_ESCAPE) && !machine_uses(rule, EVENT_LOST);
+}
+
 bool exec_needs_results(const Task *task) {
     return task->goal == GOAL_RULE && !task->strict &&
            machine_uses(rules_get(task->code->rules, task->rule), EVENT_RETURN);
@@ -150,7 +156,7 @@ static bool search_exactly(Check *check, Run *run, uint64_t work) {
 bool exec_prove(Executor *executor, const Task *task, const Slice *slice, Outcome *outcome) {
     Check check;
     check_begin(&check, executor, task, slice);
-    check.evidence.stops_at_first = true;
+    check.evidence.stops_at_first = check.engine.all_vague = true;
     bool proved = merge(&check, false, false);
     if (proved)
         verdict_conclude(&check.evidence);

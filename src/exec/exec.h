@@ -27,7 +27,9 @@ void executor_free(Executor *executor);
 /* Whether a task's verdict may depend on what its entry returns. */
 bool exec_needs_results(const Task *task);
 
-/* One merging search, on a slice without the entry's results. It fills `outcome` only if that
+bool exec_can_use_outline(const Task *task);
+
+/* One merging search, on an outline. It fills `outcome` only if that
  * proves the task. A null slice stands for the whole program. */
 bool exec_prove(Executor *executor, const Task *task, const Slice *slice, Outcome *outcome);
 

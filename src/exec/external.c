@@ -38,6 +38,8 @@ static void overwrite(Run *run, State *state, TermId base, TermId epoch) {
         stale_overwrite_local(run, state, base, epoch);
     } else if (address_is_vague(engine, base)) {
         summary_note_exposure(run);
+        if (engine->all_vague)
+            memory_forget_locals(engine, state);
         for (uint32_t i = 0; i < state->marks.count; i++) {
             Mark mark = state->marks.items[i];
             if (mark.flags & MARK_BLURRED && address_is_local(engine, mark.base))

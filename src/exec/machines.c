@@ -84,10 +84,17 @@ void machines_step(Run *run, State *state, Machine *machine, EventId event, Site
                           .state = next.state});
 }
 
+/* Such a key is no struct's member. */
+static bool is_whole_variable(const Engine *engine, const Cell *key) {
+    return !key->member && !key->at.index && !key->at.offset && unknown_symbol(engine, key->at.base);
+}
+
 static KeyRelation relate_pointers(Run *run, State *state, Firing firing, const Machine *machine) {
     Engine *engine = run->engine;
     Cell a = {.at = address_of(engine, firing.key), .member = firing.member, .size = 1};
     Cell b = {.at = address_of(engine, machine->key), .member = machine->member, .size = 1};
+    if (a.at.base != b.at.base && (is_whole_variable(engine, &a) ? b.member : is_whole_variable(engine, &b) && a.member))
+        return KEY_OTHER;
     if (a.at.base != b.at.base)
         return members_may_overlap(a.member, b.member) &&
                        address_may_alias(engine, state, a.at.base, b.at.base)

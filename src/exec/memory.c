@@ -184,6 +184,16 @@ void memory_forget_blurred(Engine *engine, State *state, MemberId member) {
     forget_where(engine, state, NO_ID, true, member);
 }
 
+void memory_forget_locals(Engine *engine, State *state) {
+    uint32_t kept = 0;
+    vector_each (cell, &state->cells)
+        if (!address_is_local(engine, cell->at.base))
+            state->cells.items[kept++] = *cell;
+    state->cells.count = kept;
+    state->spans.count = 0;
+    state->blur_epoch = unknown_approximation(engine, EPOCH_WIDTH, false);
+}
+
 void memory_forget_shared_integers(Engine *engine, State *state, TermId epoch) {
     uint32_t kept = 0;
     vector_each (cell, &state->cells)

@@ -23,5 +23,7 @@ void memory_write(Engine *engine, State *state, Place to, TermId value, bool poi
 void memory_forget_aliases(Engine *engine, State *state, TermId base, MemberId member);
 /* Forgets what a write to that member, through any vague pointer, may have changed. */
 void memory_forget_blurred(Engine *engine, State *state, MemberId member);
+/* Any local may have been overwritten; needs `all_vague`. */
+void memory_forget_locals(Engine *engine, State *state);
 /* Other threads have run. */
 void memory_forget_shared_integers(Engine *engine, State *state, TermId epoch);

@@ -247,9 +247,12 @@ static bool may_touch(Run *run, State *state, const Effect *key, const Machine *
     Place place;
     if (!members_may_overlap(key->member, machine->member))
         return false;
+    Address own = address_of(engine, machine->key);
+    bool is_whole = !machine->member && !own.index && !own.offset && unknown_symbol(engine, own.base);
+    if ((is_whole && key->member) || (key->variable && !key->member && !key->offset && machine->member))
+        return false;
     if (!locate(run, state, key, &place))
         return true;
-    Address own = address_of(engine, machine->key);
     if (own.base != place.at.base)
         return address_may_alias(engine, state, own.base, place.at.base);
     return own.index != place.at.index || own.offset == place.at.offset;

@@ -72,7 +72,8 @@ void criteria_mark(Marks *marks, References *references, bool results) {
     }
     if (task->goal == GOAL_RULE)
         listeners_mark(marks, references, &fires);
-    references_mark(references);
+    if (!marks->outline)
+        references_mark(references);
     if (results)
         mark_results(marks);
     vector_free(&fires);

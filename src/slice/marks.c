@@ -11,6 +11,8 @@ static uint32_t add_function(Marks *marks, const Instance *instance) {
             .shape = instance->shape,
             .slice = {bitset_new(&marks->arena, function->instrs.count), instance->shape->bypass},
             .used = bitset_new(&marks->arena, function->instrs.count),
+            .deep = bitset_new(&marks->arena, function->instrs.count),
+            .skipped = bitset_new(&marks->arena, function->instrs.count),
             .entered = bitset_new(&marks->arena, function->blocks.count),
             .decided = bitset_new(&marks->arena, function->blocks.count)};
         vector_push(&marks->functions, fresh);
@@ -48,25 +50,67 @@ static void sort_writes(Marks *marks) {
     }
 }
 
-static void keep(Marks *marks, FunctionMarks *function, ValueId value, bool used) {
+static void follow_again(Marks *marks, const FunctionMarks *function, ValueId value) {
+    vector_each (instance, &function->running)
+        vector_push(&marks->pending_nodes, marks->points->instances.items[*instance].base + value);
+}
+
+static void keep(Marks *marks, FunctionMarks *function, ValueId value, bool used, bool deep) {
     bool fresh = bitset_add(function->slice.kept, value);
     if (fresh)
         vector_push(&function->kept, value);
     fresh |= used && bitset_add(function->used, value);
+    fresh |= deep && marks->outline && bitset_add(function->deep, value);
     if (fresh)
-        vector_each (instance, &function->running)
-            vector_push(&marks->pending_nodes,
-                        marks->points->instances.items[*instance].base + value);
+        follow_again(marks, function, value);
+}
+
+static ValueId value_of(const Marks *marks, NodeId node) {
+    return node - node_instance(marks->points, node)->base;
 }
 
 void marks_keep(Marks *marks, NodeId node, bool used) {
-    keep(marks, marks_function(marks, node), node - node_instance(marks->points, node)->base, used);
+    keep(marks, marks_function(marks, node), value_of(marks, node), used, true);
+}
+
+static bool is_deep(const Marks *marks, NodeId node) {
+    return !marks->outline || bitset_has(marks_function(marks, node)->deep, value_of(marks, node));
+}
+
+static bool only_computes(const Function *function) {
+    vector_each (instr, &function->instrs)
+        if (op_kind(instr->op) == OP_KIND_EFFECT && instr->op != OP_BIND)
+            return false;
+    return true;
+}
+
+/* Whether an outline computes the value for the sake of a condition. */
+static bool is_cheap(const Marks *marks, NodeId node) {
+    const Instr *instr = node_instr(marks->points, node);
+    const Task *task = marks->points->task;
+    if (instr->op != OP_CALL)
+        return instr->op != OP_LOAD;
+    SymbolId callee = ir_callee(node_instance(marks->points, node)->shape->function, instr);
+    if (callee == NO_ID)
+        return false;
+    const Function *body = instrumented_body(task->code, task->rule, instr, callee);
+    return !body || task->code->symbols[callee].reaches & rule_bit(task->rule) ||
+           only_computes(body);
+}
+
+static void use(Marks *marks, NodeId node, bool deep) {
+    FunctionMarks *function = marks_function(marks, node);
+    ValueId value = value_of(marks, node);
+    if (deep || is_cheap(marks, node))
+        keep(marks, function, value, true, deep);
+    else if (bitset_add(function->skipped, value) && bitset_has(function->slice.kept, value))
+        follow_again(marks, function, value);
 }
 
 static void keep_controllers(Marks *marks, FunctionMarks *function, BlockId block) {
     if (bitset_add(function->decided, block))
         graph_each (controller, &function->shape->controllers, block)
-            keep(marks, function, shape_exit(function->shape, *controller), false);
+            keep(marks, function, shape_exit(function->shape, *controller), false, false);
 }
 
 /* If `start` is doomed, keeps the ends that it may come to. */
@@ -78,7 +122,7 @@ static void keep_doom(Marks *marks, FunctionMarks *function, BlockId start) {
     while (pending.count) {
         BlockId block = vector_pop(&pending);
         if (shape->end[block] != NO_ID)
-            keep(marks, function, shape->end[block], false);
+            keep(marks, function, shape->end[block], false, false);
         if (shape->end[block] != NO_ID && shape->end[block] != shape_exit(shape, block))
             continue;
         for (uint32_t i = 0; i < ir_block(shape->function, block)->successor_count; i++)
@@ -94,7 +138,7 @@ static void start_function(Marks *marks, FunctionMarks *function) {
     vector_each (guard, &shape->guards)
         if (marks->points->task->goal != GOAL_RULE ||
             ir_instr(shape->function, *guard)->op == OP_CALL)
-            keep(marks, function, *guard, false);
+            keep(marks, function, *guard, false, false);
 }
 
 static void let_run(Marks *marks, InstanceId id) {
@@ -109,14 +153,17 @@ static void let_run(Marks *marks, InstanceId id) {
         start_function(marks, function);
 }
 
-void marks_init(Marks *marks, const PointsTo *points) {
-    *marks = (Marks){.points = points};
+void marks_init(Marks *marks, const PointsTo *points, bool outline) {
+    *marks = (Marks){.points = points, .outline = outline};
     marks->periods = timeline_compute(&marks->arena, points);
     marks->instances = ARENA_ARRAY(&marks->arena, InstanceMarks, points->instances.count);
     marks->cells = ARENA_ARRAY(&marks->arena, CellMarks, points->heap.cells.count);
     marks->relevant = bitset_new(&marks->arena, points->heap.objects.count);
     for (InstanceId id = 0; id < points->instances.count; id++)
         marks->instances[id].function = add_function(marks, &points->instances.items[id]);
+    for (uint32_t i = 1; i < points->calls.count; i++)
+        marks->calls_by_pointer |=
+            node_instr(points, node_operand(points, points->calls.items[i].node, 0))->op != OP_ADDRESS;
     sort_writes(marks);
     let_run(marks, 0);
 }
@@ -137,7 +184,9 @@ void marks_free(Marks *marks) {
 void marks_want(Marks *marks, NodeId node) {
     InstanceId instance = marks->points->nodes.items[node].instance;
     let_run(marks, instance);
-    marks_keep(marks, node, false);
+    /* A call that is wanted for what happens inside does not need its result for that. */
+    bool enters = marks->points->nodes.items[node].first_call != 0;
+    keep(marks, marks_function(marks, node), value_of(marks, node), false, !enters);
     if (!marks->instances[instance].wanted)
         vector_push(&marks->pending_instances, instance);
     marks->instances[instance].wanted = true;
@@ -182,17 +231,17 @@ static void follow_reads(Marks *marks, NodeId node) {
     }
 }
 
-static void use_operands(Marks *marks, NodeId node, uint32_t first, uint32_t end) {
+static void use_operands(Marks *marks, NodeId node, uint32_t first, uint32_t end, bool deep) {
     for (uint32_t i = first; i < end && i < node_instr(marks->points, node)->operand_count; i++)
-        marks_keep(marks, node_operand(marks->points, node, i), true);
+        use(marks, node_operand(marks->points, node, i), deep);
 }
 
 /* Uses the operands from `first` to `end` of each kept call that enters the node's instance. */
-static void use_arguments(Marks *marks, NodeId node, uint32_t first, uint32_t end) {
+static void use_arguments(Marks *marks, NodeId node, uint32_t first, uint32_t end, bool deep) {
     const PointsTo *points = marks->points;
     list_each (at, &points->calls, node_instance(points, node)->first_call, next_in_callee)
         if (marks_keeps(marks, points->calls.items[at].node))
-            use_operands(marks, points->calls.items[at].node, first, end);
+            use_operands(marks, points->calls.items[at].node, first, end, deep);
 }
 
 static void follow_into(Marks *marks, NodeId call, InstanceId callee) {
@@ -202,12 +251,13 @@ static void follow_into(Marks *marks, NodeId call, InstanceId callee) {
     uint32_t parameter_count = shape->function->parameter_count;
     for (ValueId parameter = 0; parameter < parameter_count; parameter++)
         if (bitset_has(function->slice.kept, parameter))
-            use_operands(marks, call, parameter + 1, parameter + 2);
+            use_operands(marks, call, parameter + 1, parameter + 2,
+                         is_deep(marks, marks->points->instances.items[callee].base + parameter));
     if (function->reads_varargs)
-        use_operands(marks, call, parameter_count + 1, UINT32_MAX);
+        use_operands(marks, call, parameter_count + 1, UINT32_MAX, true);
     if (marks_uses(marks, call))
         vector_each (exit, &shape->returns)
-            keep(marks, function, *exit, false);
+            keep(marks, function, *exit, false, is_deep(marks, call));
 }
 
 /* What a function without a body or a description is given matters only if it may write there. */
@@ -218,14 +268,16 @@ static void use_written_arguments(Marks *marks, NodeId node) {
         targets_list(&points->sets, operand_targets(points, node, i), &list);
         vector_each (target, &list)
             if (object_may_be_made(points, target->object))
-                use_operands(marks, node, i, i + 1);
+                use_operands(marks, node, i, i + 1, !marks->outline);
     }
 }
 
 static void follow_call(Marks *marks, NodeId node) {
     const PointsTo *points = marks->points;
     const Node *call = &points->nodes.items[node];
-    use_operands(marks, node, 0, call->calls_described ? UINT32_MAX : 1);
+    use_operands(marks, node, 0, 1, true);
+    if (call->calls_described)
+        use_operands(marks, node, 1, UINT32_MAX, is_deep(marks, node) || call->first_access);
     if (call->calls_unknown)
         use_written_arguments(marks, node);
     follow_reads(marks, node);
@@ -239,6 +291,9 @@ static void follow(Marks *marks, NodeId node) {
     const Shape *shape = function->shape;
     ValueId value = node - node_instance(marks->points, node)->base;
     BlockId block = shape->block_of[value];
+    bool is_cut = instr->op == OP_BRANCH || instr->op == OP_SWITCH ||
+                  (instr->op == OP_STORE && !marks->calls_by_pointer);
+    bool deep = !marks->outline || (is_deep(marks, node) && !is_cut);
     if (value >= shape->function->leaf_count)
         keep_controllers(marks, function, block);
     if (instr->op == OP_CALL) {
@@ -246,20 +301,19 @@ static void follow(Marks *marks, NodeId node) {
         return;
     }
     if (instr->op != OP_ASM || !(instr->flags & INSTR_VOLATILE))
-        use_operands(marks, node, 0, instr->op == OP_FIRE ? FIRE_CALL : UINT32_MAX);
+        use_operands(marks, node, 0, instr->op == OP_FIRE ? FIRE_CALL : UINT32_MAX, deep);
     if (op_kind(instr->op) == OP_KIND_EXIT && !bitset_has(shape->doomed, block)) {
         for (uint32_t i = 0; i < ir_block(shape->function, block)->successor_count; i++)
             keep_doom(marks, function, ir_successor(shape->function, block, i));
     } else if (instr->op == OP_PARAMETER) {
-        use_arguments(marks, node, value + 1, value + 2);
+        use_arguments(marks, node, value + 1, value + 2, deep);
     } else if (instr->op == OP_VARARGS) {
         function->reads_varargs = true;
-        use_arguments(marks, node, shape->function->parameter_count + 1, UINT32_MAX);
+        use_arguments(marks, node, shape->function->parameter_count + 1, UINT32_MAX, true);
     } else if (instr->op == OP_PHI) {
         for (uint32_t i = 0; i < instr->operand_count; i++)
-            keep(marks, function, shape_exit(shape, ir_predecessor(shape->function, block, i)),
-                 false);
-    } else if (instr->op == OP_COPY || (instr->op == OP_LOAD && marks_uses(marks, node))) {
+            keep(marks, function, shape_exit(shape, ir_predecessor(shape->function, block, i)), false, false);
+    } else if (instr->op == OP_COPY || (instr->op == OP_LOAD && (marks_uses(marks, node) || bitset_has(function->skipped, value)))) {
         follow_reads(marks, node);
     }
 }

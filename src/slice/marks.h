@@ -14,6 +14,8 @@ typedef struct {
     const Shape *shape;
     FunctionSlice slice;
     BitSet used;       /* the kept values that something depends on */
+    BitSet deep;       /* in an outline: all that they depend on is kept too */
+    BitSet skipped;    /* in an outline: a condition would take their value, if they ran */
     BitSet decided;    /* by BlockId: its controllers are kept */
     BitSet entered;    /* by BlockId: it is doomed, and a kept branch may lead there */
     IndexList kept;    /* the same as slice.kept */
@@ -40,6 +42,8 @@ typedef struct {
 
 typedef struct {
     const PointsTo *points;
+    bool outline;          /* see SLICE_OUTLINE */
+    bool calls_by_pointer; /* into a body, so an outline must know what is stored */
     Arena arena;
     Period *periods;
     VECTOR(FunctionMarks) functions;
@@ -51,7 +55,7 @@ typedef struct {
     IndexList pending_nodes, pending_instances;
 } Marks;
 
-void marks_init(Marks *marks, const PointsTo *points);
+void marks_init(Marks *marks, const PointsTo *points, bool outline);
 void marks_free(Marks *marks);
 
 /* Keeps the node for what it does, whenever it would run. */

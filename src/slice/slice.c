@@ -63,12 +63,14 @@ void slicer_free(Slicer *slicer) {
     free(slicer);
 }
 
-static void mark(Slice *slice, bool results) {
+static void mark(Slice *slice, SliceKind kind) {
     Marks *marks = &slice->marks;
-    marks_init(marks, &slice->analysis->points);
+    marks_init(marks, &slice->analysis->points, kind == SLICE_OUTLINE);
     References references = references_new(marks);
-    criteria_mark(marks, &references, results);
+    criteria_mark(marks, &references, kind == SLICE_WITH_RESULTS);
     marks_close(marks);
+    if (kind == SLICE_OUTLINE)
+        return;
     if (slice->analysis->task.goal == GOAL_NULL || slice->analysis->task.goal == GOAL_DIVISION) {
         guards_keep_zero_tests(marks);
         marks_close(marks);
@@ -77,7 +79,7 @@ static void mark(Slice *slice, bool results) {
     guards_keep_merges(marks, &references);
 }
 
-Slice *slice_compute(Slicer *slicer, const Task *task, bool results) {
+Slice *slice_compute(Slicer *slicer, const Task *task, SliceKind kind) {
     Slice *slice = alloc_zeroed(1, sizeof(Slice));
     slice->slicer = slicer;
     if (analysis_serves(slicer->spare, task)) {
@@ -88,7 +90,7 @@ Slice *slice_compute(Slicer *slicer, const Task *task, bool results) {
         slice->analysis = analysis_new(&slicer->shapes, task);
     }
     if (!slice->analysis->kept_whole)
-        mark(slice, results);
+        mark(slice, kind);
     return slice;
 }
 

@@ -31,9 +31,19 @@ Slicer *slicer_new(const Instrumented *code);
 /* Its slices must be freed first. */
 void slicer_free(Slicer *slicer);
 
-/* With `results`, the slice also keeps what the entry tells its caller: its return value and what
- * it stores directly through a pointer parameter that is not a struct's member. */
-Slice *slice_compute(Slicer *slicer, const Task *task, bool results);
+typedef enum {
+    /* Less than a slice, and only good for proving. What conditions alone would need is left out
+     * where it comes from memory or from a callee without events; such a value is any at all. So
+     * is what stores need, and the comparisons that merge objects: whoever runs an outline must
+     * take any pointer to be any other. */
+    SLICE_OUTLINE,
+    SLICE_PLAIN,
+    /* Also what the entry tells its caller: its return value, and what it stores directly through
+     * a pointer parameter that is not a struct's member. */
+    SLICE_WITH_RESULTS,
+} SliceKind;
+
+Slice *slice_compute(Slicer *slicer, const Task *task, SliceKind kind);
 void slice_free(Slice *slice);
 
 /* NULL means that all of the function is kept. */
