@@ -1,12 +1,12 @@
 #include "exec/access.h"
 
 #include "exec/blocks.h"
+#include "exec/cells.h"
 #include "exec/goal.h"
 #include "exec/machines.h"
 #include "exec/ownership.h"
 #include "exec/path.h"
 #include "exec/stale.h"
-#include "exec/cells.h"
 #include "exec/summary.h"
 #include "exec/values.h"
 
@@ -76,6 +76,10 @@ bool access_store(Run *run, State *state, const Instr *instr) {
     uint32_t size = term_width(engine->terms, value) / 8;
     const Cell *cell = cells_find(state, to.at, size);
     TermId old = cell ? cell->value : 0;
+    if (pointer) {
+        map_add(&engine->stored_members, values_member(state, 1));
+        map_add(&engine->stored_members, map_pair(1, address_of(engine, value).base));
+    }
     summary_note_write(run, to, size);
     if (pointer)
         stale_after_store(run, state, to);

@@ -66,6 +66,7 @@ static TermId initial_indexed(Engine *engine, State *state, const Symbol *symbol
     }
     if (value)
         return value;
+    engine->read_tables |= wanted->pointer;
     if (wanted->pointer)
         address_blur(engine, state, wanted->at.base);
     return content(engine, wanted, unknown_approximation(engine, EPOCH_WIDTH, false));
@@ -127,12 +128,30 @@ TermId background_read(Engine *engine, State *state, const Cell *wanted) {
     return value;
 }
 
+/* If the topmost spans are vague and one has the range already, they only need new names. That
+ * keeps a loop from piling them up. */
+static bool renew_vague_spans(Engine *engine, State *state, const Span *wanted) {
+    CellRange spans = spans_of(state, wanted->base);
+    for (uint32_t i = spans.end; i-- > spans.first;) {
+        Span *span = &state->spans.items[i];
+        if (term_width(engine->terms, span->source) != EPOCH_WIDTH ||
+            !unknown_generalised(engine, span->source))
+            break;
+        span->source = unknown_approximation(engine, EPOCH_WIDTH, false);
+        if (span->offset <= wanted->offset && span->end >= wanted->end &&
+            (!span->member || span->member == wanted->member))
+            return true;
+    }
+    return false;
+}
+
 void background_cover(Engine *engine, State *state, const Cell *cell) {
     Span span = {cell->at.base, unknown_approximation(engine, EPOCH_WIDTH, false), -OFFSET_LIMIT,
                  OFFSET_LIMIT, cell->member};
     if (!cell->at.index)
         span = (Span){span.base, span.source, cell->at.offset, cell->at.offset + cell->size, 0};
-    spans_put(state, span);
+    if (!renew_vague_spans(engine, state, &span))
+        spans_put(state, span);
     state_mark(state, span.base, MARK_CONTENTS_BLURRED);
     address_blur(engine, state, cell->value);
 }

@@ -10,9 +10,9 @@ enum { MOST_EXITS = 512 };
 
 /* One machine at one return of the entry. */
 typedef struct {
-    Alarm alarm;    /* what would be raised */
-    RangeId result; /* RANGE_EMPTY: nothing is returned */
-    bool blended;   /* the result stands for those of several paths */
+    Alarm alarm;       /* what would be raised */
+    RangeId result;    /* RANGE_EMPTY: nothing is returned */
+    bool blended;      /* the result stands for those of several paths */
     bool owes_nothing; /* all machines are at rest */
     Told told;
 } Exit;
@@ -102,8 +102,11 @@ static void compare(Run *run, const Exit *exit, const Exit *balanced) {
         return;
     const Instr *opening = engine_instr(engine, balanced->alarm.machine.left);
     const Transition *nested =
-        opening->op == OP_FIRE ? machine_transition(engine->rule, machine->start, fire_event(opening)) : NULL;
-    if (machine->start.state && nested && nested->change > 0 && machine->origin != balanced->alarm.machine.last)
+        opening->op == OP_FIRE
+            ? machine_transition(engine->rule, machine->start, fire_event(opening))
+            : NULL;
+    if (machine->start.state && nested && nested->change > 0 &&
+        machine->origin != balanced->alarm.machine.last)
         return; /* The balanced pair would nest inside the caller's hold. */
     Judgement judgement =
         machine_same(machine->start, initial) ? judge_keeping(engine, exit, balanced) : CONTESTED;
@@ -139,7 +142,8 @@ static bool same_exit(const Exit *a, const Exit *b) {
     return x->key == y->key && x->origin == y->origin && x->last == y->last &&
            machine_same(x->start, y->start) && machine_same(x->now, y->now) &&
            a->alarm.site == b->alarm.site && a->result == b->result && a->told == b->told &&
-           a->blended == b->blended && a->owes_nothing == b->owes_nothing && !a->alarm.doubt == !b->alarm.doubt;
+           a->blended == b->blended && a->owes_nothing == b->owes_nothing &&
+           !a->alarm.doubt == !b->alarm.doubt;
 }
 
 static void record(Run *run, const State *state, const Exit *exit) {
@@ -199,10 +203,9 @@ static void judge_exit(Run *run, State *state, TermId result, SiteId site) {
     vector_each (machine, &state->machines) {
         if (machine->broken || !(owes_nothing || is_owed(engine, machine)))
             continue;
-        Exit exit = {alarm_of(engine, state, machine, site),
-                     result_range(run, state, result, machine),
-                     result && term_has(engine->terms, result, TERM_DOUBTFUL), owes_nothing,
-                     state->told};
+        Exit exit = {
+            alarm_of(engine, state, machine, site), result_range(run, state, result, machine),
+            result && term_has(engine->terms, result, TERM_DOUBTFUL), owes_nothing, state->told};
         if (!owes_nothing)
             note_handover(run, machine);
         if (run->mode == SEARCH_REPLAY && exit.alarm.transition)

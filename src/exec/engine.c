@@ -34,17 +34,13 @@ void engine_free(Engine *engine) {
     vector_free(&engine->fires);
     vector_free(&engine->reasons);
     vector_free(&engine->escapes);
-    Map *maps[] = {&engine->context_ids,
-                   &engine->site_ids,
-                   &engine->address_ids,
-                   &engine->first_read,
-                   &engine->releases,
-                   &engine->gives,
-                   &engine->tested,
-                   &engine->mentioned,
-                   &engine->jump_targets,
-                   &engine->relied_on, &engine->doubts,
-                   NULL};
+    Map *maps[] = {&engine->context_ids,    &engine->site_ids,
+                   &engine->address_ids,    &engine->first_read,
+                   &engine->releases,       &engine->gives,
+                   &engine->tested,         &engine->mentioned,
+                   &engine->jump_targets,   &engine->relied_on,
+                   &engine->stored_members, &engine->takes_back,
+                   &engine->doubts,         NULL};
     for (Map **map = maps; *map; map++)
         map_free(*map);
 }
@@ -127,7 +123,7 @@ void run_give_up(Run *run, const State *state, const char *reason) {
         run->gap = reason;
         run->gap_site = engine_here(run->engine, state);
     }
-    run->stopped |= run->mode == SEARCH_MERGING && run->recording;
+    run->stopped |= run->mode == SEARCH_MERGING;
 }
 
 void run_doubt(Run *run, State *state) {

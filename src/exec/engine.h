@@ -38,7 +38,7 @@ typedef struct Engine {
     const Program *program;
     const Rule *rule; /* NULL if no machine runs */
     bool uses[EVENT_FIRST_DECLARED];
-    bool all_vague; /* any pointer may be any other, as an outline requires */
+    bool all_vague;     /* any pointer may be any other, as an outline requires */
     bool start_matters; /* a machine at rest behaves otherwise than none at all */
     ExecCache *cache;
     Arena arena;
@@ -63,13 +63,16 @@ typedef struct Engine {
     uint32_t stamp;
 
     Map first_read; /* from a variable for initial memory to the site that read it */
-    Map releases, gives, relied_on; /* what functions do with objects; see placement.h */
-    Map jump_targets;               /* the sites of the setjmp calls that ran */
-    Map doubts; /* from a site to its place in `reasons`, plus one */
+    Map releases, gives, takes_back,
+        relied_on;    /* what functions do with objects; see placement.h */
+    Map jump_targets; /* the sites of the setjmp calls that ran */
+    Map doubts;       /* from a site to its place in `reasons`, plus one */
     StringList reasons;
-    Map tested;                     /* the terms that were compared with zero */
-    bool zero_evidence;             /* the code makes or tests for a zero that the place may use */
-    SiteId unknown_input;           /* the place uses a value that is merely unknown */
+    Map stored_members;   /* those, and the variables, whose address a path has put into memory */
+    bool read_tables;     /* a constant's pointers were read inexactly */
+    Map tested;           /* the terms that were compared with zero */
+    bool zero_evidence;   /* the code makes or tests for a zero that the place may use */
+    SiteId unknown_input; /* the place uses a value that is merely unknown */
     IndexList fires, escapes; /* the sites where paths fired an event, or gave an object away */
     Map mentioned;            /* what those lists and `outcome` have already */
     TermId somewhere;         /* the key of machines that only a vague pointer could lead to */

@@ -100,7 +100,7 @@ void evidence_hear(Run *run, const Alarm *alarm) {
     uint64_t before = engine_work(run->engine);
     Alarm weighed = *alarm;
     if (!weighed.doubt)
-        weighed.doubt = plausible_depth(run->engine, alarm);
+        weighed.doubt = plausible_alarm(run->engine, alarm);
     if (weighed.doubt)
         add_suspect(&evidence->unproven, &weighed);
     else
@@ -131,6 +131,17 @@ bool evidence_weigh(Evidence *evidence, const Run *run) {
     bool exhausted = exact && !run->out_of_budget && (run->stopped || !run->gap);
     bool wants_all = run->engine->task->place.line && run->engine->rule && evidence->suspects.count;
     return exhausted || run->engine->out_of_time || (all_confirmed(evidence) && !wants_all);
+}
+
+bool evidence_awaits_more(const Evidence *evidence) {
+    vector_each (suspect, &evidence->suspects) {
+        bool reached = suspect->doubt || evidence_confirms(evidence, suspect);
+        vector_each (unproven, &evidence->unproven)
+            reached |= is_same_suspect(unproven, suspect);
+        if (!reached)
+            return true;
+    }
+    return false;
 }
 
 bool evidence_is_contested(const Evidence *evidence) {

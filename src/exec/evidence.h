@@ -45,6 +45,9 @@ bool evidence_weigh(Evidence *evidence, const Run *run);
 /* Whether a confirmed error has been found for this suspect. */
 bool evidence_confirms(const Evidence *evidence, const Alarm *suspect);
 
+/* Whether a suspect that needed no guess about aliases has no path yet, real or doubtful. */
+bool evidence_awaits_more(const Evidence *evidence);
+
 /* Contested errors are handovers if callers rely on them. */
 bool evidence_is_contested(const Evidence *evidence);
 void evidence_excuse_contested(Evidence *evidence);

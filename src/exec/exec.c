@@ -19,9 +19,10 @@ enum {
     MERGING_WORK = 200000,
     MERGING_WORK_EACH = 100,
     FIRST_EXACT_WORK = 30000,
-    THOROUGH_WORK = 150000,
-    LAST_EXACT_WORK = 120000,
-    SEARCH_WORK_EACH = 20,
+    THOROUGH_WORK = 40000,
+    REFINABLE_WORK = 30000,
+    LAST_EXACT_WORK = 70000,
+    SEARCH_WORK_EACH = 10,
     REPLAY_WORK = 300000,
     THOROUGH_VARIANTS = 8,
 };
@@ -134,11 +135,11 @@ static bool weigh(Check *check, const Run *run, const char *name) {
 }
 
 /* True if that settles the task. */
-static bool merge(Check *check, bool thorough, bool has_results) {
+static bool merge(Check *check, bool thorough, bool has_results, uint64_t work) {
     Run run = run_new(check, SEARCH_MERGING, has_results);
     run.thorough = thorough;
     run.variants = thorough ? THOROUGH_VARIANTS : 1;
-    run.work_limit = limit_after(check, thorough ? THOROUGH_WORK : MERGING_WORK, MERGING_WORK_EACH);
+    run.work_limit = limit_after(check, work, thorough ? 0 : MERGING_WORK_EACH);
     run.summaries = summaries_new();
     merging_search(&run, step_start(&run));
     summaries_free(run.summaries);
@@ -153,11 +154,29 @@ static bool search_exactly(Check *check, Run *run, uint64_t work) {
     return weigh(check, run, "exact");
 }
 
+/* More variants cost a multiple, and cannot help where the first search did not get through. */
+static void search_further(Check *check, bool results) {
+    const Evidence *evidence = &check->evidence;
+    uint64_t merging_work = engine_work(&check->engine) / check->executor->options.effort;
+    bool may_refine = evidence->covered && merging_work < REFINABLE_WORK;
+    bool wants_all = check->engine.task->place.line;
+    Run exact = run_new(check, SEARCH_EXACT, results);
+    queue_add(&exact, step_start(&exact));
+    bool settled = search_exactly(check, &exact, FIRST_EXACT_WORK);
+    if (!settled && (wants_all || (may_refine && !evidence->confirmed.count)))
+        settled = merge(check, true, results, THOROUGH_WORK + (merging_work * THOROUGH_VARIANTS));
+    if (!settled && (wants_all || !(evidence->confirmed.count || evidence->unproven.count) ||
+                     evidence_awaits_more(evidence)))
+        search_exactly(check, &exact, LAST_EXACT_WORK);
+    exact_finish(&exact);
+    run_free(&exact);
+}
+
 bool exec_prove(Executor *executor, const Task *task, const Slice *slice, Outcome *outcome) {
     Check check;
     check_begin(&check, executor, task, slice);
     check.evidence.stops_at_first = check.engine.all_vague = true;
-    bool proved = merge(&check, false, false);
+    bool proved = merge(&check, false, false, MERGING_WORK);
     if (proved)
         verdict_conclude(&check.evidence);
     *outcome = check_end(&check);
@@ -170,17 +189,8 @@ Outcome exec_decide(Executor *executor, const Task *task, const Slice *slice) {
     Check check;
     check_begin(&check, executor, task, slice);
     bool results = exec_needs_results(task);
-    if (!merge(&check, false, results)) {
-        Run exact = run_new(&check, SEARCH_EXACT, results);
-        queue_add(&exact, step_start(&exact));
-        bool settled = search_exactly(&check, &exact, FIRST_EXACT_WORK);
-        if (!settled && (!check.evidence.confirmed.count || task->place.line))
-            settled = merge(&check, true, results);
-        if (!settled)
-            search_exactly(&check, &exact, LAST_EXACT_WORK);
-        exact_finish(&exact);
-        run_free(&exact);
-    }
+    if (!merge(&check, false, results, MERGING_WORK))
+        search_further(&check, results);
     const ExecOptions *options = &executor->options;
     if (evidence_is_contested(&check.evidence) && options->callers_rely &&
         options->callers_rely(options->asker, task))
@@ -192,7 +202,7 @@ Outcome exec_decide(Executor *executor, const Task *task, const Slice *slice) {
 bool exec_relies_on(Executor *executor, const Task *task, const Slice *slice, SymbolId callee) {
     Check check;
     check_begin(&check, executor, task, slice);
-    merge(&check, false, true);
+    merge(&check, false, true, MERGING_WORK);
     bool relies = placement_is_relied_on(&check.engine, callee);
     Outcome outcome = check_end(&check);
     outcome_free(&outcome);

@@ -29,7 +29,8 @@ static void put_unknown_span(Pairing *pairing, Span span) {
 /* Spans go in pairs as long as their shapes agree; one unknown span covers the rest. */
 static void join_spans_of(Pairing *pairing, TermId base) {
     CellRange in_a = spans_of(pairing->a, base), in_b = spans_of(pairing->b, base);
-    for (; in_a.first < in_a.end && in_b.first < in_b.end; in_a.first++, in_b.first++) {
+    bool as_one = pairing->widens && in_a.end - in_a.first != in_b.end - in_b.first;
+    for (; !as_one && in_a.first < in_a.end && in_b.first < in_b.end; in_a.first++, in_b.first++) {
         const Span *a = &pairing->a->spans.items[in_a.first];
         const Span *b = &pairing->b->spans.items[in_b.first];
         if (!same_shape(pairing->run->engine, a, b))

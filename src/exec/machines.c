@@ -45,7 +45,8 @@ void machines_raise(Run *run, const State *state, Alarm alarm) {
     alarm.trace = state->trace;
     alarm.doubt = alarm.doubt ? alarm.doubt : state->doubt;
     if (alarm.machine.unsure)
-        alarm.doubt = engine_doubt(run->engine, alarm.site, "a reference that a call or an aliased store may have changed");
+        alarm.doubt = engine_doubt(run->engine, alarm.site,
+                                   "a reference that a call or an aliased store may have changed");
     run->on_alarm(run, &alarm);
 }
 
@@ -84,26 +85,45 @@ void machines_step(Run *run, State *state, Machine *machine, EventId event, Site
                           .state = next.state});
 }
 
-/* Such a key is no struct's member. */
-static bool is_whole_variable(const Engine *engine, const Cell *key) {
-    return !key->member && !key->at.index && !key->at.offset && unknown_symbol(engine, key->at.base);
+/* Whether a key that is not known to be a member may be this one. A whole variable is none, and a
+ * pointer from memory is one only if the path has stored such an address. */
+static bool may_be_member(const Engine *engine, Address key, MemberId member) {
+    if (key.index || key.offset)
+        return true;
+    if (unknown_is(engine, key.base, TAG_CONTENT))
+        return map_get(&engine->stored_members, member) || engine->task->program_start ||
+               engine->read_tables;
+    return !unknown_symbol(engine, key.base);
+}
+
+static bool may_be_variable(const Engine *engine, Address key, Address variable) {
+    return !unknown_symbol(engine, variable.base) || key.index || key.offset ||
+           !unknown_is(engine, key.base, TAG_CONTENT) ||
+           map_get(&engine->stored_members, map_pair(1, variable.base)) ||
+           engine->task->program_start || engine->read_tables;
+}
+
+bool machines_of_one_kind(const Engine *engine, Place a, Place b) {
+    if (a.member && b.member)
+        return a.member == b.member;
+    if (!a.member && !b.member)
+        return may_be_variable(engine, a.at, b.at) && may_be_variable(engine, b.at, a.at);
+    return a.member ? may_be_member(engine, b.at, a.member) : may_be_member(engine, a.at, b.member);
 }
 
 static KeyRelation relate_pointers(Run *run, State *state, Firing firing, const Machine *machine) {
     Engine *engine = run->engine;
     Cell a = {.at = address_of(engine, firing.key), .member = firing.member, .size = 1};
     Cell b = {.at = address_of(engine, machine->key), .member = machine->member, .size = 1};
-    if (a.at.base != b.at.base && (is_whole_variable(engine, &a) ? b.member : is_whole_variable(engine, &b) && a.member))
-        return KEY_OTHER;
     if (a.at.base != b.at.base)
-        return members_may_overlap(a.member, b.member) &&
+        return machines_of_one_kind(engine, (Place){a.at, a.member}, (Place){b.at, b.member}) &&
                        address_may_alias(engine, state, a.at.base, b.at.base)
                    ? KEY_PERHAPS
                    : KEY_OTHER;
     /* An offset that is a whole unknown word, as for per-processor data, is a source of its own. */
-    if (unknown_is(engine, a.at.index, TAG_CONTENT) && unknown_is(engine, b.at.index, TAG_CONTENT) &&
-        !address_is_vague(engine, a.at.index) && !address_is_vague(engine, b.at.index) &&
-        a.at.index != b.at.index)
+    if (unknown_is(engine, a.at.index, TAG_CONTENT) &&
+        unknown_is(engine, b.at.index, TAG_CONTENT) && !address_is_vague(engine, a.at.index) &&
+        !address_is_vague(engine, b.at.index) && a.at.index != b.at.index)
         return KEY_OTHER;
     if (a.at.index == b.at.index || !overlap_possible(engine, state, &a, &b))
         return KEY_OTHER;

@@ -153,7 +153,8 @@ void memory_write(Engine *engine, State *state, Place to, TermId value, bool poi
     }
 }
 
-/* Drops the cells and spans of the objects other than `base` that may be the same as it. */
+/* Drops the cells and spans of the objects other than `base` that may be the same as it. The links
+ * between the caller's objects are taken to change only by stores to that very member. */
 static void forget_where(Engine *engine, State *state, TermId base, bool vague, MemberId member) {
     uint32_t kept = 0;
     TermId object = base;
@@ -164,7 +165,9 @@ static void forget_where(Engine *engine, State *state, TermId base, bool vague, 
             hit = object != base && (vague ? address_is_blurred(engine, state, object)
                                            : address_is_vague(engine, object));
         }
-        if (!hit || !members_may_overlap(cell->member, member))
+        bool is_link = cell->pointer && cell->member && !cell->written &&
+                       !term_is(engine->terms, object, TERM_OBJECT);
+        if (!hit || (is_link ? cell->member != member : !members_may_overlap(cell->member, member)))
             state->cells.items[kept++] = *cell;
     }
     engine->steps += state->cells.count / 16;

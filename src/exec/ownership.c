@@ -78,8 +78,8 @@ void ownership_stored(Run *run, State *state, TermId base, TermId old, TermId va
         take_back(state, dropped);
     if (term_is(engine->terms, value, TERM_CONSTANT))
         return;
-    bool parks = stored && machines_can_be_lost(engine, stored) &&
-                 address_is_private(engine, state, value);
+    bool parks =
+        stored && machines_can_be_lost(engine, stored) && address_is_private(engine, state, value);
     MachineState before = stored ? stored->now : (MachineState){0};
     ownership_escape(run, state, value);
     if (parks && !machines_can_be_lost(engine, stored)) {

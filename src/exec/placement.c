@@ -24,8 +24,10 @@ void placement_note_return(Engine *engine, const Machine *machine, SiteId site) 
         map_add(&engine->gives, map_pair(function_of(engine, left), machine->member));
         map_add(&engine->relied_on, function_of(engine, left));
     }
-    for (; back != both; back = engine_context_at(engine, back)->parent)
+    for (; back != both; back = engine_context_at(engine, back)->parent) {
+        map_add(&engine->takes_back, map_pair(function_of(engine, back), machine->member));
         map_add(&engine->relied_on, function_of(engine, back));
+    }
 }
 
 bool placement_is_relied_on(const Engine *engine, SymbolId function) {

@@ -4,7 +4,7 @@
 #include "exec/trace.h"
 #include "exec/unknowns.h"
 
-enum { MOST_GUESSING_CALLEES = 2 };
+enum { MOST_GUESSING_CALLEES = 2, MOST_PLAIN_LEVELS = 4 };
 
 static ContextId context_of(const Engine *engine, SiteId site) {
     return engine_site_at(engine, site).context;
@@ -29,6 +29,33 @@ static bool may_give_back(const Engine *engine, const Function *function, ValueI
     return callee != NO_ID && engine->code->symbols[callee].reaches & rule_bit(engine->task->rule);
 }
 
+/* Whether no way from the instruction `taking` reaches a return without a possible release. */
+static bool is_always_followed(const Engine *engine, const Function *function, ValueId taking,
+                               const Instr *release) {
+    Map seen = {0};
+    IndexList work = {0};
+    vector_push(&work, taking + 1);
+    bool always = true;
+    while (always && work.count) {
+        ValueId at = vector_pop(&work);
+        BlockId id = ir_block_of(function, at);
+        const Block *block = ir_block(function, id);
+        while (at < block->end && !may_give_back(engine, function, at, release))
+            always &= ir_instr(function, at++)->op != OP_RETURN;
+        for (uint32_t i = 0; at == block->end && i < block->successor_count; i++)
+            if (map_add(&seen, ir_successor(function, id, i)))
+                vector_push(&work, ir_block(function, ir_successor(function, id, i))->first);
+    }
+    vector_free(&work);
+    map_free(&seen);
+    return always;
+}
+
+static bool is_conditional(const Function *function, const Instr *fire) {
+    return fire->operand_count <= FIRE_CALL &&
+           ir_instr(function, ir_operand(function, fire, FIRE_CONDITION))->op != OP_CONSTANT;
+}
+
 bool plausible_always_gives_back(Engine *engine, const Machine *balanced, SiteId release) {
     ContextId context = engine_common_context(engine, context_of(engine, balanced->left),
                                               context_of(engine, release));
@@ -36,34 +63,17 @@ bool plausible_always_gives_back(Engine *engine, const Machine *balanced, SiteId
     ValueId taking = lift(engine, balanced->left, context);
     const Instr *taken = ir_instr(function, taking);
     if (lift(engine, release, context) == lift(engine, balanced->last, context) &&
-        (taken->op == OP_CALL ||
-         ir_instr(function, ir_operand(function, taken, FIRE_CONDITION))->op != OP_CONSTANT))
+        (taken->op == OP_CALL || is_conditional(function, taken)))
         return taken->op == OP_FIRE || !taken->width;
-    Map seen = {0};
-    IndexList work = {0};
-    vector_push(&work, taking + 1);
-    bool always = true;
-    while (always && work.count) {
-        ValueId at = vector_pop(&work);
-        BlockId block = ir_block_of(function, at);
-        while (at < ir_block(function, block)->end &&
-               !may_give_back(engine, function, at, engine_instr(engine, release)))
-            always &= ir_instr(function, at++)->op != OP_RETURN;
-        for (uint32_t i = 0; at == ir_block(function, block)->end &&
-                             i < ir_block(function, block)->successor_count; i++)
-            if (map_add(&seen, ir_successor(function, block, i)))
-                vector_push(&work, ir_block(function, ir_successor(function, block, i))->first);
-    }
-    vector_free(&work);
-    map_free(&seen);
-    return always;
+    return is_always_followed(engine, function, taking, engine_instr(engine, release));
 }
 
 void plausible_start(Run *run, State *state, const Machine *machine) {
     Engine *engine = run->engine;
     bool is_named = term_is(engine->terms, machines_base(engine, machine), TERM_OBJECT);
     vector_each (other, &state->machines) {
-        bool both_named = is_named && machines_base(engine, other) != machines_base(engine, machine) &&
+        bool both_named = is_named &&
+                          machines_base(engine, other) != machines_base(engine, machine) &&
                           term_is(engine->terms, machines_base(engine, other), TERM_OBJECT);
         if (!state->doubt && other->member == machine->member && !both_named &&
             !other->start.state && machine_same(other->now, machine->start))
@@ -98,12 +108,21 @@ static bool tests_memory(Engine *engine, const TraceNode *node) {
     return false;
 }
 
-SiteId plausible_depth(Engine *engine, const Alarm *alarm) {
-    if (!alarm->transition || alarm->transition->event < EVENT_FIRST_DECLARED ||
-        alarm->site == alarm->machine.origin)
-        return 0;
+static bool tests_only_parameters(Engine *engine, const TraceNode *node) {
+    uint32_t count = 0;
+    const TermId *variables = solver_variables(&engine->solver, node->term, &count);
+    for (uint32_t i = 0; i < count; i++)
+        if (!unknown_is(engine, variables[i], TAG_PARAMETER))
+            return false;
+    return true;
+}
+
+/* The error is found deep in the callees of the function that holds the object, past guesses about
+ * memory at several levels. */
+static bool is_too_deep(Engine *engine, const Alarm *alarm) {
     ContextId erring = context_of(engine, alarm->site);
-    ContextId holder = engine_common_context(engine, erring, context_of(engine, alarm->machine.last));
+    ContextId holder =
+        engine_common_context(engine, erring, context_of(engine, alarm->machine.last));
     bool recursive =
         engine_context_at(engine, erring)->recursion > engine_context_at(engine, holder)->recursion;
     Map guessing = {0};
@@ -116,7 +135,65 @@ SiteId plausible_depth(Engine *engine, const Alarm *alarm) {
             count += map_add(&guessing, context);
     }
     map_free(&guessing);
-    if (count <= (recursive ? 1 : MOST_GUESSING_CALLEES))
+    uint32_t depth =
+        engine_context_at(engine, erring)->depth - engine_context_at(engine, holder)->depth;
+    return count > (depth > MOST_PLAIN_LEVELS ? 0 : MOST_GUESSING_CALLEES - (uint32_t)recursive);
+}
+
+/* The function takes such an object under one condition and gives it back under another, and on
+ * this path it did only the second. */
+static bool skipped_its_taking(Engine *engine, const Alarm *alarm) {
+    ContextId context = context_of(engine, alarm->site);
+    const Function *function = engine_function(engine, context);
+    const Instr *release = engine_instr(engine, alarm->site);
+    if (alarm->machine.now.state || !engine->uses[EVENT_RETURN] ||
+        (context_of(engine, alarm->machine.last) == context && alarm->machine.last != alarm->site))
+        return false;
+    for (ValueId at = function->leaf_count; at < function->instrs.count; at++) {
+        const Instr *fire = ir_instr(function, at);
+        if (fire->op == OP_FIRE && fire_rule(fire) == engine->task->rule &&
+            fire->immediate != release->immediate && fire->member == release->member &&
+            !machine_implied_start(engine->rule, fire_event(fire)).state &&
+            !is_conditional(function, fire) && !is_always_followed(engine, function, at, release))
+            return true;
+    }
+    return false;
+}
+
+/* Since the taking, the path called a function that gives such objects back for its callers, and
+ * guessed that this time it would not. */
+static bool passed_a_release(Engine *engine, const Alarm *alarm) {
+    for (const TraceNode *node = alarm->trace; node; node = node->before) {
+        if (node->kind == TRACE_EVENT && node->detail == alarm->machine.serial)
+            break;
+        ContextId context = context_of(engine, node->site);
+        uint64_t role =
+            map_pair(engine_context_at(engine, context)->function, alarm->machine.member);
+        if (node->kind == TRACE_FACT &&
+            op_kind(engine_instr(engine, node->site)->op) == OP_KIND_EXIT &&
+            map_get(&engine->takes_back, role) &&
+            engine_common_context(engine, context, context_of(engine, alarm->machine.left)) !=
+                context &&
+            !tests_only_parameters(engine, node))
+            return true;
+    }
+    return false;
+}
+
+SiteId plausible_alarm(Engine *engine, const Alarm *alarm) {
+    static const char correlated[] = "two conditions that may go together";
+    if (!alarm->transition || engine->task->strict)
         return 0;
-    return engine_doubt(engine, alarm->site, "states of data in several callees that may not occur together");
+    if (alarm->transition->event == EVENT_RETURN && passed_a_release(engine, alarm))
+        return engine_doubt(engine, alarm->site, correlated);
+    if (alarm->transition->event < EVENT_FIRST_DECLARED ||
+        (alarm->site == alarm->machine.origin && alarm->machine.start.state &&
+         !alarm->machine.now.state && alarm->contested))
+        return 0;
+    if (skipped_its_taking(engine, alarm))
+        return engine_doubt(engine, alarm->site, correlated);
+    if (is_too_deep(engine, alarm))
+        return engine_doubt(engine, alarm->site,
+                            "states of data in several callees that may not occur together");
+    return 0;
 }

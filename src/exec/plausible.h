@@ -19,6 +19,5 @@ void plausible_start(Run *run, State *state, const Machine *machine);
  * is a token whose meaning is not known. */
 TermId plausible_result(Run *run, State *state, TermId result);
 
-/* The doubt about an error that is found deep in the callees of the function that holds the
- * object, past guesses about memory at several levels or through a recursion; else 0. */
-SiteId plausible_depth(Engine *engine, const Alarm *alarm);
+/* The doubt about an error that an exact path has reached, or 0. A strict task has none. */
+SiteId plausible_alarm(Engine *engine, const Alarm *alarm);

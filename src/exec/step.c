@@ -68,7 +68,7 @@ static void fire(Run *run, State *state, const Instr *instr) {
     machines_fire(run, state,
                   (Firing){.event = fire_event(instr),
                            .key = values_operand(run, state, FIRE_KEY),
-                           .member = instr->member,
+                           .member = instr->member ? instr->member : values_member(state, FIRE_KEY),
                            .pointer = key->flags & INSTR_POINTER,
                            .creates = instr->flags & INSTR_CREATES});
 }

@@ -244,18 +244,13 @@ static bool locate(Run *run, State *state, const Effect *effect, Place *place) {
 
 static bool may_touch(Run *run, State *state, const Effect *key, const Machine *machine) {
     Engine *engine = run->engine;
-    Place place;
-    if (!members_may_overlap(key->member, machine->member))
-        return false;
-    Address own = address_of(engine, machine->key);
-    bool is_whole = !machine->member && !own.index && !own.offset && unknown_symbol(engine, own.base);
-    if ((is_whole && key->member) || (key->variable && !key->member && !key->offset && machine->member))
-        return false;
-    if (!locate(run, state, key, &place))
-        return true;
-    if (own.base != place.at.base)
-        return address_may_alias(engine, state, own.base, place.at.base);
-    return own.index != place.at.index || own.offset == place.at.offset;
+    Place own = {address_of(engine, machine->key), machine->member},
+          place = {.member = key->member};
+    bool located = locate(run, state, key, &place);
+    if (located && own.at.base == place.at.base)
+        return own.at.index != place.at.index || own.at.offset == place.at.offset;
+    return machines_of_one_kind(engine, own, place) &&
+           (!located || address_may_alias(engine, state, own.at.base, place.at.base));
 }
 
 static bool is_function_or_table(Engine *engine, TermId value) {

@@ -25,6 +25,21 @@ TermId values_operand(Run *run, State *state, uint32_t index) {
                       ir_operand(state_frame(state)->plan->function, state_instr(state), index));
 }
 
+MemberId values_member(const State *state, uint32_t index) {
+    for (uint32_t depth = state->frames.count; depth-- > 0;) {
+        const Frame *frame = &state->frames.items[depth];
+        const Function *function = frame->plan->function;
+        const Instr *user = ir_instr(function, frame->at);
+        if (index >= user->operand_count)
+            break;
+        const Instr *pointer = ir_instr(function, ir_operand(function, user, index));
+        if (pointer->op != OP_PARAMETER)
+            return pointer->op == OP_OFFSET ? pointer->member : 0;
+        index = (uint32_t)pointer->immediate + 1;
+    }
+    return 0;
+}
+
 void values_set(Run *run, State *state, TermId term) {
     Engine *engine = run->engine;
     const Instr *instr = state_instr(state);

@@ -9,6 +9,10 @@ TermId values_operand(Run *run, State *state, uint32_t index);
 /* Sets the result of the instruction under way, fitted to its width. */
 void values_set(Run *run, State *state, TermId term);
 
+/* The member that an operand of the instruction under way points to, also as a caller spelled it.
+ */
+MemberId values_member(const State *state, uint32_t index);
+
 /* Runs an instruction whose result depends on its operands alone. */
 void values_compute(Run *run, State *state, const Instr *instr);
 

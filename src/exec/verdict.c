@@ -51,7 +51,10 @@ static void explain_doubt(Evidence *evidence, Outcome *outcome) {
         outcome->advice = intern("--timeout with more seconds");
         outcome->timed_out = true;
     } else if (evidence->unproven.count || (evidence->covered && evidence->suspects.count)) {
-        explain_suspect(evidence, evidence->unproven.count ? &evidence->unproven.items[0] : &evidence->suspects.items[0], outcome);
+        explain_suspect(evidence,
+                        evidence->unproven.count ? &evidence->unproven.items[0]
+                                                 : &evidence->suspects.items[0],
+                        outcome);
     } else if (evidence->covered && evidence->vague_handover) {
         outcome->reason = intern_format("it is not known which object is handed over at %s",
                                         where(engine, evidence->handovers.items[0].origin));

@@ -163,7 +163,8 @@ void marks_init(Marks *marks, const PointsTo *points, bool outline) {
         marks->instances[id].function = add_function(marks, &points->instances.items[id]);
     for (uint32_t i = 1; i < points->calls.count; i++)
         marks->calls_by_pointer |=
-            node_instr(points, node_operand(points, points->calls.items[i].node, 0))->op != OP_ADDRESS;
+            node_instr(points, node_operand(points, points->calls.items[i].node, 0))->op !=
+            OP_ADDRESS;
     sort_writes(marks);
     let_run(marks, 0);
 }
@@ -312,8 +313,11 @@ static void follow(Marks *marks, NodeId node) {
         use_arguments(marks, node, shape->function->parameter_count + 1, UINT32_MAX, true);
     } else if (instr->op == OP_PHI) {
         for (uint32_t i = 0; i < instr->operand_count; i++)
-            keep(marks, function, shape_exit(shape, ir_predecessor(shape->function, block, i)), false, false);
-    } else if (instr->op == OP_COPY || (instr->op == OP_LOAD && (marks_uses(marks, node) || bitset_has(function->skipped, value)))) {
+            keep(marks, function, shape_exit(shape, ir_predecessor(shape->function, block, i)),
+                 false, false);
+    } else if (instr->op == OP_COPY ||
+               (instr->op == OP_LOAD &&
+                (marks_uses(marks, node) || bitset_has(function->skipped, value)))) {
         follow_reads(marks, node);
     }
 }
