@@ -40,6 +40,31 @@ static bool is_address_taken(LLVMValueRef function) {
     return false;
 }
 
+static bool is_only_read(LLVMValueRef address, int depth) {
+    for (LLVMUseRef use = LLVMGetFirstUse(address); use; use = LLVMGetNextUse(use)) {
+        LLVMValueRef user = LLVMGetUser(use);
+        bool reads = false;
+        if (LLVMIsALoadInst(user))
+            reads = !LLVMGetVolatile(user);
+        else if (LLVMIsAMemCpyInst(user) || LLVMIsAMemMoveInst(user))
+            reads = use == LLVMGetOperandUse(user, 1) && LLVMIsNull(LLVMGetOperand(user, 3));
+        else if (unit_opcode(user) == LLVMGetElementPtr)
+            reads = depth < DEEPEST_NESTING && is_only_read(user, depth + 1);
+        if (!reads)
+            return false;
+    }
+    return true;
+}
+
+/* A static that no code writes or gives away never changes either. One in a section of its own may
+ * be reached through the section's bounds. */
+static bool is_constant(LLVMValueRef variable) {
+    const char *section = LLVMGetSection(variable);
+    return LLVMIsGlobalConstant(variable) ||
+           (is_internal(variable) && !(section && *section) &&
+            !LLVMIsExternallyInitialized(variable) && is_only_read(variable, 0));
+}
+
 static const char *quote(const char *bytes, size_t length) {
     Text text = {0};
     text_add(&text, "\"");
@@ -84,7 +109,7 @@ static Symbol describe(Unit *unit, LLVMValueRef global, const char *name) {
     if (symbol.is_function) {
         symbol.address_taken = is_address_taken(global);
     } else {
-        symbol.constant = LLVMIsGlobalConstant(global);
+        symbol.constant = is_constant(global);
         symbol.size = unit_size(unit, LLVMGlobalGetValueType(global));
     }
     return symbol;

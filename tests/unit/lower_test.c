@@ -165,6 +165,22 @@ static void initial_values_follow_the_target(void **state) {
     program_free(program);
 }
 
+static void a_static_that_is_only_read_is_constant(void **state) {
+    (void)state;
+    Program *program = support_compile(
+        "void use(void *); struct pair { int a, b; };\n"
+        "static int plain = 1, table[2] = {1, 2}, set[2], given, listed, *list = &listed;\n"
+        "static struct pair source, target; static volatile int device; int exported;\n"
+        "static int kept __attribute__((used)), placed __attribute__((section(\"own\")));\n"
+        "int f(int i) { set[i] = 1; use(&given); target = source;\n"
+        "  return plain + table[i] + table[1] + *list + device + exported + kept + placed; }");
+    const char *names[] = {"plain", "table", "source", "list", "set", "given", "listed", "target", "device", "exported", "kept", "placed"};
+    for (size_t i = 0; i < COUNT_OF(names); i++)
+        if (ir_symbol(program, support_symbol(program, names[i]))->constant != (i < 4))
+            fail_msg("wrong for '%s'", names[i]);
+    program_free(program);
+}
+
 static void calls_name_what_the_linker_would(void **state) {
     (void)state;
     Program *program = support_compile_as(
@@ -235,6 +251,7 @@ cmocka_unit_test(return_statements_keep_their_lines),
 cmocka_unit_test(a_member_has_one_id_and_none_in_a_union),
 cmocka_unit_test(assembly_is_a_function_of_its_inputs),
 cmocka_unit_test(initial_values_follow_the_target),
+cmocka_unit_test(a_static_that_is_only_read_is_constant),
 cmocka_unit_test(calls_name_what_the_linker_would),
 cmocka_unit_test(all_of_gnu_c_is_modelled_on_every_target),
 cmocka_unit_test(what_has_no_model_says_so),
