@@ -55,6 +55,8 @@ static void convert_utf16(Text *text, bool big_endian) {
             utf8_encode(&out, unit);
         high = is_high ? unit : 0;
     }
+    if (high || text->length % 2)
+        utf8_encode(&out, 0xfffd);
     text_free(text);
     *text = out;
 }
