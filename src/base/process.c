@@ -1,5 +1,6 @@
 #include "base/process.h"
 
+#include "base/clock.h"
 #include "base/intern.h"
 #include "base/path.h"
 
@@ -12,7 +13,6 @@
 #include <sys/prctl.h>
 #include <sys/resource.h>
 #include <sys/wait.h>
-#include <time.h>
 #include <unistd.h>
 
 /* Stream i is the child's descriptor i + 1. The last one carries the errno of a failed start. */
@@ -69,21 +69,15 @@ static _Noreturn void become_child(const ProcessRequest *request, int *ends, pid
     _exit(write(ends[STREAM_FAILURE], &cause, sizeof cause) < 0 ? EXIT_FAILURE : EXIT_NOT_STARTED);
 }
 
-static int64_t now_in_milliseconds(void) {
-    struct timespec now;
-    clock_gettime(CLOCK_MONOTONIC, &now);
-    return ((int64_t)now.tv_sec * 1000) + (now.tv_nsec / 1000000);
-}
-
 /* Reads until the child has closed every stream. */
 static Ending collect(const ProcessRequest *request, const int *ends, Text *const *texts) {
     struct pollfd streams[STREAM_COUNT];
     for (int i = 0; i < STREAM_COUNT; i++)
         streams[i] = (struct pollfd){.fd = ends[i], .events = POLLIN};
-    int64_t deadline = now_in_milliseconds() + ((int64_t)request->seconds * 1000);
+    double deadline = clock_wall() + request->seconds;
     for (int open_count = STREAM_COUNT; open_count;) {
-        int64_t left = deadline - now_in_milliseconds();
-        int ready = poll(streams, STREAM_COUNT, left > 0 ? (int)left : 0);
+        double milliseconds = (deadline - clock_wall()) * 1000;
+        int ready = poll(streams, STREAM_COUNT, milliseconds > 0 ? (int)milliseconds : 0);
         if (ready == 0)
             return ENDING_LATE;
         for (int i = 0; ready > 0 && i < STREAM_COUNT; i++) {

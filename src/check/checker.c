@@ -1,12 +1,12 @@
 #include "check/checker.h"
 
 #include "base/alloc.h"
+#include "base/clock.h"
 #include "base/intern.h"
 #include "exec/exec.h"
 #include "flow/flow.h"
 
 #include <string.h>
-#include <time.h>
 
 /* How many callers are asked about a doubtful handover. */
 enum { MOST_CALLERS = 6 };
@@ -23,9 +23,7 @@ struct Checker {
 
 /* Adds the CPU time since the last call to `stage`, if that is given. */
 static void charge(Checker *checker, double *stage) {
-    struct timespec now = {0};
-    clock_gettime(CLOCK_PROCESS_CPUTIME_ID, &now);
-    double reading = (double)now.tv_sec + ((double)now.tv_nsec / 1e9);
+    double reading = clock_cpu();
     if (stage)
         *stage += reading - checker->last_reading;
     checker->last_reading = reading;

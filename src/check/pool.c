@@ -1,5 +1,6 @@
 #include "check/pool.h"
 
+#include "base/clock.h"
 #include "base/intern.h"
 #include "check/progress.h"
 #include "check/stats.h"
@@ -104,7 +105,7 @@ static uint32_t choose_group(const Pool *pool, const Duty *duty) {
         return duty->group;
     if (pool->groups_opened < pool->groups.count)
         return pool->groups_opened + 1;
-    double old_enough = stats_wall_clock() - SECONDS_BEFORE_JOINING;
+    double old_enough = clock_wall() - SECONDS_BEFORE_JOINING;
     uint32_t best = 0, most = 0;
     for (uint32_t i = 0; i < pool->groups.count; i++) {
         const Group *group = &pool->groups.items[i];
@@ -122,7 +123,7 @@ static Job next_job(const Pool *pool, uint32_t number) {
 }
 
 static void begin_job(Pool *pool, Duty *duty, uint32_t number) {
-    *duty = (Duty){true, next_job(pool, number), number, stats_wall_clock(), duty->memory};
+    *duty = (Duty){true, next_job(pool, number), number, clock_wall(), duty->memory};
     Group *group = &pool->groups.items[number - 1];
     if (!group->given++) {
         group->started = duty->heard;
@@ -166,7 +167,7 @@ static void give_work(Pool *pool, uint32_t index) {
 static void hear_from(Pool *pool, uint32_t index) {
     Worker *worker = &pool->workers[index];
     Duty *duty = &pool->duties[index];
-    duty->heard = stats_wall_clock();
+    duty->heard = clock_wall();
     WorkerNews news = worker_receive(worker);
     if (news == WORKER_REPLIED) {
         end_job(pool, duty, &worker->reply, NULL);
@@ -192,7 +193,7 @@ static void listen_to_workers(Pool *pool) {
 }
 
 static void enforce_limits(Pool *pool) {
-    double now = stats_wall_clock();
+    double now = clock_wall();
     if ((now - pool->inspected) * 1000 < TICK_MILLISECONDS)
         return;
     pool->inspected = now;

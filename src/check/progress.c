@@ -1,5 +1,6 @@
 #include "check/progress.h"
 
+#include "base/clock.h"
 #include "check/stats.h"
 
 #include <stdio.h>
@@ -15,16 +16,16 @@ static const double LEAST_SECONDS = 1, LEAST_SHARE = 0.01;
 Progress progress_start(const char *activity) {
     const char *terminal = getenv("TERM");
     bool wanted = isatty(STDERR_FILENO) && !(terminal && strcmp(terminal, "dumb") == 0);
-    double now = stats_wall_clock();
+    double now = clock_wall();
     return (Progress){wanted ? activity : NULL, now, now};
 }
 
 bool progress_is_due(const Progress *progress) {
-    return progress->activity && stats_wall_clock() >= progress->shown + SECONDS_BETWEEN_LINES;
+    return progress->activity && clock_wall() >= progress->shown + SECONDS_BETWEEN_LINES;
 }
 
 void progress_show(Progress *progress, double share, uint32_t done, uint32_t total) {
-    progress->shown = stats_wall_clock();
+    progress->shown = clock_wall();
     double spent = progress->shown - progress->started;
     Text line = {0};
     text_format(&line, CLEAR_LINE "%s: %u%%, %u of %u files", progress->activity,

@@ -1,3 +1,4 @@
+#include "base/clock.h"
 #include "base/path.h"
 #include "check/imports.h"
 #include "check/units.h"
@@ -110,6 +111,20 @@ static Program *read_unit(Project *project, UnitId id, Error *error) {
     return store_read(&project->store, &unit->command, &unit->stored, error);
 }
 
+bool project_defines(Project *project, const char *name) {
+    bool defines = false;
+    for (UnitId unit = 0; unit < project->units.count && !defines; unit++) {
+        Error error = {0};
+        Program *program = project_summary(project, unit) ? read_unit(project, unit, &error) : NULL;
+        if (!program)
+            continue;
+        vector_each (symbol, &program->symbols)
+            defines |= symbol->function && symbol->function->name == name;
+        program_free(program);
+    }
+    return defines;
+}
+
 static bool import_into(Project *project, Program *host, const Imports *imports, Error *error) {
     VECTOR(Program *) donors = {0};
     vector_each (unit, &imports->donors) {
@@ -130,7 +145,7 @@ static bool import_into(Project *project, Program *host, const Imports *imports,
 Program *project_link(Project *project, UnitId unit, Error *error) {
     Stats *stats = &project->stats;
     /* What the store has to compile again is charged there. */
-    double clock = stats_cpu_clock() - stats->seconds[STAGE_COMPILE];
+    double clock = clock_cpu() - stats->seconds[STAGE_COMPILE];
     Imports imports = imports_of(project, unit);
     Program *program = read_unit(project, unit, error);
     if (program && !import_into(project, program, &imports, error)) {
@@ -149,7 +164,7 @@ const Instrumented *project_load(Project *project, UnitId unit, Error *error) {
     Program *program = project_link(project, unit, error);
     if (!program)
         return NULL;
-    double clock = stats_cpu_clock();
+    double clock = clock_cpu();
     project->loaded =
         instrument_program(program, project->options.rules, project->options.selected);
     project->loaded_unit = unit;

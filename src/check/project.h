@@ -63,6 +63,9 @@ const Instrumented *project_load(Project *project, UnitId unit, Error *error);
 /* The limits for a pool whose jobs each run about `checks` checks. */
 PoolLimits project_limits(const Project *project, uint32_t checks);
 
+/* Whether any compiled unit has a body for the function. It may have to read them all. */
+bool project_defines(Project *project, const char *name);
+
 /* As project_load, but not instrumented, and the caller's to free. */
 Program *project_link(Project *project, UnitId unit, Error *error);
 

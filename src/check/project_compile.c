@@ -1,5 +1,6 @@
 /* The first phase: which units are compiled, in which order, and the catalog of what they define.
  */
+#include "base/clock.h"
 #include "base/path.h"
 #include "check/context.h"
 #include "check/units.h"
@@ -76,7 +77,7 @@ static uint64_t compile_priority(const Project *project, UnitId id) {
 }
 
 static void compile_units(Project *project, const IndexList *ids) {
-    double clock = stats_cpu_clock();
+    double clock = clock_cpu();
     Ranking stale = {0};
     vector_each (id, ids) {
         Unit *unit = &project->units.items[*id];
@@ -184,7 +185,7 @@ void project_compile(Project *project) {
         compile_units(project, &ids);
     }
     vector_free(&ids);
-    double clock = stats_cpu_clock();
+    double clock = clock_cpu();
     make_catalog(project);
     stats_charge(&project->stats, STAGE_LINK, clock);
 }

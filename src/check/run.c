@@ -2,6 +2,7 @@
  * its own, so that a failure costs only that check and idle workers can share a large unit. */
 #include "check/run.h"
 
+#include "base/clock.h"
 #include "base/intern.h"
 #include "check/examiner.h"
 #include "front/commands.h"
@@ -102,7 +103,7 @@ static void save(const Run *run, UnitRun *unit) {
     wire_finish_writing(&writer);
     cache_put(run->cache, unit->key, &bytes);
     text_free(&bytes);
-    unit->saved = stats_wall_clock();
+    unit->saved = clock_wall();
 }
 
 static bool recall(const Run *run, UnitRun *unit) {
@@ -138,7 +139,7 @@ static void follow_ledger(Run *run, uint32_t group, uint64_t weight) {
         else
             pool_add(run->pool, (Job){group, index}, unit->unanswered++ ? 0 : weight);
     }
-    unit->saved = stats_wall_clock();
+    unit->saved = clock_wall();
 }
 
 /* Reads the end of a reply. The result is why the job failed, or NULL. */
@@ -197,7 +198,7 @@ static void done(void *context, Job job, const Text *reply, const char *failure)
     } else if (!take_listing(run, job.group, reply, failure)) {
         return;
     }
-    if (!unit->unanswered || stats_wall_clock() > unit->saved + SECONDS_BETWEEN_SAVES)
+    if (!unit->unanswered || clock_wall() > unit->saved + SECONDS_BETWEEN_SAVES)
         save(run, unit);
     if (!unit->unanswered)
         ledger_free(&unit->ledger);
@@ -239,7 +240,7 @@ void run_checks(Project *project, const RunOptions *options, Results *results) {
         limits = (PoolLimits){.workers = 1, .memory_limit = limits.memory_limit};
     run.pool = pool_new(limits, (PoolClient){&run, work, done, dumping ? NULL : "checking"});
     gather_units(&run, options);
-    double clock = stats_cpu_clock();
+    double clock = clock_cpu();
     for (uint32_t group = 0; group < run.units.count; group++) {
         UnitRun *unit = &run.units.items[group];
         if (run.cache)

@@ -1,30 +1,14 @@
 #include "check/stats.h"
 
+#include "base/clock.h"
+
 #include <inttypes.h>
 #include <sys/resource.h>
-#include <time.h>
 
-static const double MICROSECONDS = 1e6, NANOSECONDS = 1e9;
-
-double stats_wall_clock(void) {
-    struct timespec now;
-    clock_gettime(CLOCK_MONOTONIC, &now);
-    return (double)now.tv_sec + ((double)now.tv_nsec / NANOSECONDS);
-}
-
-static double cpu_seconds(int who) {
-    struct rusage usage;
-    getrusage(who, &usage);
-    return (double)(usage.ru_utime.tv_sec + usage.ru_stime.tv_sec) +
-           ((double)(usage.ru_utime.tv_usec + usage.ru_stime.tv_usec) / MICROSECONDS);
-}
-
-double stats_cpu_clock(void) {
-    return cpu_seconds(RUSAGE_SELF) + cpu_seconds(RUSAGE_CHILDREN);
-}
+static const double MICROSECONDS = 1e6;
 
 double stats_charge(Stats *stats, Stage stage, double since) {
-    double now = stats_cpu_clock();
+    double now = clock_cpu();
     stats->seconds[stage] += now - since;
     return now;
 }
@@ -55,14 +39,14 @@ void stats_format(const Stats *stats, double started, Text *out) {
 #define X(id, name) name,
     static const char *const stages[] = {STATS_STAGES(X)}, *const counts[] = {STATS_COUNTS(X)};
 #undef X
-    double total = stats_cpu_clock(), other = total;
+    double total = clock_cpu(), other = total;
     for (Stage stage = 0; stage < STAGE_KINDS; stage++) {
         text_format(out, "%-26s %12.2f s\n", stages[stage], stats->seconds[stage]);
         other -= stats->seconds[stage];
     }
     text_format(out, "%-26s %12.2f s\n", "other", other > 0 ? other : 0);
     text_format(out, "%-26s %12.2f s\n", "CPU time", total);
-    text_format(out, "%-26s %12.2f s\n", "wall time", stats_wall_clock() - started);
+    text_format(out, "%-26s %12.2f s\n", "wall time", clock_wall() - started);
     text_format(out, "%-26s %12ld MiB\n", "main process", peak_mebibytes(RUSAGE_SELF));
     text_format(out, "%-26s %12ld MiB\n", "largest child process", peak_mebibytes(RUSAGE_CHILDREN));
     for (Count count = 0; count < COUNT_KINDS; count++)

@@ -44,12 +44,6 @@ typedef struct {
     uint64_t counts[COUNT_KINDS];
 } Stats;
 
-/* Seconds since some fixed moment. */
-double stats_wall_clock(void);
-
-/* CPU seconds of this process and of the children that it has waited for. */
-double stats_cpu_clock(void);
-
 /* Charges `stage` with the CPU time from `since`, and returns the clock's reading. */
 double stats_charge(Stats *stats, Stage stage, double since);
 

@@ -1,5 +1,6 @@
 #include "check/store.h"
 
+#include "base/clock.h"
 #include "base/intern.h"
 #include "base/path.h"
 #include "front/commands.h"
@@ -106,7 +107,7 @@ bool store_recall(Store *store, const CompileCommand *command, StoredUnit *unit)
 
 static Compiled compile(Store *store, const CompileCommand *command, Error *error) {
     struct timespec started = snapshot_now();
-    double clock = stats_cpu_clock();
+    double clock = clock_cpu();
     StringList files = {0};
     Compiled compiled = {.program = front_compile(command, &store->options->front, &files, error)};
     clock = stats_charge(store->stats, STAGE_COMPILE, clock);
@@ -137,7 +138,7 @@ static void summarise(Store *store, const Compiled *compiled, Text *out) {
     Digest key = summary_key(store, compiled->ir);
     if (cache_get(options->cache, key, out))
         return;
-    double clock = stats_cpu_clock();
+    double clock = clock_cpu();
     UnitSummary summary = summary_compute(compiled->program, options->rules, options->selected,
                                           &options->front.wanted);
     text_clear(out);

@@ -1,4 +1,6 @@
 /* `assay check`. */
+#include "base/clock.h"
+#include "base/intern.h"
 #include "base/path.h"
 #include "check/run.h"
 #include "cli/commands.h"
@@ -74,6 +76,27 @@ static void note_unmatched_patterns(const Project *project, const Options *optio
     vector_free(&sightings);
 }
 
+static bool has_check(const Results *results, const char *function) {
+    vector_each (check, &results->checks)
+        if (check->entry == function)
+            return true;
+    return false;
+}
+
+/* Prints an error for each name that is not a function of the project, and leaves the others. */
+static StringList explainable(Project *project, const StringList *names, const Results *results) {
+    StringList known = {0};
+    vector_each (name, names)
+        if (has_check(results, *name) || project_defines(project, *name))
+            vector_push(&known, *name);
+        else
+            diagnostic_print((Location){0}, "error",
+                             intern_format("cannot explain '%s': no file that was checked defines "
+                                           "it, or it is static and unused (--entry checks those)",
+                                           *name));
+    return known;
+}
+
 static void print_stats(const Stats *stats, double started) {
     Text text = {0};
     stats_format(stats, started, &text);
@@ -95,12 +118,15 @@ static ExitStatus check_project(Project *project, const Options *options, Result
     const ProjectOptions *settings = project_options(project);
     OutputOptions output = options->output;
     output.complete_rules = options->entries.count ? 0 : settings->selected;
+    output.explain = explainable(project, &options->output.explain, results);
+    bool names_found = entries_found && output.explain.count == options->output.explain.count;
     ExitStatus status = output_results(results, settings->rules, &output);
-    return entries_found ? status : STATUS_TROUBLE;
+    vector_free(&output.explain);
+    return names_found ? status : STATUS_TROUBLE;
 }
 
 static ExitStatus check(const Options *options, const RuleSet *rules, RuleMask selected) {
-    double started = stats_wall_clock();
+    double started = clock_wall();
     Error error = {0};
     Results results = {0};
     FrontOptions front = {.wanted = options->entries};

@@ -62,7 +62,7 @@ static PathId add_index(Paths *paths, PathId pointer, PathId bytes) {
     if (!pointer || !bytes)
         return 0;
     if (amount->kind == PATH_CONSTANT)
-        return shift(paths, pointer, (uint64_t)ir_signed(amount->number, amount->width));
+        return shift(paths, pointer, (uint64_t)bits_signed(amount->number, amount->width));
     int64_t offset = 0;
     PathId base = path_base(paths, pointer, &offset);
     PathId indexed = intern_path(paths, (Path){.kind = PATH_INDEX, .left = base, .right = bytes});

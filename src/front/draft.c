@@ -50,9 +50,8 @@ static ValueId shared_leaf(Draft *draft, Op op, uint32_t width, uint8_t flags, u
 }
 
 ValueId draft_constant(Draft *draft, uint32_t width, uint64_t bits) {
-    if (width < 64)
-        bits &= ((uint64_t)1 << width) - 1;
-    ValueId low = shared_leaf(draft, OP_CONSTANT, width < 64 ? width : 64, 0, bits);
+    ValueId low =
+        shared_leaf(draft, OP_CONSTANT, width < 64 ? width : 64, 0, bits & bits_mask(width));
     return draft_resize(draft, low, width, false);
 }
 

@@ -1,11 +1,6 @@
 /* Constant folding, and the identities that undo C's detours through `int` for truth values. */
 #include "front/draft.h"
 
-static int64_t as_signed(uint64_t bits, uint32_t width) {
-    uint64_t sign = (uint64_t)1 << (width - 1);
-    return (int64_t)((bits ^ sign) - sign);
-}
-
 static bool compare(Op op, uint64_t a, uint64_t b, uint32_t width) {
     switch (op) {
     case OP_EQ:
@@ -17,16 +12,16 @@ static bool compare(Op op, uint64_t a, uint64_t b, uint32_t width) {
     case OP_ULE:
         return a <= b;
     case OP_SLT:
-        return as_signed(a, width) < as_signed(b, width);
+        return bits_signed(a, width) < bits_signed(b, width);
     default:
-        return as_signed(a, width) <= as_signed(b, width);
+        return bits_signed(a, width) <= bits_signed(b, width);
     }
 }
 
 /* What C leaves undefined is left for the executor to judge. */
 static bool is_defined(Op op, uint64_t b, uint32_t width) {
     if (op >= OP_UDIV && op <= OP_SREM)
-        return as_signed(b, width) > 0;
+        return bits_signed(b, width) > 0;
     return op < OP_SHL || op > OP_ASHR || b < width;
 }
 
@@ -42,11 +37,11 @@ static uint64_t evaluate(const Instr *instr, uint64_t a, uint64_t b, uint32_t wi
     case OP_UDIV:
         return b ? a / b : 0;
     case OP_SDIV:
-        return b ? (uint64_t)(as_signed(a, width) / (int64_t)b) : 0;
+        return b ? (uint64_t)(bits_signed(a, width) / (int64_t)b) : 0;
     case OP_UREM:
         return b ? a % b : 0;
     case OP_SREM:
-        return b ? (uint64_t)(as_signed(a, width) % (int64_t)b) : 0;
+        return b ? (uint64_t)(bits_signed(a, width) % (int64_t)b) : 0;
     case OP_AND:
         return a & b;
     case OP_OR:
@@ -58,11 +53,11 @@ static uint64_t evaluate(const Instr *instr, uint64_t a, uint64_t b, uint32_t wi
     case OP_LSHR:
         return a >> b;
     case OP_ASHR:
-        return (uint64_t)(as_signed(a, width) >> b);
+        return (uint64_t)(bits_signed(a, width) >> b);
     case OP_ZEXT:
         return a;
     case OP_SEXT:
-        return (uint64_t)as_signed(a, width);
+        return (uint64_t)bits_signed(a, width);
     case OP_EXTRACT:
         return a >> instr->immediate;
     case OP_CONCAT:

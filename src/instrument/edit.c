@@ -42,8 +42,8 @@ static ValueId add_leaf(Edit *edit, Instr leaf) {
 }
 
 ValueId edit_constant(Edit *edit, uint32_t width, uint64_t bits) {
-    uint64_t mask = width < 64 ? ((uint64_t)1 << width) - 1 : UINT64_MAX;
-    return add_leaf(edit, (Instr){.op = OP_CONSTANT, .width = width, .immediate = bits & mask});
+    bits &= bits_mask(width);
+    return add_leaf(edit, (Instr){.op = OP_CONSTANT, .width = width, .immediate = bits});
 }
 
 ValueId edit_address(Edit *edit, uint32_t width, SymbolId symbol) {

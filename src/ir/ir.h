@@ -8,6 +8,7 @@
 #pragma once
 
 #include "base/arena.h"
+#include "base/bits.h"
 #include "base/diagnostic.h"
 #include "base/map.h"
 #include "base/vector.h"
@@ -149,12 +150,6 @@ static inline const Symbol *ir_symbol(const Program *program, SymbolId symbol) {
 static inline SymbolId ir_callee(const Function *function, const Instr *call) {
     const Instr *target = ir_instr(function, ir_operand(function, call, 0));
     return target->op == OP_ADDRESS ? (SymbolId)target->immediate : NO_ID;
-}
-
-/* The low `width` bits as a signed number. */
-static inline int64_t ir_signed(uint64_t bits, uint32_t width) {
-    uint32_t spare = width && width < 64 ? 64 - width : 0;
-    return (int64_t)(bits << spare) >> spare;
 }
 
 /* The block that holds `value`, which is not a leaf. */

@@ -46,7 +46,7 @@ static const Instr *constant_operand(const PointsTo *points, NodeId node, uint32
 }
 
 static TargetSet of_constant(PointsTo *points, const Instr *constant) {
-    int64_t number = ir_signed(constant->immediate, constant->width);
+    int64_t number = bits_signed(constant->immediate, constant->width);
     if (constant->width != points->task->code->program->pointer_width ||
         (number > -NULL_PAGE && number < NULL_PAGE))
         return 0;
@@ -67,7 +67,7 @@ static TargetSet of_sum(PointsTo *points, NodeId node, Op op) {
     TargetSet base = operand_targets(points, node, 0);
     if (amount) {
         uint64_t bytes = op == OP_SUB ? -amount->immediate : amount->immediate;
-        return targets_shift(&points->sets, base, ir_signed(bytes, amount->width));
+        return targets_shift(&points->sets, base, bits_signed(bytes, amount->width));
     }
     if (op == OP_ADD || (op == OP_OFFSET && constant_operand(points, node, 0)))
         base = targets_union(&points->sets, op == OP_ADD ? 0 : base,

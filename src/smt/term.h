@@ -5,6 +5,7 @@
  * those. Terms are made through build.h, which simplifies. */
 #pragma once
 
+#include "base/bits.h"
 #include "base/map.h"
 #include "base/vector.h"
 
@@ -90,18 +91,6 @@ static inline bool term_has(const Terms *terms, TermId id, TermFlag flag) {
 
 static inline bool term_is_atom(const Terms *terms, TermId id) {
     return term_is(terms, id, TERM_VARIABLE) || term_is(terms, id, TERM_OBJECT);
-}
-
-static inline uint64_t bits_mask(uint32_t width) {
-    return width >= 64 ? UINT64_MAX : ((uint64_t)1 << width) - 1;
-}
-
-static inline uint64_t bits_sign(uint32_t width) {
-    return bits_mask(width) ^ bits_mask(width) >> 1;
-}
-
-static inline int64_t bits_signed(uint64_t value, uint32_t width) {
-    return (int64_t)((value ^ bits_sign(width)) - bits_sign(width));
 }
 
 /* A binary operation on values of `width` bits, with SMT-LIB's results for the undefined cases. */

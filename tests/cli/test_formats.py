@@ -76,6 +76,12 @@ class Undecided(ReportTest):
         self.write("a.c", "static int g(void) { return 0; }\nint f(void) { return g(); }")
         self.assertIn("--entry", self.assay("check", "--explain", "g", "a.c", status=0).stdout)
 
+    def test_explain_of_a_function_that_does_not_exist(self):
+        self.write("a.c", HELD)
+        done = self.assay("check", "--explain", "missing", "a.c", status=2)
+        self.assertIn("error: cannot explain 'missing'", done.stderr)
+        self.assertIn("held-at-return", done.stdout)
+
     def test_explain_leaves_json_whole(self):
         self.write("a.c", HELD)
         done = self.assay("check", "--explain", "f", "--format", "json", "a.c", status=1)
