@@ -110,10 +110,10 @@ static void compare(Run *run, const Exit *exit, const Exit *balanced) {
         return; /* The balanced pair would nest inside the caller's hold. */
     Judgement judgement =
         machine_same(machine->start, initial) ? judge_keeping(engine, exit, balanced) : CONTESTED;
-    if (judgement == AGREE)
+    if (judgement == AGREE && !plausible_nobody_gives_back(engine, machine))
         return;
     Alarm alarm = exit->alarm;
-    alarm.contested = judgement == CONTESTED;
+    alarm.contested = judgement != CONFLICT;
     alarm.doubt = alarm.doubt ? alarm.doubt : balanced->alarm.doubt;
     if (!alarm.doubt && machine->start.state &&
         !plausible_always_gives_back(engine, &balanced->alarm.machine, machine->origin))

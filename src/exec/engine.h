@@ -30,6 +30,7 @@ typedef struct {
     Arena arena;
     Map whole_plans; /* by SymbolId */
     Map result_uses; /* by SymbolId */
+    Map only_taken;  /* by variable and event: 2 if all that name it take it, else 1 */
 } ExecCache;
 
 typedef struct Engine {
@@ -98,6 +99,7 @@ typedef struct {
     const TraceNode *trace;
     SiteId doubt;
     const TraceNode *assumed; /* the witness that a replayed path started from */
+    bool guessed;   /* two vague keys were taken to be one */
     bool contested;           /* callers that rely on this behaviour would excuse it */
 } Alarm;
 

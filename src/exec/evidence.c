@@ -38,6 +38,7 @@ static void add_suspect(Alarms *alarms, const Alarm *alarm) {
     vector_each (known, alarms) {
         if (is_same_suspect(known, alarm)) {
             known->contested &= alarm->contested;
+            known->guessed &= alarm->guessed;
             return;
         }
     }
@@ -135,7 +136,7 @@ bool evidence_weigh(Evidence *evidence, const Run *run) {
 
 bool evidence_awaits_more(const Evidence *evidence) {
     vector_each (suspect, &evidence->suspects) {
-        bool reached = suspect->doubt || evidence_confirms(evidence, suspect);
+        bool reached = suspect->guessed || evidence_confirms(evidence, suspect);
         vector_each (unproven, &evidence->unproven)
             reached |= is_same_suspect(unproven, suspect);
         if (!reached)

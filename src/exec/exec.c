@@ -22,6 +22,7 @@ enum {
     THOROUGH_WORK = 40000,
     REFINABLE_WORK = 30000,
     LAST_EXACT_WORK = 70000,
+    HOPEFUL_EXACT_WORK = 400000,
     SEARCH_WORK_EACH = 10,
     REPLAY_WORK = 300000,
     THOROUGH_VARIANTS = 8,
@@ -50,6 +51,7 @@ void executor_free(Executor *executor) {
     arena_free(&executor->cache.arena);
     map_free(&executor->cache.whole_plans);
     map_free(&executor->cache.result_uses);
+    map_free(&executor->cache.only_taken);
     free(executor);
 }
 
@@ -121,7 +123,7 @@ static void print_search(Check *check, const Run *run, const char *name) {
         Mention at = witness_mention(engine, alarm->site, alarm->machine.origin,
                                      witness_error_name(engine, alarm->transition));
         text_format(&text, "    suspect%s: %s of '%s' in '%s', line %u\n",
-                    alarm->doubt ? " by approximation" : "", at.what, at.object, at.function,
+                    alarm->guessed ? " by a guess" : "", at.what, at.object, at.function,
                     at.location.line);
     }
     check->executor->options.print(text_string(&text));
@@ -167,7 +169,7 @@ static void search_further(Check *check, bool results) {
         settled = merge(check, true, results, THOROUGH_WORK + (merging_work * THOROUGH_VARIANTS));
     if (!settled && (wants_all || !(evidence->confirmed.count || evidence->unproven.count) ||
                      evidence_awaits_more(evidence)))
-        search_exactly(check, &exact, LAST_EXACT_WORK);
+        search_exactly(check, &exact, evidence_awaits_more(evidence) && !evidence->confirmed.count ? HOPEFUL_EXACT_WORK : LAST_EXACT_WORK);
     exact_finish(&exact);
     run_free(&exact);
 }

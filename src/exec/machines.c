@@ -195,7 +195,7 @@ static void guess(Run *run, State *state, uint32_t index, EventId event) {
     const Machine *machine = &state->machines.items[index];
     const Transition *transition = machine_transition(run->engine->rule, machine->now, event);
     if (is_error(transition)) {
-        machines_raise(run, state, (Alarm){transition, here, *machine, .doubt = here});
+        machines_raise(run, state, (Alarm){transition, here, *machine, .doubt = here, .guessed = true});
     } else if (transition && event >= EVENT_FIRST_DECLARED) {
         state_frame(state)->at++;
         State *other = path_fork(run, state);
@@ -306,7 +306,7 @@ void machines_fire(Run *run, State *state, Firing firing) {
     }
     if (firing.pointer && !has_object(run, state, firing))
         return;
-    summary_note_key(run, firing.key, firing.member);
+    summary_note_key(run, firing.key, firing.member, firing.event);
     IndexList perhaps = {0};
     uint32_t index = find_machine(run, state, firing, &perhaps);
     vector_each (other, &perhaps)

@@ -4,7 +4,7 @@
 #include "exec/trace.h"
 #include "exec/unknowns.h"
 
-enum { MOST_GUESSING_CALLEES = 2, MOST_PLAIN_LEVELS = 4 };
+enum { MOST_LEVELS_AND_GUESSES = 4 };
 
 static ContextId context_of(const Engine *engine, SiteId site) {
     return engine_site_at(engine, site).context;
@@ -66,6 +66,42 @@ bool plausible_always_gives_back(Engine *engine, const Machine *balanced, SiteId
         (taken->op == OP_CALL || is_conditional(function, taken)))
         return taken->op == OP_FIRE || !taken->width;
     return is_always_followed(engine, function, taking, engine_instr(engine, release));
+}
+
+static bool leads_to(const Function *function, ValueId value, SymbolId variable) {
+    const Instr *instr = ir_instr(function, value);
+    while (instr->op == OP_OFFSET || (instr->op == OP_CALL && instr->operand_count == 2))
+        instr = ir_instr(function, ir_operand(function, instr, instr->op == OP_CALL));
+    return instr->op == OP_ADDRESS && instr->immediate == variable;
+}
+
+static bool names_without_taking(const Function *function, SymbolId variable, const Instr *taking) {
+    bool names = false;
+    vector_each (instr, &function->instrs) {
+        names |= instr->op == OP_ADDRESS && instr->immediate == variable;
+        if (instr->op == OP_FIRE && instr->immediate == taking->immediate &&
+            leads_to(function, ir_operand(function, instr, FIRE_KEY), variable))
+            return false;
+    }
+    return names;
+}
+
+bool plausible_nobody_gives_back(Engine *engine, const Machine *kept) {
+    TermId base = machines_base(engine, kept);
+    const Symbol *own = unknown_symbol(engine, base);
+    const Instr *taking = engine_instr(engine, kept->left);
+    if (!own || !own->internal || own->size <= 1 || address_of(engine, kept->key).index)
+        return false;
+    SymbolId variable = (SymbolId)term_at(engine->terms, base)->value;
+    uint64_t *known = map_at(&engine->cache->only_taken, map_pair(variable, (uint32_t)taking->immediate));
+    for (uint32_t i = 0; !*known && i < engine->program->symbols.count; i++) {
+        const Symbol *symbol = ir_symbol(engine->program, i);
+        vector_each (relocation, &symbol->relocations)
+            *known |= relocation->target == variable && i != variable;
+        *known |= symbol->function && names_without_taking(symbol->function, variable, taking);
+    }
+    *known = *known ? *known : 2;
+    return *known == 2;
 }
 
 void plausible_start(Run *run, State *state, const Machine *machine) {
@@ -137,7 +173,7 @@ static bool is_too_deep(Engine *engine, const Alarm *alarm) {
     map_free(&guessing);
     uint32_t depth =
         engine_context_at(engine, erring)->depth - engine_context_at(engine, holder)->depth;
-    return count > (depth > MOST_PLAIN_LEVELS ? 0 : MOST_GUESSING_CALLEES - (uint32_t)recursive);
+    return count && depth + count + recursive > MOST_LEVELS_AND_GUESSES;
 }
 
 /* The function takes such an object under one condition and gives it back under another, and on
@@ -186,10 +222,10 @@ SiteId plausible_alarm(Engine *engine, const Alarm *alarm) {
         return 0;
     if (alarm->transition->event == EVENT_RETURN && passed_a_release(engine, alarm))
         return engine_doubt(engine, alarm->site, correlated);
-    if (alarm->transition->event < EVENT_FIRST_DECLARED ||
-        (alarm->site == alarm->machine.origin && alarm->machine.start.state &&
-         !alarm->machine.now.state && alarm->contested))
+    if (alarm->transition->event < EVENT_FIRST_DECLARED)
         return 0;
+    if (alarm->machine.start.state && alarm->machine.last == alarm->site && !alarm->contested)
+        return engine_doubt(engine, alarm->site, "unseen code not taking the object in between");
     if (skipped_its_taking(engine, alarm))
         return engine_doubt(engine, alarm->site, correlated);
     if (is_too_deep(engine, alarm))

@@ -11,6 +11,10 @@
  * have chosen two correlated conditions differently. */
 bool plausible_always_gives_back(Engine *engine, const Machine *balanced, SiteId release);
 
+/* The other way round: whether a handover cannot be meant, because the object is a static variable
+ * and every function that names it also takes it. */
+bool plausible_nobody_gives_back(Engine *engine, const Machine *kept);
+
 /* To be called when a machine starts as its first event implies. If the path holds another object
  * of that kind, the two are more likely one, reached by ways that the model keeps apart. */
 void plausible_start(Run *run, State *state, const Machine *machine);

@@ -21,6 +21,7 @@ typedef struct {
     int64_t offset;
     uint64_t size;
     MemberId member;
+    EventId event; /* on a key */
 } Effect;
 
 typedef VECTOR(Effect) Effects;
@@ -93,20 +94,20 @@ static void add_effect(Run *run, Effects *effects, Address at, Effect effect) {
     effect.offset = at.offset;
     if (at.index || !effect.size || !(effect.parameter || effect.variable) ||
         effects->count >= MOST_EFFECTS)
-        effect = (Effect){.member = effect.member};
+        effect = (Effect){.member = effect.member, .event = effect.event};
     vector_each (known, effects)
         if (known->parameter == effect.parameter && known->variable == effect.variable &&
             known->offset == effect.offset && known->size == effect.size &&
-            known->member == effect.member)
+            known->member == effect.member && known->event == effect.event)
             return;
     vector_push(effects, effect);
     summary->changes++;
 }
 
-void summary_note_key(Run *run, TermId key, MemberId member) {
+void summary_note_key(Run *run, TermId key, MemberId member, EventId event) {
     if (run->recording)
         add_effect(run, &run->recording->keys, address_of(run->engine, key),
-                   (Effect){.size = 1, .member = member});
+                   (Effect){.size = 1, .member = member, .event = event});
 }
 
 void summary_note_write(Run *run, Place to, uint64_t size) {
@@ -253,6 +254,15 @@ static bool may_touch(Run *run, State *state, const Effect *key, const Machine *
            (!located || address_may_alias(engine, state, own.at.base, place.at.base));
 }
 
+/* An event that only counts one more hold, or one that closes what such an event opened, leaves a
+ * balanced callee balanced. */
+static bool nests(const Engine *engine, const Effect *key, const Machine *machine) {
+    MachineState deeper = {machine->now.state, (uint16_t)(machine->now.count + 1)};
+    const Transition *transition = machine_transition(engine->rule, deeper, key->event);
+    return transition && transition->error == NO_ERROR && transition->change &&
+           !transition->resets && transition->target == deeper.state;
+}
+
 static bool is_function_or_table(Engine *engine, TermId value) {
     const Symbol *symbol = value ? unknown_symbol(engine, address_of(engine, value).base) : NULL;
     return symbol && (symbol->function || (symbol->constant && symbol->relocations.count));
@@ -284,7 +294,7 @@ static bool fits(Run *run, State *state, const Summary *summary) {
         if (watches_objects)
             return false;
         vector_each (key, &summary->keys)
-            if (may_touch(run, state, key, machine))
+            if (!nests(engine, key, machine) && may_touch(run, state, key, machine))
                 return false;
     }
     return !summary->calls_unknown || !holds_functions(run, state);
@@ -319,7 +329,7 @@ static void apply_effects(Run *run, State *state, const Summary *summary) {
         if (run->recording)
             add_effect(run, &run->recording->keys,
                        locate(run, state, &key, &place) ? place.at : (Address){0},
-                       (Effect){.size = 1, .member = key.member});
+                       (Effect){.size = 1, .member = key.member, .event = key.event});
     }
     for (uint32_t i = 0; i < summary->writes.count; i++) {
         Effect write = summary->writes.items[i];

@@ -19,7 +19,7 @@ bool summary_apply(Run *run, State *state, SymbolId callee, bool recursive, Next
 void summary_note_cost(Run *run, SymbolId function, uint64_t work);
 
 /* What the function being summarised does. These do nothing in other searches. */
-void summary_note_key(Run *run, TermId key, MemberId member);
+void summary_note_key(Run *run, TermId key, MemberId member, EventId event);
 void summary_note_write(Run *run, Place to, uint64_t size);
 void summary_note_block(Run *run, Place to, TermId size);
 void summary_note_wait(Run *run);
