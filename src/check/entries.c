@@ -91,7 +91,7 @@ void entries_find(const Instrumented *code, RuleMask selected, const StringList 
     entries_roots(code->program, names, &roots);
     vector_each (root, &roots) {
         const SymbolFacts *facts = &code->symbols[*root];
-        RuleMask rules = selected & facts->reaches & ~facts->event_of;
+        RuleMask rules = selected & facts->reaches;
         for (RuleId rule = 0; rule < rules_count(code->rules); rule++)
             if (rules & rule_bit(rule))
                 vector_push(entries, (Entry){*root, rule});

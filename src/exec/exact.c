@@ -12,12 +12,13 @@ static void count_visit(Run *run, uint64_t key, uint64_t *fewest) {
     *fewest = before < *fewest ? before : *fewest;
 }
 
-/* 0 for new machine states here; else one more than how often its rarest feature was seen. */
+/* 0 for new machine states here. Else how often its rarest feature was seen, and a little for how
+ * often the place was: fresh names make some features new for ever. */
 static uint64_t staleness(Run *run, const State *state, SiteId site) {
     const Terms *terms = run->engine->terms;
     uint64_t place = hash_mix(site, machines_signature(run->engine, state)), fewest = UINT64_MAX;
     count_visit(run, place, &fewest);
-    bool first = !fewest;
+    uint64_t visits = fewest;
     if (run->mode == SEARCH_REPLAY)
         return fewest;
     vector_each (held, &state->registers)
@@ -34,7 +35,7 @@ static uint64_t staleness(Run *run, const State *state, SiteId site) {
     vector_each (machine, &state->machines)
         count_visit(run, hash_mix(place + 3, map_pair(machine->last, machine->now.state)), &fewest);
     run->engine->steps += (uint64_t)state_weight(state) * 2;
-    return first ? 0 : fewest + 1;
+    return visits ? fewest + (uint64_t)(64 - __builtin_clzll(visits)) : 0;
 }
 
 /* False if the state brings nothing to this join. */

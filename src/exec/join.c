@@ -6,6 +6,8 @@
 #include "exec/unify.h"
 #include "exec/unknowns.h"
 
+enum { CAREFUL_ROUNDS = 3 };
+
 static uint32_t end_of_frame(const State *state, uint32_t depth) {
     return depth + 1 < state->frames.count ? state->frames.items[depth + 1].first_register
                                            : state->registers.count;
@@ -132,8 +134,9 @@ static bool is_renaming(Pairing *pairing, State *before) {
     return state_hash(before) == state_hash(out);
 }
 
-State *join_states(Run *run, State *a, State *b, bool at_loop_head) {
+State *join_states(Run *run, State *a, State *b, uint32_t round) {
     Engine *engine = run->engine;
+    bool at_loop_head = round > 0;
     engine->steps += (uint64_t)(state_weight(a) + state_weight(b)) * 4;
     engine->joining = engine_here(engine, a);
     State *before = at_loop_head ? state_copy(a) : NULL, *out = state_new();
@@ -144,6 +147,7 @@ State *join_states(Run *run, State *a, State *b, bool at_loop_head) {
     out->told = a->told == b->told ? a->told : TOLD_MIXED;
     join_registers(&pairing);
     join_machines(&pairing);
+    pairing.cared_for = round > CAREFUL_ROUNDS ? pairing.pairs.count : UINT32_MAX;
     join_memory(&pairing);
     pairing_facts(&pairing);
     pairing_settle(&pairing);

@@ -6,8 +6,9 @@
 
 #include "exec/engine.h"
 
-/* Consumes `b`. Returns the new state, or at a loop's head NULL if `a` covers `b` already. */
-State *join_states(Run *run, State *a, State *b, bool at_loop_head);
+/* Consumes `b`. Returns the new state, or at a loop's head NULL if `a` covers `b` already. There
+ * `round` counts from 1 how often `a` was joined, and late rounds keep less; elsewhere it is 0. */
+State *join_states(Run *run, State *a, State *b, uint32_t round);
 
 /* How much the two have in common, to choose which to join. */
 uint32_t join_likeness(const Engine *engine, const State *a, const State *b);

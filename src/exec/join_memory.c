@@ -134,6 +134,6 @@ static void move_cells(Pairing *pairing, uint32_t index) {
 void join_memory(Pairing *pairing) {
     join_spans(pairing);
     join_cells(pairing);
-    for (uint32_t i = 0; i < pairing->pairs.count; i++)
+    for (uint32_t i = 0; i < pairing->pairs.count && i < pairing->cared_for; i++)
         move_cells(pairing, i);
 }

@@ -80,6 +80,8 @@ void pairing_facts(Pairing *pairing) {
     const Facts *a = &pairing->a->facts, *b = &pairing->b->facts;
     Map to_joined = {0}, to_b = {0};
     vector_each (pair, &pairing->pairs) {
+        if (pair - pairing->pairs.items >= pairing->cared_for)
+            break;
         add_fact(pairing, pair->joined, facts_range(logic, a, pair->a),
                  facts_range(logic, b, pair->b), !term_has(&logic->terms, pair->a, TERM_DOUBTFUL));
         if (!term_is(&logic->terms, pair->a, TERM_CONSTANT) && !map_get(&to_joined, pair->a)) {

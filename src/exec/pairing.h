@@ -17,6 +17,7 @@ typedef struct {
     State *a, *b, *out;
     bool widens; /* at a loop's head: take steps that cannot go on for ever */
     VECTOR(Pair) pairs;
+    uint32_t cared_for; /* later pairs than these get neither facts nor cells */
     Map by_values; /* index + 1 */
 } Pairing;
 
