@@ -60,6 +60,21 @@ static void cover(Engine *engine, State *state, Place to, int64_t length, TermId
     spans_put(state, span);
 }
 
+/* For any number of bytes from some element of an array that is a member. */
+static void cover_member(Engine *engine, State *state, Place to) {
+    memory_forget_aliases(engine, state, to.at.base, to.member);
+    CellRange cells = cells_of(state, to.at.base);
+    for (uint32_t i = cells.end; i-- > cells.first;) {
+        Cell cell = state->cells.items[i];
+        if (!members_may_overlap(cell.member, to.member) && !cell.at.index)
+            continue;
+        background_cover(engine, state, &cell);
+        vector_remove(&state->cells, i);
+    }
+    spans_put(state, (Span){to.at.base, unknown_approximation(engine, EPOCH_WIDTH, false),
+                            -OFFSET_LIMIT, OFFSET_LIMIT, to.member});
+}
+
 static bool is_sane(Place place) {
     return place.at.offset > -OFFSET_LIMIT && place.at.offset < OFFSET_LIMIT;
 }
@@ -84,6 +99,10 @@ void blocks_fill(Engine *engine, State *state, Place to, TermId size, TermId sou
             fill_words(engine, state, to, extent.low, source);
         else
             cover(engine, state, to, (int64_t)extent.low, source);
+        return;
+    }
+    if (to.at.index && to.member) {
+        cover_member(engine, state, to);
         return;
     }
     int64_t end = end_of_member(state, to, to.at.offset + (int64_t)extent.high);
