@@ -1,19 +1,10 @@
 /* Dominators of random graphs, against the definition. */
+#include "draw.h"
 #include "ir/dominators.h"
 #include "ir/ir.h"
-
-#include <setjmp.h>
-#include <stdarg.h>
-#include <stddef.h>
-
-#include <cmocka.h>
+#include "testing.h"
 
 enum { GRAPHS = 500, MOST_NODES = 12 };
-
-static uint32_t draw(uint64_t *seed, uint32_t bound) {
-    *seed = hash_mix(*seed, 1);
-    return (uint32_t)(*seed % bound);
-}
 
 /* Whether node 0 reaches `node` without passing `avoided`, which may be NO_ID. */
 static bool reaches(Arena *arena, const Graph *graph, uint32_t node, uint32_t avoided) {

@@ -7,13 +7,10 @@
 #include "front/words.h"
 #include "ir/verify.h"
 #include "support.h"
+#include "testing.h"
 
-#include <sys/stat.h>
-#include <setjmp.h>
-#include <stdarg.h>
 #include <string.h>
-
-#include <cmocka.h>
+#include <sys/stat.h>
 
 static const char *joined(const StringList *words) {
     Text text = {0};
@@ -40,8 +37,9 @@ static const char *kept_of(const char *line) {
 
 static void flags_that_change_the_meaning_are_kept(void **state) {
     (void)state;
-    assert_string_equal(kept_of("-D 'A=\"b c\"' -DD=\\\"e\\\" -I inc -include x.h -std=gnu89 a.c -m32"),
-                        "-DA=\"b c\"|-DD=\"e\"|-Iinc|--include=x.h|-std=gnu89|-m32");
+    assert_string_equal(
+        kept_of("-D 'A=\"b c\"' -DD=\\\"e\\\" -I inc -include x.h -std=gnu89 a.c -m32"),
+        "-DA=\"b c\"|-DD=\"e\"|-Iinc|--include=x.h|-std=gnu89|-m32");
     assert_string_equal(kept_of("-Wp,-DA,-UB -Xclang -include -Xclang x.h -fno-builtin-f a.c"),
                         "-DA|-UB|--include=x.h|-fno-builtin-f");
     assert_string_equal(kept_of("-D__linux__ -Wbitwise --arch=arm64 -Wp,-MMD,.a.o.d a.c"),
@@ -67,7 +65,8 @@ typedef struct {
 
 static Loaded load(const char *json) {
     Loaded loaded = {0};
-    commands_add_database(&loaded.commands, path_parent(support_write("compile_commands.json", json)),
+    commands_add_database(&loaded.commands,
+                          path_parent(support_write("compile_commands.json", json)),
                           &loaded.skipped, &loaded.others, &loaded.error);
     return loaded;
 }
@@ -76,11 +75,13 @@ static void a_database_keeps_its_usable_entries(void **state) {
     (void)state;
     const char *folder = path_parent(support_write("flags.rsp", "-DA\r\n\"-Imy dir\"\r\n"));
     support_write("loop.rsp", "@loop.rsp");
-    Loaded loaded = load(
-        "\xef\xbb\xbf[{\"directory\": \".\", \"file\": \"x/../a.c\",\r\n"
-        "  \"command\": \"ccache /none/arm-none-eabi-gcc @flags.rsp -o a.o -c a.c\"},"
-        " {\"file\": \"b.cpp\", \"arguments\": [\"cc\"]}, {\"file\": \"b.c\", \"arguments\": [\"g++\"]},"
-        " {\"file\": \"c.c\", \"command\": \"cc 'c.c\"}, {\"file\": \"d.c\", \"command\": \"cc @loop.rsp\"}, 7]");
+    Loaded loaded =
+        load("\xef\xbb\xbf[{\"directory\": \".\", \"file\": \"x/../a.c\",\r\n"
+             "  \"command\": \"ccache /none/arm-none-eabi-gcc @flags.rsp -o a.o -c a.c\"},"
+             " {\"file\": \"b.cpp\", \"arguments\": [\"cc\"]}, {\"file\": \"b.c\", \"arguments\": "
+             "[\"g++\"]},"
+             " {\"file\": \"c.c\", \"command\": \"cc 'c.c\"}, {\"file\": \"d.c\", \"command\": "
+             "\"cc @loop.rsp\"}, 7]");
     assert_int_equal(loaded.commands.count, 1);
     const CompileCommand *command = &loaded.commands.items[0];
     assert_string_equal(joined(&command->flags), "--target=arm-none-eabi|-DA|-Imy dir");
@@ -103,7 +104,8 @@ static void a_broken_database_is_located(void **state) {
 
 static CompileCommand command_for(const char *name, const char *text) {
     const char *path = support_write(name, text);
-    return (CompileCommand){.directory = path_parent(path), .file = intern(name), .path = path, .named = true};
+    return (CompileCommand){
+        .directory = path_parent(path), .file = intern(name), .path = path, .named = true};
 }
 
 static Error failure_of(const char *name, const char *text) {
@@ -122,8 +124,11 @@ static void bad_input_names_the_file_and_the_cause(void **state) {
     support_write("bad.h", "\n#error no");
     assert_contains(failure_of("bad.c", "#include \"bad.h\"").message, "bad.h:2:2: no");
     assert_int_equal(failure_of("bad.ll", "\ndefine @f(").location.line, 2);
-    assert_contains(failure_of("bad.bc", "BC\xc0\xde\x35\x14\x01\x01").message, "not valid LLVM IR");
-    assert_contains(failure_of("bad.ll", "define i8 @f() {\n %a = add i8 %a, 1\n ret i8 %a\n}").message, "not valid LLVM IR");
+    assert_contains(failure_of("bad.bc", "BC\xc0\xde\x35\x14\x01\x01").message,
+                    "not valid LLVM IR");
+    assert_contains(
+        failure_of("bad.ll", "define i8 @f() {\n %a = add i8 %a, 1\n ret i8 %a\n}").message,
+        "not valid LLVM IR");
 }
 
 static void flags_that_clang_rejects_are_left_out(void **state) {
@@ -137,9 +142,11 @@ static void flags_that_clang_rejects_are_left_out(void **state) {
 
 static void ir_without_debug_information_is_located_in_its_file(void **state) {
     (void)state;
-    Program *program = support_compile_as(
-        "plain.ll", "define i8 @f(i8 %n) {\n %s = alloca i8\n store i8 %n, ptr %s\n"
-                    " %v = load i8, ptr %s\n ret i8 %v\n}", "");
+    Program *program =
+        support_compile_as("plain.ll",
+                           "define i8 @f(i8 %n) {\n %s = alloca i8\n store i8 %n, ptr %s\n"
+                           " %v = load i8, ptr %s\n ret i8 %v\n}",
+                           "");
     const Function *function = support_function(program, "f");
     assert_string_equal(path_name(support_find(function, OP_RETURN, 0)->location.file), "plain.ll");
     assert_ptr_equal(function->unit, function->location.file);
@@ -150,9 +157,10 @@ static void ir_without_debug_information_is_located_in_its_file(void **state) {
 static void unused_functions_come_only_when_wanted(void **state) {
     (void)state;
     const char *header = support_write("a $#b.h", "static inline void spare(void) {}");
-    CompileCommand command = command_for(
-        "test.c", "#include \"a $#b.h\"\n#define TAKE(x) lock(&x)\n"
-                  "static void helper(void) {} static void asked(void) { helper(); } static void idle(void) {}");
+    CompileCommand command =
+        command_for("test.c", "#include \"a $#b.h\"\n#define TAKE(x) lock(&x)\n"
+                              "static void helper(void) {} static void asked(void) { helper(); } "
+                              "static void idle(void) {}");
     FrontOptions options = {.wanted = {(const char *[]){"asked"}, 1, 1}};
     StringList dependencies = {0};
     Error error = {0};
@@ -197,23 +205,24 @@ static void a_wrong_clang_is_named_with_the_cure(void **state) {
     assert_contains(message, "is clang 14");
     assert_contains(message, "apt-get install clang-19");
     assert_contains(failure_with_clang("other", "echo gcc 12").message, "is not clang");
-    Error error = failure_with_clang("frail", "[ $1 = --version ] || kill -SEGV $$\necho clang version 19.1");
+    Error error =
+        failure_with_clang("frail", "[ $1 = --version ] || kill -SEGV $$\necho clang version 19.1");
     assert_contains(error.message, "crashed");
     assert_string_equal(error.location.file, "test.c");
 }
 
 int main(void) {
     const struct CMUnitTest tests[] = {
-cmocka_unit_test(flags_that_change_the_meaning_are_kept),
-cmocka_unit_test(flags_that_write_or_load_are_dropped),
-cmocka_unit_test(a_database_keeps_its_usable_entries),
-cmocka_unit_test(a_broken_database_is_located),
-cmocka_unit_test(bad_input_names_the_file_and_the_cause),
-cmocka_unit_test(flags_that_clang_rejects_are_left_out),
-cmocka_unit_test(ir_without_debug_information_is_located_in_its_file),
-cmocka_unit_test(unused_functions_come_only_when_wanted),
-cmocka_unit_test(all_functions_are_those_of_the_main_file),
-cmocka_unit_test(a_wrong_clang_is_named_with_the_cure),
+        cmocka_unit_test(flags_that_change_the_meaning_are_kept),
+        cmocka_unit_test(flags_that_write_or_load_are_dropped),
+        cmocka_unit_test(a_database_keeps_its_usable_entries),
+        cmocka_unit_test(a_broken_database_is_located),
+        cmocka_unit_test(bad_input_names_the_file_and_the_cause),
+        cmocka_unit_test(flags_that_clang_rejects_are_left_out),
+        cmocka_unit_test(ir_without_debug_information_is_located_in_its_file),
+        cmocka_unit_test(unused_functions_come_only_when_wanted),
+        cmocka_unit_test(all_functions_are_those_of_the_main_file),
+        cmocka_unit_test(a_wrong_clang_is_named_with_the_cure),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

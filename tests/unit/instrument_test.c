@@ -6,12 +6,7 @@
 #include "ir/spell.h"
 #include "ir/verify.h"
 #include "support.h"
-
-#include <setjmp.h>
-#include <stdarg.h>
-#include <stddef.h>
-
-#include <cmocka.h>
+#include "testing.h"
 
 static Instrumented *instrument(const char *rule_text, const char *source) {
     RuleSet *rules = rules_new();

@@ -5,11 +5,7 @@
 #include "ir/print.h"
 #include "ir/verify.h"
 #include "support.h"
-
-#include <setjmp.h>
-#include <stdarg.h>
-
-#include <cmocka.h>
+#include "testing.h"
 
 static const char library[] =
     "static int calls = 7;\n"

@@ -3,12 +3,9 @@
 #include "base/intern.h"
 #include "ir/spell.h"
 #include "support.h"
+#include "testing.h"
 
-#include <setjmp.h>
-#include <stdarg.h>
 #include <string.h>
-
-#include <cmocka.h>
 
 static const char declarations[] =
     "typedef struct { int word; } Lock;\n"

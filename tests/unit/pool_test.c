@@ -1,15 +1,12 @@
 #include "base/alloc.h"
 #include "check/pool.h"
+#include "testing.h"
 
-#include <setjmp.h>
 #include <signal.h>
-#include <stdarg.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 #include <unistd.h>
-
-#include <cmocka.h>
 
 enum { JOBS = 12, BAD_JOB = 5, LARGE_REPLY = 3 << 20, FLOOD_BYTES = 1 << 30 };
 

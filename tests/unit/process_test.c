@@ -3,13 +3,10 @@
 #include "base/path.h"
 #include "base/process.h"
 #include "support.h"
+#include "testing.h"
 
-#include <setjmp.h>
-#include <stdarg.h>
 #include <string.h>
 #include <unistd.h>
-
-#include <cmocka.h>
 
 /* The error, or the status and the three streams. */
 static const char *outcome(const char *script, const char *directory) {

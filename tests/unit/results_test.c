@@ -1,17 +1,9 @@
 #include "base/intern.h"
 #include "check/results.h"
+#include "draw.h"
+#include "testing.h"
 
-#include <setjmp.h>
-#include <stdarg.h>
-#include <stddef.h>
 #include <string.h>
-
-#include <cmocka.h>
-
-static uint32_t draw(uint64_t *seed, uint32_t bound) {
-    *seed = hash_mix(*seed, 1);
-    return (uint32_t)(*seed % bound);
-}
 
 static const char *draw_string(uint64_t *seed) {
     static const char *const strings[] = {"a", "b", "caf\xe9", "\xee\xbe\x80",

@@ -6,13 +6,9 @@
 #include "rule/lint.h"
 #include "rule/pattern.h"
 #include "rule/show.h"
+#include "testing.h"
 
-#include <setjmp.h>
-#include <stdarg.h>
-#include <stddef.h>
 #include <string.h>
-
-#include <cmocka.h>
 
 static RuleSet *load(const char *text) {
     RuleSet *rules = rules_new();

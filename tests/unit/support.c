@@ -5,15 +5,12 @@
 #include "front/front.h"
 #include "front/words.h"
 #include "ir/verify.h"
+#include "testing.h"
 
 #include <ftw.h>
-#include <setjmp.h>
-#include <stdarg.h>
 #include <stdio.h>
 #include <string.h>
 #include <unistd.h>
-
-#include <cmocka.h>
 
 static char folder[] = "/tmp/assay-test-XXXXXX";
 static pid_t folder_owner;

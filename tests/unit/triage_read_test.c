@@ -2,16 +2,12 @@
 #include "base/alloc.h"
 #include "base/file.h"
 #include "base/intern.h"
+#include "testing.h"
 #include "triage/messages.h"
 #include "triage/paths.h"
 #include "triage/pattern.h"
 
-#include <setjmp.h>
-#include <stdarg.h>
-#include <stddef.h>
 #include <string.h>
-
-#include <cmocka.h>
 
 static ClaimList read_text(const char *text) {
     ClaimList claims = {0};
