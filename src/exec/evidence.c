@@ -59,10 +59,19 @@ static bool all_confirmed(const Evidence *evidence) {
     return evidence->covered && !evidence->vague_handover;
 }
 
+static bool is_in_finished_callee(const Engine *engine, SiteId earlier, SiteId now) {
+    ContextId context = engine_site_at(engine, earlier).context;
+    return engine_common_context(engine, context, engine_site_at(engine, now).context) != context;
+}
+
 /* Tells apart the errors that may be reported at different places. */
 static uint64_t identity_of(Engine *engine, const Alarm *alarm) {
     uint64_t error = alarm->transition ? alarm->transition->error : 0;
     SiteId site = placement_of_alarm(engine, alarm);
+    /* A callee that leaves an object in the wrong state is one defect, wherever that shows. */
+    if (alarm->transition && !ends_life(alarm) && !engine->task->place.line && engine->uses[EVENT_RETURN] &&
+        is_in_finished_callee(engine, placement_in_source(engine, alarm->machine.last), site))
+        site = placement_in_source(engine, alarm->machine.last);
     Site at = engine_site_at(engine, site);
     uint64_t place = map_pair(engine_context_at(engine, at.context)->function, at.value);
     /* Two objects may fail at one place. A task with a place wants to hear of each. */
