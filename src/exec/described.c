@@ -107,10 +107,25 @@ static bool move_bytes(const Call *call) {
                        argument(call, library->fill_size), byte);
 }
 
+/* An absurd size only makes the allocation fail, and a sane one may do that too. */
+static void assume_sane_sizes(const Call *call) {
+    Engine *engine = call->run->engine;
+    uint32_t width = engine->program->pointer_width;
+    RangeId sane = range_between(engine->ranges, width, 0, bits_sign(width) - 1);
+    for (uint32_t i = 1; engine->uses[EVENT_LOST] && i < call->instr->operand_count; i++) {
+        TermId size = is_pointer(call, i) ? 0 : argument(call, i);
+        if (size && call->run->mode != SEARCH_MERGING && term_width(engine->terms, size) == width &&
+            !term_has(engine->terms, size, TERM_DOUBTFUL) &&
+            range_intersect(engine->ranges, path_range(call->run, call->state, size), sane))
+            path_assume(call->run, call->state, size, sane);
+    }
+}
+
 static TermId allocate(const Call *call) {
     Engine *engine = call->run->engine;
     uint32_t width = engine->program->pointer_width;
     TermId object = unknown_fresh(call->run, call->state, TAG_CREATED, width, true);
+    assume_sane_sizes(call);
     RangeId valid = path_valid_addresses(engine);
     map_put(&engine->logic.bounds, object, range_union(engine->ranges, RANGE_ZERO, valid));
     if (call->library->zeroed)

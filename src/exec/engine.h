@@ -99,7 +99,7 @@ typedef struct {
     const TraceNode *trace;
     SiteId doubt;
     const TraceNode *assumed; /* the witness that a replayed path started from */
-    bool guessed;   /* two vague keys were taken to be one */
+    bool guessed;             /* two vague keys were taken to be one */
     bool contested;           /* callers that rely on this behaviour would excuse it */
 } Alarm;
 

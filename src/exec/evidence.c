@@ -69,7 +69,8 @@ static uint64_t identity_of(Engine *engine, const Alarm *alarm) {
     uint64_t error = alarm->transition ? alarm->transition->error : 0;
     SiteId site = placement_of_alarm(engine, alarm);
     /* A callee that leaves an object in the wrong state is one defect, wherever that shows. */
-    if (alarm->transition && !ends_life(alarm) && !engine->task->place.line && engine->uses[EVENT_RETURN] &&
+    if (alarm->transition && !ends_life(alarm) && !engine->task->place.line &&
+        engine->uses[EVENT_RETURN] &&
         is_in_finished_callee(engine, placement_in_source(engine, alarm->machine.last), site))
         site = placement_in_source(engine, alarm->machine.last);
     Site at = engine_site_at(engine, site);

@@ -169,7 +169,10 @@ static void search_further(Check *check, bool results) {
         settled = merge(check, true, results, THOROUGH_WORK + (merging_work * THOROUGH_VARIANTS));
     if (!settled && (wants_all || !(evidence->confirmed.count || evidence->unproven.count) ||
                      evidence_awaits_more(evidence)))
-        search_exactly(check, &exact, evidence_awaits_more(evidence) && !evidence->confirmed.count ? HOPEFUL_EXACT_WORK : LAST_EXACT_WORK);
+        search_exactly(check, &exact,
+                       evidence_awaits_more(evidence) && !evidence->confirmed.count
+                           ? HOPEFUL_EXACT_WORK
+                           : LAST_EXACT_WORK);
     exact_finish(&exact);
     run_free(&exact);
 }

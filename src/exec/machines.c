@@ -44,6 +44,9 @@ void machines_raise(Run *run, const State *state, Alarm alarm) {
         return;
     alarm.trace = state->trace;
     alarm.doubt = alarm.doubt ? alarm.doubt : state->doubt;
+    if (alarm.machine.key &&
+        state_marks(state, machines_base(run->engine, &alarm.machine)) & MARK_MERGED)
+        alarm.machine.unsure = true;
     if (alarm.machine.unsure)
         alarm.doubt = engine_doubt(run->engine, alarm.site,
                                    "a reference that a call or an aliased store may have changed");
@@ -129,7 +132,10 @@ static KeyRelation relate_pointers(Run *run, State *state, Firing firing, const 
         return KEY_OTHER;
     TermId same = term_binary(engine->terms, TERM_EQ, address_displacement(engine, a.at),
                               address_displacement(engine, b.at));
-    return path_split(run, state, same, RANGE_ZERO) ? KEY_OTHER : KEY_SAME;
+    if (path_split(run, state, same, RANGE_ZERO))
+        return KEY_OTHER;
+    plausible_coincidence(run, state, same);
+    return KEY_SAME;
 }
 
 /* Like pointers, handles from different sources differ unless the path has made them equal. */
@@ -195,7 +201,8 @@ static void guess(Run *run, State *state, uint32_t index, EventId event) {
     const Machine *machine = &state->machines.items[index];
     const Transition *transition = machine_transition(run->engine->rule, machine->now, event);
     if (is_error(transition)) {
-        machines_raise(run, state, (Alarm){transition, here, *machine, .doubt = here, .guessed = true});
+        machines_raise(run, state,
+                       (Alarm){transition, here, *machine, .doubt = here, .guessed = true});
     } else if (transition && event >= EVENT_FIRST_DECLARED) {
         state_frame(state)->at++;
         State *other = path_fork(run, state);

@@ -68,7 +68,8 @@ static void admit(Run *run, Variants *variants, State *state, bool at_loop_head)
     } else if (partner->widenings > MOST_WIDENINGS) {
         run_give_up(run, state, "no invariant was found for a loop");
         state_free(state);
-    } else if ((state = join_states(run, partner->state, state, at_loop_head ? partner->widenings + 1 : 0))) {
+    } else if ((state = join_states(run, partner->state, state,
+                                    at_loop_head ? partner->widenings + 1 : 0))) {
         state_free(partner->state);
         *partner = (Variant){state, machines_signature(run->engine, state), state_hash(state),
                              partner->widenings + at_loop_head, true};

@@ -66,8 +66,12 @@ static TermId lay_aligned(Engine *engine, const State *state, const Cell *below,
     for (uint32_t from = 0; from < above->size; from += below->size) {
         TermId start = term_plus(terms, address_displacement(engine, above->at), from);
         TermId here = term_binary(terms, TERM_EQ, address_displacement(engine, below->at), start);
-        value = term_ite(terms, folded(engine, state, here),
-                         cells_bytes(engine, above->value, from, below->size), value);
+        here = folded(engine, state, here);
+        /* A member and a bare element of one object meet only by a coincidence of offsets. */
+        if (!term_is(terms, here, TERM_CONSTANT) && below->member != above->member &&
+            (below->pointer || above->pointer))
+            here = unknown_approximation(engine, 1, false);
+        value = term_ite(terms, here, cells_bytes(engine, above->value, from, below->size), value);
     }
     return value;
 }
@@ -79,6 +83,8 @@ TermId overlap_lay(Engine *engine, const State *state, const Cell *below, const 
     TermId value = 0;
     for (uint32_t from = 0; from < below->size; from += grain) {
         Cell piece = {.at = below->at,
+                      .member = below->member,
+                      .pointer = below->pointer,
                       .size = grain,
                       .value = cells_bytes(engine, below->value, from, grain)};
         piece.at.offset += from;

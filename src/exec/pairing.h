@@ -18,7 +18,7 @@ typedef struct {
     bool widens; /* at a loop's head: take steps that cannot go on for ever */
     VECTOR(Pair) pairs;
     uint32_t cared_for; /* later pairs than these get neither facts nor cells */
-    Map by_values; /* index + 1 */
+    Map by_values;      /* index + 1 */
 } Pairing;
 
 TermId pairing_value(Pairing *pairing, TermId a, TermId b);

@@ -1,5 +1,6 @@
 #include "exec/path.h"
 
+#include "exec/plausible.h"
 #include "exec/queue.h"
 #include "exec/trace.h"
 
@@ -52,23 +53,26 @@ bool path_split(Run *run, State *state, TermId term, RangeId range) {
     if (inside == RANGE_EMPTY || inside == possible || state->infeasible)
         return inside != RANGE_EMPTY;
     RangeId outside = range_complement(ranges, term_width(run->engine->terms, term), range);
-    Facts others = {0};
-    vector_assign(&others, &state->facts);
+    Facts before = state->facts, others = {0};
+    state->facts = (Facts){0};
+    vector_assign(&state->facts, &before);
+    vector_assign(&others, &before);
     SolverAnswer no = narrow(run, &others, term, outside);
     SolverAnswer yes = narrow(run, &state->facts, term, range);
     if (yes == SOLVER_UNSATISFIABLE) {
         take_facts(state, &others);
         state->infeasible = no == SOLVER_UNSATISFIABLE;
-        return false;
-    }
-    if (no != SOLVER_UNSATISFIABLE) {
+    } else if (no != SOLVER_UNSATISFIABLE) {
         State *other = path_fork(run, state);
         take_facts(other, &others);
+        plausible_sign(run, other, term, &before);
+        plausible_sign(run, state, term, &before);
         note(run, other, (Fact){term, outside}, no);
         note(run, state, (Fact){term, range}, yes);
     }
     vector_free(&others);
-    return true;
+    vector_free(&before);
+    return yes != SOLVER_UNSATISFIABLE;
 }
 
 TermId path_resolve(Run *run, State *state, TermId value) {

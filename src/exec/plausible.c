@@ -93,7 +93,8 @@ bool plausible_nobody_gives_back(Engine *engine, const Machine *kept) {
     if (!own || !own->internal || own->size <= 1 || address_of(engine, kept->key).index)
         return false;
     SymbolId variable = (SymbolId)term_at(engine->terms, base)->value;
-    uint64_t *known = map_at(&engine->cache->only_taken, map_pair(variable, (uint32_t)taking->immediate));
+    uint64_t *known =
+        map_at(&engine->cache->only_taken, map_pair(variable, (uint32_t)taking->immediate));
     for (uint32_t i = 0; !*known && i < engine->program->symbols.count; i++) {
         const Symbol *symbol = ir_symbol(engine->program, i);
         vector_each (relocation, &symbol->relocations)
@@ -114,6 +115,44 @@ void plausible_start(Run *run, State *state, const Machine *machine) {
         if (!state->doubt && other->member == machine->member && !both_named &&
             !other->start.state && machine_same(other->now, machine->start))
             state->doubt = engine_doubt(engine, machine->origin, "two objects that may be one");
+    }
+}
+
+void plausible_coincidence(Run *run, State *state, TermId same) {
+    Engine *engine = run->engine;
+    uint32_t count = 0, from_memory = 0;
+    const TermId *variables = solver_variables(&engine->solver, same, &count);
+    for (uint32_t i = 0; i < count; i++)
+        from_memory += unknown_is(engine, variables[i], TAG_CONTENT);
+    if (from_memory > 1 && !state->doubt)
+        state->doubt =
+            engine_doubt(engine, engine_here(engine, state), "two indices in memory being equal");
+}
+
+void plausible_sign(Run *run, State *state, TermId term, const Facts *before) {
+    Engine *engine = run->engine;
+    uint32_t count = 0;
+    const TermId *variables = solver_variables(&engine->solver, term, &count);
+    if (run->mode == SEARCH_MERGING || state->doubt || count != 1 ||
+        !unknown_is(engine, variables[0], TAG_RESULT))
+        return;
+    TermId result = variables[0];
+    Term node = *term_at(engine->terms, result);
+    if (node.width < 32 || node.width > 64 || node.flags & TERM_POINTER ||
+        facts_find(before, result) != range_complement(engine->ranges, node.width, RANGE_ZERO) ||
+        facts_find(&state->facts, result) !=
+            range_between(engine->ranges, node.width, 1, bits_sign(node.width) - 1))
+        return;
+    for (const TraceNode *test = state->trace; test; test = test->before) {
+        if (test->kind != TRACE_FACT)
+            continue;
+        variables = solver_variables(&engine->solver, test->term, &count);
+        if (count != 1 || variables[0] != result)
+            continue;
+        if (context_of(engine, test->site) != state_frame(state)->context)
+            state->doubt = engine_doubt(engine, engine_here(engine, state),
+                                        "an unknown function failing with a positive number");
+        return;
     }
 }
 

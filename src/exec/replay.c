@@ -9,12 +9,13 @@
 typedef struct {
     Alarm wanted, found;
     bool reached, reached_surely;
+    bool only_unsurely; /* by a stale reference, which the slice did not show to be one */
 } Replay;
 
 /* A `return` statement that the slice dropped may change where an object's life ends. */
 static bool is_same_error(Engine *engine, const Alarm *a, const Alarm *b) {
     bool same_object = machine_rests(&a->machine) || a->machine.left == b->machine.left;
-    if (a->transition != b->transition || !same_object || b->machine.unsure)
+    if (a->transition != b->transition || !same_object)
         return false;
     if (a->site == b->site)
         return true;
@@ -28,6 +29,9 @@ static bool is_same_error(Engine *engine, const Alarm *a, const Alarm *b) {
 static void on_alarm(Run *run, const Alarm *alarm) {
     Replay *replay = run->listener;
     if (!is_same_error(run->engine, &replay->wanted, alarm))
+        return;
+    replay->only_unsurely |= alarm->machine.unsure;
+    if (alarm->machine.unsure)
         return;
     replay->found = *alarm;
     replay->found.contested = replay->wanted.contested;
@@ -55,7 +59,8 @@ ReplayResult replay_witness(const Run *found_by, uint64_t work, Alarm *alarm) {
     exact_finish(&run);
     exits_free(run.exits);
     if (!replay.reached)
-        return run.gap || run.out_of_budget ? REPLAY_UNFINISHED : REPLAY_REFUTED;
+        return (run.gap || run.out_of_budget) && !replay.only_unsurely ? REPLAY_UNFINISHED
+                                                                       : REPLAY_REFUTED;
     replay.found.assumed = alarm->trace;
     *alarm = replay.found;
     return replay.reached_surely ? REPLAY_CONFIRMED : REPLAY_UNFINISHED;

@@ -33,6 +33,8 @@ void stale_after_call(Run *run, State *state, const IndexList *arguments) {
         return;
     vector_each (cell, &state->cells) {
         const Symbol *symbol = unknown_symbol(engine, cell->at.base);
+        if (address_is_local(engine, cell->at.base))
+            continue;
         cell->shaken |= symbol && !symbol->internal;
         vector_each (argument, arguments)
             if (address_is_pointer(engine, *argument))
@@ -56,7 +58,7 @@ static void put_back_unsettled(Engine *engine, State *state, Cells *members) {
     vector_each (cell, members) {
         if (cells_find(state, cell->at, cell->size))
             continue;
-        cell->unsettled = cell->written = true;
+        cell->unsettled = cell->written = cell->shaken = true;
         cells_put(engine, state, *cell);
     }
     vector_free(members);
@@ -87,7 +89,7 @@ void stale_before_load(Run *run, State *state, Place from, uint32_t size) {
 void stale_after_load(Run *run, State *state, Place from, uint32_t size) {
     Engine *engine = run->engine;
     const Cell *cell = state->machines.count ? cells_find(state, from.at, size) : NULL;
-    if (!cell || !cell->shaken || address_is_local(engine, from.at.base))
+    if (!cell || !cell->shaken || !applies(run))
         return;
     vector_each (machine, &state->machines)
         if (!machine_rests(machine) && !machine->parked && !machines_active(engine, machine) &&

@@ -59,6 +59,7 @@ typedef enum {
     MARK_SURELY_ESCAPED = 1 << 3,   /* on all the paths that were merged into this state */
     MARK_BLURRED = 1 << 1,          /* a vague pointer may point into it (see address.h) */
     MARK_CONTENTS_BLURRED = 1 << 2, /* so it may into what this object first pointed to */
+    MARK_MERGED = 1 << 4,           /* exact: the path made a pointer from memory equal to it */
 } MarkFlag;
 
 typedef struct {

@@ -73,7 +73,14 @@ static void fire(Run *run, State *state, const Instr *instr) {
                            .creates = instr->flags & INSTR_CREATES});
 }
 
+/* Volatile assembly, such as a compare-and-exchange, may store what it is given. */
 static void assemble(Run *run, State *state, const Instr *instr) {
+    const Plan *plan = state_frame(state)->plan;
+    for (uint32_t i = 0; instr->flags & INSTR_VOLATILE && i < instr->operand_count; i++) {
+        TermId given = state_register(state, ir_operand(plan->function, instr, i));
+        if (given && address_is_created(run->engine, given))
+            ownership_escape(run, state, given);
+    }
     if (!instr->width)
         return;
     Tag tag = instr->flags & INSTR_CREATES ? TAG_CREATED : TAG_RESULT;

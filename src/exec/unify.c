@@ -160,6 +160,9 @@ static bool merge_objects(Run *run, State *state, TermId a, TermId b) {
         vector_each (cell, &state->cells)
             cell->written |= cell->value == x.base;
         unify_rewrite(run, state, &replacements, false);
+        if (run->mode != SEARCH_MERGING && !engine->uses[EVENT_RETURN] && y.base &&
+            unknown_is(engine, x.base, TAG_CONTENT) && unknown_is(engine, y.base, TAG_CONTENT))
+            state_mark(state, y.base, MARK_MERGED);
     }
     map_free(&replacements);
     return !circular;

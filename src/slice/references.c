@@ -81,7 +81,9 @@ static void mark_departures(const References *references) {
     const PointsTo *points = references->marks->points;
     for (NodeId node = 0; node < points->nodes.count; node++) {
         const Node *facts = &points->nodes.items[node];
-        if (!facts->gives_away && (facts->instance || node_instr(points, node)->op != OP_RETURN))
+        const Instr *instr = node_instr(points, node);
+        bool is_assembly = instr->op == OP_ASM && instr->flags & INSTR_VOLATILE;
+        if (!facts->gives_away && !is_assembly && (facts->instance || instr->op != OP_RETURN))
             continue;
         for (uint32_t i = 0; i < node_instr(points, node)->operand_count; i++) {
             if (!refers(references, operand_targets(points, node, i)))
