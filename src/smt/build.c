@@ -211,6 +211,22 @@ static TermId simplify(Terms *terms, TermKind kind, TermId a, TermId b) {
     return kind == TERM_ULT ? order_objects(terms, a, b) : 0;
 }
 
+/* Checks for overflow compute in twice the width, mostly on values that cannot overflow. */
+static TermId simplify_wide(Terms *terms, TermKind kind, TermId a, TermId b) {
+    Term x = *term_at(terms, a), y = *term_at(terms, b);
+    if (x.kind != TERM_ZEXT || y.kind != TERM_ZEXT || term_width(terms, x.a) > 64 ||
+        term_width(terms, y.a) > 64)
+        return 0;
+    TermId left = term_resize(terms, TERM_ZEXT, x.a, 64),
+           right = term_resize(terms, TERM_ZEXT, y.a, 64);
+    if (kind == TERM_EQ || kind == TERM_ULT)
+        return term_binary(terms, kind, left, right);
+    uint64_t most = term_at(terms, left)->may, other = term_at(terms, right)->may;
+    bool fits = (kind == TERM_ADD && most <= UINT64_MAX - other) ||
+                (kind == TERM_MUL && (!other || most <= UINT64_MAX / other));
+    return fits ? term_resize(terms, TERM_ZEXT, term_binary(terms, kind, left, right), x.width) : 0;
+}
+
 TermId term_binary(Terms *terms, TermKind kind, TermId a, TermId b) {
     uint32_t width = term_width(terms, a);
     assert(width == term_width(terms, b));
@@ -222,7 +238,7 @@ TermId term_binary(Terms *terms, TermKind kind, TermId a, TermId b) {
                     kind == TERM_XOR || kind == TERM_EQ;
     if (commutes && (is_constant(terms, a) || (a > b && !is_constant(terms, b))))
         return term_binary(terms, kind, b, a);
-    TermId simple = width <= 64 ? simplify(terms, kind, a, b) : 0;
+    TermId simple = width <= 64 ? simplify(terms, kind, a, b) : simplify_wide(terms, kind, a, b);
     return simple ? simple : make(terms, kind, result, a, b);
 }
 

@@ -53,14 +53,14 @@ static bool touches(Solver *solver, const Component *component, TermId term) {
     for (uint32_t i = 0; i < count; i++)
         if (map_get(&component->has_variable, variables[i]))
             return true;
-    return false;
+    return count == 0; /* Wide arithmetic on constants is left to Z3, so it belongs to any set. */
 }
 
 static Component component_of(Solver *solver, const Facts *facts, TermId focus) {
     Logic *logic = solver->logic;
     Component component = {0};
     add_variables(solver, &component, focus);
-    for (uint32_t known = 0; known != component.variables.count;) {
+    for (uint32_t known = UINT32_MAX; known != component.variables.count;) {
         known = component.variables.count;
         solver->work += facts->count / 16;
         vector_each (fact, facts) {
@@ -128,7 +128,7 @@ SolverAnswer solver_model(Solver *solver, const Facts *facts, Model *model) {
     SolverAnswer answer = SOLVER_SATISFIABLE;
     Component solved = {0};
     for (uint32_t i = 0; i < facts->count && answer == SOLVER_SATISFIABLE; i++) {
-        if (touches(solver, &solved, facts->items[i].term))
+        if (solved.has_variable.count && touches(solver, &solved, facts->items[i].term))
             continue;
         Component component = component_of(solver, facts, facts->items[i].term);
         answer = solve(solver, &component, model);
