@@ -47,8 +47,10 @@ uint32_t *dominators_compute(Arena *arena, const Graph *forward, const Graph *ba
 
     for (bool changed = true; changed;) {
         changed = false;
-        for (uint32_t i = order.count - 1; i-- > 0;) {
+        for (uint32_t i = order.count; i-- > 0;) {
             uint32_t node = order.items[i];
+            if (node == root)
+                continue;
             uint32_t best = NO_ID;
             graph_each (from, backward, node)
                 if (parent[*from] != NO_ID)

@@ -72,7 +72,7 @@ void heap_free(Heap *heap);
 ObjectId heap_object(Heap *heap, ObjectKind kind, uint32_t origin);
 
 /* The object that the cell points to before anything writes it. Long chains fold. */
-ObjectId heap_child(Heap *heap, CellId cell);
+ObjectId heap_child(Heap *heap, CellId id);
 
 CellId heap_cell(Heap *heap, Target target, uint32_t size, MemberId member);
 
