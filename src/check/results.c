@@ -64,6 +64,7 @@ static int compare_defects(const Finding *a, const Finding *b) {
     by_location(&order, a->location, b->location);
     by_string(&order, a->rule, b->rule);
     by_string(&order, a->error, b->error);
+    by_string(&order, a->local_name, b->local_name);
     return order;
 }
 

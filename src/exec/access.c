@@ -94,27 +94,31 @@ static bool is_empty(Run *run, const State *state, TermId size) {
     return size && path_range(run, state, size) == RANGE_ZERO;
 }
 
-bool access_fill(Run *run, State *state, Place to, TermId size, TermId source) {
+bool access_touch_block(Run *run, State *state, Place place, TermId size) {
     if (is_empty(run, state, size))
         return true;
-    if (!access_touch(run, state, to))
+    if (!size || !path_is_null(run, state, place.at) ||
+        !range_has(run->engine->ranges, path_range(run, state, size), 0))
+        return access_touch(run, state, place);
+    machines_signal(run, state, EVENT_DEREF, place.at.base);
+    return path_assume(run, state, size, RANGE_ZERO);
+}
+
+bool access_fill(Run *run, State *state, Place to, TermId size, TermId source) {
+    if (!access_touch_block(run, state, to, size))
         return false;
+    if (is_empty(run, state, size))
+        return true;
     summary_note_block(run, to, size);
     blocks_fill(run->engine, state, to, size, source);
     return true;
 }
 
 bool access_copy(Run *run, State *state, Place to, Place from, TermId size) {
+    if (!access_touch_block(run, state, from, size) || !access_touch_block(run, state, to, size))
+        return false;
     if (is_empty(run, state, size))
         return true;
-    bool of_null = path_is_null(run, state, from.at) || path_is_null(run, state, to.at);
-    if (of_null && size && range_has(run->engine->ranges, path_range(run, state, size), 0)) {
-        machines_signal(run, state, EVENT_DEREF, to.at.base);
-        machines_signal(run, state, EVENT_DEREF, from.at.base);
-        return path_assume(run, state, size, RANGE_ZERO);
-    }
-    if (!access_touch(run, state, from) || !access_touch(run, state, to))
-        return false;
     summary_note_block(run, to, size);
     blocks_copy(run->engine, state, to, from, size);
     ownership_copied(run, state, to.at.base, from.at.base);

@@ -7,6 +7,10 @@
 /* The pointer is used, and nothing else happens. */
 bool access_touch(Run *run, State *state, Place place);
 
+/* Likewise for a block of `size` bytes, or of an unknown number if that is 0. A block at a null
+ * pointer ends the path only if it is not empty. */
+bool access_touch_block(Run *run, State *state, Place place, TermId size);
+
 bool access_load(Run *run, State *state, const Instr *instr);
 bool access_store(Run *run, State *state, const Instr *instr);
 /* As in blocks.h. */

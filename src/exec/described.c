@@ -68,6 +68,22 @@ static bool uses_pointer(const Call *call, uint32_t number, ArgumentSet strings)
             number == library->fill_to || number == library->resizes);
 }
 
+/* Zero exactly if the function reads nothing through this argument. 0 if it has no size. */
+static TermId read_size(const Call *call, uint32_t number) {
+    if (!argument_in(call->library->sized, number - 1))
+        return 0;
+    Terms *terms = call->run->engine->terms;
+    TermId size = 0;
+    for (uint32_t i = 1; i < call->instr->operand_count; i++) {
+        TermId factor = argument_in(call->library->read_factors, i - 1) ? argument(call, i) : 0;
+        if (factor && size)
+            factor = term_ite(terms, term_is_zero(terms, size),
+                              term_constant(terms, term_width(terms, factor), 0), factor);
+        size = factor ? factor : size;
+    }
+    return size;
+}
+
 static bool use_argument(const Call *call, uint32_t number, ArgumentSet strings, TermId epoch) {
     const LibraryFunction *library = call->library;
     Place target = place(call, number);
@@ -80,7 +96,7 @@ static bool use_argument(const Call *call, uint32_t number, ArgumentSet strings,
         if (writes)
             return access_fill(call->run, call->state, target, size, epoch);
         return !argument_in(library->reads, number - 1) ||
-               access_touch(call->run, call->state, target);
+               access_touch_block(call->run, call->state, target, read_size(call, number));
     }
     if (path_is_null(call->run, call->state, target.at))
         return true;

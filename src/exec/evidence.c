@@ -78,6 +78,7 @@ static uint64_t identity_of(Engine *engine, const Alarm *alarm) {
     /* Two objects may fail at one place. A task with a place wants to hear of each. */
     if (alarm->transition && engine->task->place.line)
         place = hash_mix(place, alarm->machine.left);
+    place = hash_mix(place, map_pointer(placement_local_name(engine, alarm, site)));
     return hash_mix(place, (error * 2) + alarm->contested);
 }
 

@@ -79,7 +79,19 @@ static void add_memory(Engine *engine, const Facts *facts, const Model *model,
     vector_free(&variables);
 }
 
-bool inputs_describe(Engine *engine, const Alarm *alarm, Finding *finding) {
+/* An error that the entry's return shows may be placed at the return of a callee. */
+static const TraceNode *path_until(Engine *engine, const Alarm *alarm, SiteId placed) {
+    const TraceNode *whole = alarm->assumed ? alarm->assumed : alarm->trace;
+    if (!alarm->transition || alarm->transition->event != EVENT_RETURN)
+        return whole;
+    ContextId context = engine_site_at(engine, placed).context;
+    for (const TraceNode *node = whole; node; node = node->before)
+        if (node->kind == TRACE_RETURN && engine_site_at(engine, node->site).context == context)
+            return node;
+    return whole;
+}
+
+bool inputs_describe(Engine *engine, const Alarm *alarm, SiteId placed, Finding *finding) {
     Facts facts = {0};
     Model model = {0};
     bool solved = trace_facts(engine, alarm->assumed, &facts) &&
@@ -87,7 +99,7 @@ bool inputs_describe(Engine *engine, const Alarm *alarm, Finding *finding) {
                   solver_model(&engine->solver, &facts, &model) == SOLVER_SATISFIABLE;
     if (solved) {
         add_parameters(engine, &facts, &model, finding);
-        add_memory(engine, &facts, &model, alarm->assumed ? alarm->assumed : alarm->trace, finding);
+        add_memory(engine, &facts, &model, path_until(engine, alarm, placed), finding);
     }
     vector_free(&facts);
     map_free(&model);

@@ -3,5 +3,5 @@
 
 #include "exec/engine.h"
 
-/* Adds those that the path depends on. False if the solver finds no values for them. */
-bool inputs_describe(Engine *engine, const Alarm *alarm, Finding *finding);
+/* Adds those that the path to `placed` depends on. False if the solver finds no values for them. */
+bool inputs_describe(Engine *engine, const Alarm *alarm, SiteId placed, Finding *finding);

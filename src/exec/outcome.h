@@ -27,6 +27,8 @@ typedef struct {
 
 typedef struct {
     const char *rule, *error, *message, *object;
+    const char
+        *local_name; /* tells apart the objects that are lost or held at one place; or NULL */
     Location location;
     const char *function, *entry;
     Location entry_location;

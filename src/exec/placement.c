@@ -106,12 +106,27 @@ static const char *holder(Engine *engine, TermId key, const TraceNode *trace, Co
                            engine_site_at(engine, best->site).context);
 }
 
-const char *placement_object(Engine *engine, TermId key, SiteId fire, const TraceNode *trace,
-                             ContextId seen_from) {
+static const char *spell_object(Engine *engine, TermId key, SiteId fire, const TraceNode *trace,
+                                ContextId seen_from) {
     const Instr *instr = engine_instr(engine, fire);
     const char *name = instr->flags & INSTR_CREATES ? holder(engine, key, trace, seen_from) : NULL;
-    if (!name)
-        name = placement_spell(engine, fire, instr->expr, seen_from);
+    return name ? name : placement_spell(engine, fire, instr->expr, seen_from);
+}
+
+const char *placement_local_name(Engine *engine, const Alarm *alarm, SiteId placed) {
+    if (!alarm->transition ||
+        (alarm->transition->event != EVENT_RETURN && alarm->transition->event != EVENT_LOST))
+        return NULL;
+    ContextId context = engine_site_at(engine, placed).context;
+    SiteId taken = alarm->machine.left;
+    if (engine_common_context(engine, context, engine_site_at(engine, taken).context) != context)
+        return NULL;
+    return spell_object(engine, alarm->machine.key, taken, alarm->trace, context);
+}
+
+const char *placement_object(Engine *engine, TermId key, SiteId fire, const TraceNode *trace,
+                             ContextId seen_from) {
+    const char *name = spell_object(engine, key, fire, trace, seen_from);
     const Symbol *symbol = unknown_symbol(engine, key);
     bool is_plain = name && !strpbrk(name, "-.[(*");
     if (symbol && symbol->spelling && (!name || is_plain))

@@ -23,3 +23,7 @@ const char *placement_spell(Engine *engine, SiteId site, ExprId expr, ContextId 
 /* The name of a machine's object, as the function at `seen_from` knows it. */
 const char *placement_object(Engine *engine, TermId key, SiteId fire, const TraceNode *trace,
                              ContextId seen_from);
+
+/* For an object that is lost or still held at `placed`: its name in that function, whoever calls
+ * it. NULL for other errors, and if the object was not taken during that call. */
+const char *placement_local_name(Engine *engine, const Alarm *alarm, SiteId placed);

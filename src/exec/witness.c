@@ -54,6 +54,8 @@ static const char *tell_branch(Narration *narration, const TraceNode *node) {
     if (!condition)
         return NULL;
     narration->branches++;
+    if (instr->flags & INSTR_TESTS_POINTER)
+        return intern_format("'%s' is %s", condition, node->detail ? "NULL" : "not NULL");
     if (instr->op == OP_BRANCH)
         return intern_format("'%s' is %s", condition, node->detail ? "false" : "true");
     if (!node->detail)
@@ -175,7 +177,7 @@ bool witness_describe(Engine *engine, const Alarm *alarm, Finding *finding) {
                          .function = function_name(engine, placed),
                          .entry = engine_function(engine, 0)->name,
                          .entry_location = engine_function(engine, 0)->location};
-    if (!inputs_describe(engine, alarm, finding))
+    if (!inputs_describe(engine, alarm, placed, finding))
         return false;
     if (alarm->transition) {
         bool at_fire = engine_instr(engine, alarm->site)->op == OP_FIRE;
@@ -183,6 +185,7 @@ bool witness_describe(Engine *engine, const Alarm *alarm, Finding *finding) {
         finding->object = placement_object(engine, alarm->machine.key,
                                            at_fire ? alarm->site : alarm->machine.origin,
                                            alarm->trace, context_of(engine, placed));
+        finding->local_name = placement_local_name(engine, alarm, placed);
         finding->message = fill_in(alarm->transition->message, finding);
     } else {
         describe_goal(engine, finding);

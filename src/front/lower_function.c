@@ -115,9 +115,32 @@ static void lower_switch(Lowering *lowering, LLVMValueRef exit) {
     map_free(&labels);
 }
 
+/* Clang places the branches of `a && b` at the operator and at the start of the whole. A test is
+ * better known by its own leftmost operand. */
+static Location start_of_condition(Lowering *lowering, LLVMValueRef condition) {
+    Location start = lowering->draft.location;
+    for (LLVMValueRef at = condition; LLVMIsAInstruction(at) && !LLVMIsAPHINode(at) &&
+                                      !LLVMIsAAllocaInst(at) && LLVMGetNumOperands(at);
+         at = LLVMGetOperand(at, 0)) {
+        Location location = locator_place(&lowering->unit->locator, at);
+        start = location.line ? location : start;
+        if (LLVMIsACallInst(at))
+            break;
+    }
+    return start;
+}
+
+static bool is_bare_pointer(LLVMValueRef condition) {
+    return LLVMIsAICmpInst(condition) && unit_name_starts(condition, "tobool") &&
+           unit_is_pointer(LLVMTypeOf(LLVMGetOperand(condition, 0)));
+}
+
 static void lower_branch(Lowering *lowering, LLVMValueRef condition) {
     ValueId branch = DRAFT_ADD(&lowering->draft, OP_BRANCH, 0, lower_value(lowering, condition));
-    draft_instr(&lowering->draft, branch)->expr = naming_expr(&lowering->naming, condition);
+    Instr *instr = draft_instr(&lowering->draft, branch);
+    instr->expr = naming_expr(&lowering->naming, condition);
+    instr->location = start_of_condition(lowering, condition);
+    instr->flags = is_bare_pointer(condition) ? INSTR_TESTS_POINTER : 0;
 }
 
 static void lower_jump_or_return(Lowering *lowering, LLVMValueRef exit, Op op) {

@@ -31,6 +31,7 @@ typedef enum {
     INSTR_UNSIGNED = 1 << 3,         /* PARAMETER, LOAD, CALL: the source's type is unsigned */
     INSTR_CREATES = 1 << 4,          /* FIRE, CALL, ASM: see instrument.h */
     INSTR_SYNTHETIC = 1 << 5,        /* added by instrumentation */
+    INSTR_TESTS_POINTER = 1 << 6,    /* BRANCH: the source's condition is a bare pointer */
 } InstrFlag;
 
 typedef struct {

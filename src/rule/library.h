@@ -20,6 +20,8 @@ typedef struct {
     ArgumentSet writes;   /* dereferenced; unknown bytes go from there on, as `write_size` bounds */
     ArgumentSet optional; /* of those two, the ones that may be null */
     ArgumentSet keeps;    /* escapes, with all that it reaches */
+    ArgumentSet sized;    /* of `reads`, those that are not used if one of `read_factors` is zero */
+    ArgumentSet read_factors;
     ArgumentNumber write_size;
     uint16_t write_bytes;          /* or else this bounds them, unless 0: see library_write_bytes */
     ArgumentNumber format;         /* a printf format: the arguments of its %s are read */

@@ -43,7 +43,21 @@ static void parse_write_size(Draft *draft) {
     lexer_expect(draft->lexer, "]");
 }
 
-/* access {',' access}, where an access is arguments ['[' size] ['?'] and only a write has a size */
+/* NAME {'*' NAME} ']' */
+static void parse_read_size(Draft *draft, ArgumentSet read) {
+    Location location = draft->lexer->token.location;
+    ArgumentSet factors = 0;
+    do
+        factors |= argument_bit(parse_argument(draft) - 1U);
+    while (lexer_accept(draft->lexer, "*"));
+    if (draft->function.sized && factors != draft->function.read_factors)
+        lexer_fail(draft->lexer, location, "all sizes of what a function reads must be the same");
+    draft->function.sized |= read;
+    draft->function.read_factors = factors;
+    lexer_expect(draft->lexer, "]");
+}
+
+/* access {',' access}, where an access is arguments ['[' size] ['?'] */
 static ArgumentSet parse_accesses(Draft *draft, bool written) {
     ArgumentSet all = 0;
     do {
@@ -53,6 +67,8 @@ static ArgumentSet parse_accesses(Draft *draft, bool written) {
             draft->parameters.shape.pointers |= set;
         if (written && lexer_accept(draft->lexer, "["))
             parse_write_size(draft);
+        else if (!written && lexer_accept(draft->lexer, "["))
+            parse_read_size(draft, set);
         if (lexer_accept(draft->lexer, "?"))
             draft->function.optional |= set;
         all |= set;

@@ -25,6 +25,18 @@ class Demo(AssayTest):
         self.assertRegex(shown, r"note: from 'post' with .*length = (0|-\d+)")
         self.assertNotIn("double-unlock", shown)
 
+    def test_the_trace_points_at_each_tested_pointer(self):
+        [found] = self.json("check", DEMO, cwd=ROOT, status=1)["findings"]
+        lines = (ROOT / DEMO).read_text().splitlines()
+        at = {step["message"]: lines[step["line"] - 1][step["column"] - 1:]
+              for step in found["trace"]}
+        self.assertEqual(at["'mailbox' is not NULL"], "mailbox && text) {")
+        self.assertEqual(at["'text' is not NULL"], "text) {")
+
+    def test_what_is_read_after_the_defect_is_no_input(self):
+        [found] = self.json("check", DEMO, cwd=ROOT, status=1)["findings"]
+        self.assertEqual([given["name"] for given in found["inputs"]], ["text", "length", "inbox"])
+
     def test_the_mended_demo_is_proved(self):
         source = (ROOT / DEMO).read_text()
         self.write("mended.c", source.replace("mailbox && text", "mailbox && text && length > 0"))

@@ -1,0 +1,37 @@
+"""What counts as one defect, and what as two."""
+from support import AssayTest
+
+PRELUDE = "#include <pthread.h>\n#include <stdlib.h>\npthread_mutex_t a, b;\n"
+
+
+class Defects(AssayTest):
+    def objects(self, source):
+        self.write("a.c", PRELUDE + source)
+        return [found["object"] for found in self.json("check", "a.c", status=1)["findings"]]
+
+    def test_two_leaks_at_one_return_are_two(self):
+        self.assertEqual(self.objects("""
+            static void *get(void) { return malloc(1); }
+            int f(void) { char *p = get(), *q = get(); return p == q; }"""), ["p", "q"])
+
+    def test_two_locks_at_one_return_are_two(self):
+        self.assertEqual(self.objects("""
+            int main(void) { pthread_mutex_lock(&a); pthread_mutex_lock(&b); return 0; }"""),
+                         ["a", "b"])
+
+    def test_one_variable_with_two_allocations_is_one(self):
+        self.assertEqual(self.objects("""
+            int f(int n) { char *p; if (n) p = malloc(1); else p = calloc(1, 1); return !p; }"""),
+                         ["p"])
+
+    def test_one_parameter_with_two_arguments_is_one(self):
+        self.assertEqual(len(self.objects("""
+            static int use(pthread_mutex_t *lock, int n) {
+                pthread_mutex_lock(lock);
+                if (n)
+                    return -1;
+                pthread_mutex_unlock(lock);
+                return 0;
+            }
+            void f(int n) { use(&a, n); }
+            void g(int n) { use(&b, n); }""")), 1)
