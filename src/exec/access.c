@@ -121,6 +121,6 @@ bool access_copy(Run *run, State *state, Place to, Place from, TermId size) {
         return true;
     summary_note_block(run, to, size);
     blocks_copy(run->engine, state, to, from, size);
-    ownership_copied(run, state, to.at.base, from.at.base);
+    ownership_copied(run, state, to.at, size);
     return true;
 }

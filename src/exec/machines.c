@@ -60,7 +60,8 @@ static bool is_error(const Transition *transition) {
 void machines_step(Run *run, State *state, Machine *machine, EventId event, SiteId site) {
     Engine *engine = run->engine;
     const Transition *transition = machine_transition(engine->rule, machine->now, event);
-    machine->parked &= event == EVENT_DEREF && !transition;
+    if (event != EVENT_DEREF || transition)
+        machine->parked = 0;
     if (machine->broken || (!transition && event < EVENT_FIRST_DECLARED))
         return;
     if (is_error(transition)) {

@@ -6,6 +6,8 @@
 #include "exec/machines.h"
 #include "exec/trace.h"
 
+enum { MOST_PARKINGS = 4 };
+
 static bool is_made(const Engine *engine, TermId base) {
     return address_is_local(engine, base) || address_is_created(engine, base);
 }
@@ -60,9 +62,7 @@ static Machine *machine_on(const State *state, TermId key) {
 }
 
 static void take_back(State *state, Machine *machine) {
-    machine->parked = false;
-    if (machine->maybe)
-        return;
+    machine->maybe = false;
     machine->now = machine->before_escape;
     vector_each (mark, &state->marks)
         if (mark->base == machine->key)
@@ -74,31 +74,36 @@ void ownership_stored(Run *run, State *state, TermId base, TermId old, TermId va
     if (old == value || !is_shared(engine, state, base))
         return;
     Machine *dropped = old ? machine_on(state, old) : NULL, *stored = machine_on(state, value);
-    if (dropped && dropped->parked)
+    if (dropped && dropped->parked && !--dropped->parked)
         take_back(state, dropped);
     if (term_is(engine->terms, value, TERM_CONSTANT))
         return;
+    if (stored && stored->parked && stored->parked < MOST_PARKINGS) {
+        stored->parked++;
+        return;
+    }
     bool parks =
         stored && machines_can_be_lost(engine, stored) && address_is_private(engine, state, value);
     MachineState before = stored ? stored->now : (MachineState){0};
     ownership_escape(run, state, value);
     if (parks && !machines_can_be_lost(engine, stored)) {
-        stored->parked = true;
+        stored->parked = 1;
         stored->before_escape = before;
     }
 }
 
 void ownership_yield(State *state) {
     vector_each (machine, &state->machines)
-        machine->parked = false;
+        machine->parked = 0;
 }
 
-void ownership_copied(Run *run, State *state, TermId to, TermId from) {
+void ownership_copied(Run *run, State *state, Address to, TermId size) {
     Engine *engine = run->engine;
-    ownership_yield(state);
-    if (!is_made(engine, from) || !is_shared(engine, state, to))
+    if (!is_shared(engine, state, to.base))
         return;
-    CellRange cells = cells_of(state, to);
+    const Term *bytes = term_at(engine->terms, size);
+    bool is_known = bytes->kind == TERM_CONSTANT && bytes->value < (uint64_t)OFFSET_LIMIT;
+    CellRange cells = cells_over(state, to, is_known ? (int64_t)bytes->value : OFFSET_LIMIT);
     for (uint32_t i = cells.first; i < cells.end; i++)
         if (state->cells.items[i].written)
             ownership_escape(run, state, state->cells.items[i].value);

@@ -8,9 +8,9 @@
 bool ownership_escape(Run *run, State *state, TermId value);
 
 /* To be called after values were put into the object `base`, in place of `old` if that is known.
- * An object whose one way out is overwritten, before unseen code could run, has not escaped. */
+ * An object whose ways out are all overwritten, before unseen code could run, has not escaped. */
 void ownership_stored(Run *run, State *state, TermId base, TermId old, TermId value);
-void ownership_copied(Run *run, State *state, TermId to, TermId from);
+void ownership_copied(Run *run, State *state, Address to, TermId size);
 
 /* Unseen code runs, and may take whatever has escaped. */
 void ownership_yield(State *state);

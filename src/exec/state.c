@@ -115,7 +115,7 @@ static uint64_t hash_machine(const Machine *machine) {
     uint64_t states = map_pair((uint32_t)machine->start.state << 16 | machine->start.count,
                                (uint32_t)machine->now.state << 16 | machine->now.count);
     uint32_t flags = (uint32_t)machine->maybe << 3 | (uint32_t)machine->unsure << 2 |
-                     (uint32_t)machine->parked << 1 | machine->broken;
+                     (uint32_t)machine->parked << 4 | machine->broken;
     return hash_mix(states, map_pair(machine->key, flags));
 }
 

@@ -80,7 +80,7 @@ typedef struct {
     bool broken;     /* it has had its error, and is silent */
     bool forgotten;  /* at rest, and the path has no way to its key any more */
     bool unsure;     /* see stale.h */
-    bool parked;     /* its object escaped by one store, which an overwrite undoes: */
+    uint8_t parked;  /* by how many stores its object escaped; overwriting all restores: */
     MachineState before_escape;
 } Machine;
 
