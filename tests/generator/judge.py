@@ -39,6 +39,7 @@ class Score:
 
 def check_command(assay, rule, mode, entries, source):
     return [str(assay), "check", "--strict", "--rule", rule, *MODES[mode],
+            "--rules", str(Path(__file__).with_name("runtime.sm")),
             *(word for entry in entries for word in ("--entry", entry)), str(source)]
 
 
