@@ -17,7 +17,7 @@
 /* Budgets, in steps. Each grows by the given amount for every instruction of the slice. */
 enum {
     MERGING_WORK = 200000,
-    MERGING_WORK_EACH = 100,
+    MERGING_WORK_EACH = 150,
     FIRST_EXACT_WORK = 30000,
     THOROUGH_WORK = 40000,
     REFINABLE_WORK = 30000,

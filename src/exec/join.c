@@ -6,7 +6,7 @@
 #include "exec/unify.h"
 #include "exec/unknowns.h"
 
-enum { CAREFUL_ROUNDS = 3 };
+enum { CAREFUL_ROUNDS = 2 };
 
 static uint32_t end_of_frame(const State *state, uint32_t depth) {
     return depth + 1 < state->frames.count ? state->frames.items[depth + 1].first_register
@@ -147,7 +147,7 @@ State *join_states(Run *run, State *a, State *b, uint32_t round) {
     out->told = a->told == b->told ? a->told : TOLD_MIXED;
     join_registers(&pairing);
     join_machines(&pairing);
-    pairing.cared_for = round > CAREFUL_ROUNDS ? pairing.pairs.count : UINT32_MAX;
+    pairing.cared_for = round > (engine->all_vague ? 0 : CAREFUL_ROUNDS) ? pairing.pairs.count : UINT32_MAX;
     join_memory(&pairing);
     pairing_facts(&pairing);
     pairing_settle(&pairing);
