@@ -121,10 +121,8 @@ static bool is_renaming(Pairing *pairing, State *before) {
     const State *out = pairing->out;
     Map names = {0};
     vector_each (pair, &pairing->pairs)
-        if (collect_reaches(engine, out, pair->joined))
+        if (pairing_is_used(pairing, pair))
             rename_if_owned(engine, &names, pair->a, pair->joined);
-    vector_each (pair, &pairing->pairs)
-        rename_if_owned(engine, &names, pair->a, pair->joined);
     rename_if_owned(engine, &names, before->integer_epoch, out->integer_epoch);
     rename_if_owned(engine, &names, before->blur_epoch, out->blur_epoch);
     for (uint32_t i = 0; i < before->spans.count && i < out->spans.count; i++)
@@ -147,7 +145,8 @@ State *join_states(Run *run, State *a, State *b, uint32_t round) {
     out->told = a->told == b->told ? a->told : TOLD_MIXED;
     join_registers(&pairing);
     join_machines(&pairing);
-    pairing.cared_for = round > (engine->all_vague ? 0 : CAREFUL_ROUNDS) ? pairing.pairs.count : UINT32_MAX;
+    pairing.cared_for =
+        round > (engine->all_vague ? 0 : CAREFUL_ROUNDS) ? pairing.pairs.count : UINT32_MAX;
     join_memory(&pairing);
     pairing_facts(&pairing);
     pairing_settle(&pairing);

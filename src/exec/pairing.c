@@ -151,11 +151,16 @@ static void settle_pair(Pairing *pairing, const Pair *pair) {
     }
 }
 
-static bool is_key(Pairing *pairing, TermId base) {
-    vector_each (machine, &pairing->out->machines)
-        if (machines_base(pairing->run->engine, machine) == base)
-            return true;
-    return false;
+bool pairing_is_used(Pairing *pairing, const Pair *pair) {
+    Engine *engine = pairing->run->engine;
+    bool used = collect_reaches(engine, pairing->out, pair->joined);
+    vector_each (machine, &pairing->out->machines) {
+        uint32_t count = 0;
+        const TermId *variables = solver_variables(&engine->solver, machine->key, &count);
+        for (uint32_t i = 0; i < count; i++)
+            used |= variables[i] == pair->joined;
+    }
+    return used;
 }
 
 void pairing_settle(Pairing *pairing) {
@@ -170,8 +175,7 @@ void pairing_settle(Pairing *pairing) {
     for (uint32_t marks = NO_ID; marks != pairing->a->marks.count + pairing->b->marks.count;) {
         marks = pairing->a->marks.count + pairing->b->marks.count;
         vector_each (pair, &pairing->pairs)
-            if (collect_reaches(engine, pairing->out, pair->joined) ||
-                is_key(pairing, pair->joined))
+            if (pairing_is_used(pairing, pair))
                 settle_pair(pairing, pair);
     }
 }

@@ -26,5 +26,8 @@ TermId pairing_value(Pairing *pairing, TermId a, TermId b);
 /* Gives `out` the facts that hold in both states. */
 void pairing_facts(Pairing *pairing);
 
+/* Whether `out` holds the pair's variable, as of the last collect_mark. */
+bool pairing_is_used(Pairing *pairing, const Pair *pair);
+
 /* Once `out` is complete: decides which of the new variables are vague, and blurs for those. */
 void pairing_settle(Pairing *pairing);

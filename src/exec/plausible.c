@@ -235,37 +235,55 @@ static bool skipped_its_taking(Engine *engine, const Alarm *alarm) {
     return false;
 }
 
-/* Since the taking, the path called a function that gives such objects back for its callers, and
- * guessed that this time it would not. */
-static bool passed_a_release(Engine *engine, const Alarm *alarm) {
+/* Since the machine's last event, the path called a function that has one of these `roles` for its
+ * callers, and guessed that this time it would not play it. */
+static bool passed_a_wrapper(Engine *engine, const Alarm *alarm, const Map *roles, SiteId outside) {
     for (const TraceNode *node = alarm->trace; node; node = node->before) {
-        if (node->kind == TRACE_EVENT && node->detail == alarm->machine.serial)
+        bool is_event = node->kind == TRACE_EVENT && node->detail == alarm->machine.serial;
+        if (is_event && node->site != alarm->site)
             break;
         ContextId context = context_of(engine, node->site);
         uint64_t role =
             map_pair(engine_context_at(engine, context)->function, alarm->machine.member);
-        if (node->kind == TRACE_FACT &&
+        if (node->kind == TRACE_FACT && map_get(roles, role) &&
             op_kind(engine_instr(engine, node->site)->op) == OP_KIND_EXIT &&
-            map_get(&engine->takes_back, role) &&
-            engine_common_context(engine, context, context_of(engine, alarm->machine.left)) !=
-                context &&
+            engine_common_context(engine, context, context_of(engine, outside)) != context &&
             !tests_only_parameters(engine, node))
             return true;
     }
     return false;
 }
 
+static bool tested_memory_in(Engine *engine, const TraceNode *node, ContextId context) {
+    for (; node; node = node->before)
+        if (node->kind == TRACE_FACT && context_of(engine, node->site) == context &&
+            op_kind(engine_instr(engine, node->site)->op) == OP_KIND_EXIT &&
+            !tests_only_parameters(engine, node))
+            return true;
+    return false;
+}
+
+/* One wrapper chose not to take the object, and another chose to give it back. */
+static bool passed_a_taking(Engine *engine, const Alarm *alarm) {
+    ContextId context = context_of(engine, alarm->site);
+    uint64_t role = map_pair(engine_context_at(engine, context)->function, alarm->machine.member);
+    return !alarm->machine.now.state && map_get(&engine->takes_back, role) &&
+           tested_memory_in(engine, alarm->trace, context) &&
+           passed_a_wrapper(engine, alarm, &engine->gives, alarm->site);
+}
+
 SiteId plausible_alarm(Engine *engine, const Alarm *alarm) {
     static const char correlated[] = "two conditions that may go together";
     if (!alarm->transition || engine->task->strict)
         return 0;
-    if (alarm->transition->event == EVENT_RETURN && passed_a_release(engine, alarm))
+    if (alarm->transition->event == EVENT_RETURN &&
+        passed_a_wrapper(engine, alarm, &engine->takes_back, alarm->machine.left))
         return engine_doubt(engine, alarm->site, correlated);
     if (alarm->transition->event < EVENT_FIRST_DECLARED)
         return 0;
     if (alarm->machine.start.state && alarm->machine.last == alarm->site && !alarm->contested)
         return engine_doubt(engine, alarm->site, "unseen code not taking the object in between");
-    if (skipped_its_taking(engine, alarm))
+    if (skipped_its_taking(engine, alarm) || passed_a_taking(engine, alarm))
         return engine_doubt(engine, alarm->site, correlated);
     if (is_too_deep(engine, alarm))
         return engine_doubt(engine, alarm->site,
