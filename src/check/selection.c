@@ -68,14 +68,19 @@ static void draft_sources_of(Selection *selection, Trait trait) {
 }
 
 static void choose_by_trait(Selection *selection, Trait trait) {
-    for (DefinitionId root = selection->first; root < selection->end; root++)
-        vector_each (callee, &selection->effects[root].callees) {
-            if (*callee == NO_ID || !(selection->effects[*callee].traits & trait))
+    for (DefinitionId root = selection->first; root < selection->end; root++) {
+        const IndexList *callees = &selection->effects[root].callees;
+        for (uint32_t i = 0; i < callees->count; i++) {
+            DefinitionId callee = callees->items[i];
+            bool is_plain = definition_of(selection, root)->calls.items[i].carries & CALL_IS_PLAIN;
+            if (callee == NO_ID || !(selection->effects[callee].traits & trait) ||
+                (trait == TRAIT_TAKES && !is_plain))
                 continue;
-            draft(selection, *callee);
+            draft(selection, callee);
             draft_sources_of(selection, trait);
             settle(selection, TRAIT_BUDGET);
         }
+    }
 }
 
 static void draft_wrappers_called_by(Selection *selection, DefinitionId caller, Touch kind) {

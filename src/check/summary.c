@@ -8,7 +8,7 @@
 #include <string.h>
 
 enum {
-    ALL_TRAITS = TRAIT_GIVES | TRAIT_TAKES | TRAIT_STOPS,
+    ALL_TRAITS = TRAIT_GIVES | TRAIT_TAKES | TRAIT_STOPS | CALL_IS_PLAIN,
     VISITED = ALL_TRAITS + 1,
 };
 
@@ -128,13 +128,13 @@ static bool has_parameter_argument(const Function *function, const Instr *call) 
 }
 
 static void note_fire(const Instrumented *code, const Function *function, const Instr *fire,
-                      BitSet handed, Local *local) {
+                      BitSet handed, uint8_t carries, Local *local) {
     const Rule *rule = rules_get(code->rules, fire_rule(fire));
     ValueId key = ir_operand(function, fire, FIRE_KEY);
     if (fire->flags & INSTR_CREATES) {
         local->traits |= bitset_has(handed, key) ? TRAIT_GIVES : 0;
     } else if (machine_uses(rule, EVENT_LOST) || machine_uses(rule, EVENT_DEREF)) {
-        local->traits |= key < function->parameter_count ? TRAIT_TAKES : 0;
+        local->traits |= key < function->parameter_count ? carries & TRAIT_TAKES : 0;
     } else {
         Touch touch = {fire_rule(fire), key_kind(code->program, function, fire),
                        event_sides(rule, fire_event(fire))};
@@ -153,8 +153,45 @@ static void note_call(const Instrumented *code, const Function *function, const 
         local->traits |= library->never_returns ? carries & TRAIT_STOPS : 0;
         return;
     }
-    carries |= has_parameter_argument(function, call) ? TRAIT_TAKES : 0;
+    if (!has_parameter_argument(function, call))
+        carries &= (uint8_t)~TRAIT_TAKES;
     vector_push(&local->calls, (LocalCall){callee, carries});
+}
+
+static bool is_exit(const Function *function, BlockId block, Op op) {
+    return ir_instr(function, ir_block(function, block)->end - 1)->op == op;
+}
+
+static bool starts_by_testing_a_parameter(const Function *function) {
+    if (!is_exit(function, 0, OP_BRANCH))
+        return false;
+    const Instr *branch = ir_instr(function, ir_block(function, 0)->end - 1);
+    const Instr *test = ir_instr(function, ir_operand(function, branch, 0));
+    return (test->op == OP_EQ || test->op == OP_NE) &&
+           ir_operand(function, test, 0) < function->parameter_count;
+}
+
+/* Whether the only way to return without running `block` is that of `if (!p) return;`. */
+static bool is_skipped_only_for_null(const Function *function, BlockId block) {
+    if (!is_exit(function, block, OP_JUMP) || !starts_by_testing_a_parameter(function))
+        return false;
+    BlockId last = ir_successor(function, block, 0);
+    if (!is_exit(function, last, OP_RETURN) || ir_block(function, last)->predecessor_count != 2)
+        return false;
+    BlockId other = ir_predecessor(function, last, ir_predecessor(function, last, 0) == block);
+    return other == 0 || (is_exit(function, other, OP_JUMP) &&
+                          ir_block(function, other)->predecessor_count == 1 &&
+                          ir_predecessor(function, other, 0) == 0);
+}
+
+/* What a call in `block` may carry. A function that disposes of its argument only sometimes mostly
+ * counts references, and a caller that holds two would be blamed for using the second. */
+static uint8_t block_carries(const Function *function, BlockId block, uint32_t returns) {
+    if (block == 0 || (returns == 1 && is_exit(function, block, OP_RETURN)))
+        return TRAIT_STOPS | TRAIT_TAKES | CALL_IS_PLAIN;
+    if (is_skipped_only_for_null(function, block))
+        return TRAIT_TAKES | CALL_IS_PLAIN;
+    return function->location.file == function->unit ? CALL_IS_PLAIN : 0;
 }
 
 static Local examine(const Instrumented *code, const Function *function) {
@@ -162,19 +199,18 @@ static Local examine(const Instrumented *code, const Function *function) {
     BitSet handed = find_handed(&arena, function);
     Local local = {0};
     uint32_t returns = 0;
-    vector_each (block, &function->blocks)
-        returns += ir_instr(function, block->end - 1)->op == OP_RETURN;
-    vector_each (block, &function->blocks) {
-        bool unavoidable = block == function->blocks.items ||
-                           (returns == 1 && ir_instr(function, block->end - 1)->op == OP_RETURN);
-        for (ValueId value = block->first; value < block->end; value++) {
+    for (BlockId id = 0; id < function->blocks.count; id++)
+        returns += is_exit(function, id, OP_RETURN);
+    for (BlockId id = 0; id < function->blocks.count; id++) {
+        uint8_t carries = block_carries(function, id, returns);
+        for (ValueId value = ir_block(function, id)->first; value < ir_block(function, id)->end;
+             value++) {
             const Instr *instr = ir_instr(function, value);
-            int carries =
-                (unavoidable ? TRAIT_STOPS : 0) | (bitset_has(handed, value) ? TRAIT_GIVES : 0);
             if (instr->op == OP_FIRE)
-                note_fire(code, function, instr, handed, &local);
+                note_fire(code, function, instr, handed, carries, &local);
             else if (instr->op == OP_CALL)
-                note_call(code, function, instr, (uint8_t)carries, &local);
+                note_call(code, function, instr,
+                          carries | (bitset_has(handed, value) ? TRAIT_GIVES : 0), &local);
         }
     }
     local.traits |= returns ? 0 : TRAIT_STOPS;

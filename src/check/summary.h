@@ -10,9 +10,13 @@
 /* What makes a function matter to its caller. Each passes up only some of the calls to it. */
 typedef enum {
     TRAIT_GIVES = 1 << 0, /* hands a new object over; passes up a call whose result is handed on */
-    TRAIT_TAKES = 1 << 1, /* disposes of an argument; passes up a call that is given a parameter */
+    TRAIT_TAKES = 1 << 1, /* always disposes of an argument; passes up with a parameter */
     TRAIT_STOPS = 1 << 2, /* never returns; passes up a call that is always made */
 } Trait;
+
+/* Beside the traits that a call carries: the source makes it, not a branch of a header's inline
+ * function, such as the one that drops the last reference. */
+enum { CALL_IS_PLAIN = 1 << 3 };
 
 typedef struct {
     const char *name;

@@ -103,7 +103,8 @@ class LargePrograms(AssayTest):
 void outer_lock(struct device *d) { device_lock(d); }
 void bump(struct device *d) { device_lock(d); d->count++; device_unlock(d); }
 void *make(void) { return malloc(8); }
-void dispose(void *p) { free(p); }
+void dispose(void *p) { if (!p) return; free(p); }
+void put(struct device *d) { if (!d) return; if (!--d->count) free(d); }
 void die(void) { abort(); }
 void fatal(void) { die(); }
 pthread_mutex_t log_lock;
@@ -121,6 +122,8 @@ void log_line(void) { pthread_mutex_lock(&log_lock); pthread_mutex_unlock(&log_l
                 if (bad) { device_unlock(d); fatal(); }
                 device_unlock(d);
             }
+            void put(struct device *);
+            int still_referenced(struct device *d) { put(d); return d->count; }
             void logs(void) { log_line(); }
         """)
         others = [f"other{number}.c" for number in range(70)]
