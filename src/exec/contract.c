@@ -12,7 +12,7 @@ enum { MOST_EXITS = 512 };
 typedef struct {
     Alarm alarm;       /* what would be raised */
     RangeId result;    /* RANGE_EMPTY: nothing is returned */
-    bool blended;      /* the result stands for those of several paths */
+    bool blended;      /* the result stands for those of several paths, and one may be a failure */
     bool owes_nothing; /* all machines are at rest */
     Told told;
 } Exit;
@@ -195,6 +195,11 @@ static bool is_owed(const Engine *engine, const Machine *machine) {
     return transition && transition->error != NO_ERROR;
 }
 
+static bool blends_a_failure(const Engine *engine, TermId result) {
+    const Generalised *joined = unknown_generalised(engine, term_sum(engine->terms, result).core);
+    return joined ? joined->may_fail : term_has(engine->terms, result, TERM_DOUBTFUL);
+}
+
 static void judge_exit(Run *run, State *state, TermId result, SiteId site) {
     Engine *engine = run->engine;
     bool owes_nothing = true;
@@ -203,9 +208,9 @@ static void judge_exit(Run *run, State *state, TermId result, SiteId site) {
     vector_each (machine, &state->machines) {
         if (machine->broken || !(owes_nothing || is_owed(engine, machine)))
             continue;
-        Exit exit = {
-            alarm_of(engine, state, machine, site), result_range(run, state, result, machine),
-            result && term_has(engine->terms, result, TERM_DOUBTFUL), owes_nothing, state->told};
+        Exit exit = {alarm_of(engine, state, machine, site),
+                     result_range(run, state, result, machine),
+                     result && blends_a_failure(engine, result), owes_nothing, state->told};
         if (!owes_nothing)
             note_handover(run, machine);
         if (run->mode == SEARCH_REPLAY && exit.alarm.transition)

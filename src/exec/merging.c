@@ -15,7 +15,7 @@ enum {
 
 typedef struct {
     State *state;
-    uint64_t signature, hash;
+    uint64_t signature, hash, decisions;
     uint32_t widenings;
     bool waits; /* it has not been run from here in this form */
 } Variant;
@@ -27,6 +27,33 @@ typedef struct {
     VECTOR(Variants *) heads;
 } Merging;
 
+/* What the path has settled about the values that it still holds. States that agree on that differ
+ * only in memory, which seldom decides about a machine. */
+static uint64_t decisions_of(Run *run, const State *state) {
+    Engine *engine = run->engine;
+    uint64_t hash = 0;
+    vector_each (held, &state->registers)
+        if (term_width(engine->terms, held->term) <= 64)
+            hash = hash_mix(hash, facts_range(&engine->logic, &state->facts, held->term));
+    vector_each (cell, &state->cells)
+        if (cell->written && term_at(engine->terms, cell->value)->kind != TERM_VARIABLE &&
+            term_is(engine->terms, cell->at.base, TERM_OBJECT))
+            hash = hash_mix(hash, cell->value);
+    vector_each (fact, &state->facts)
+        if (!term_is_atom(engine->terms, fact->term) && term_width(engine->terms, fact->term) == 1)
+            hash = hash_mix(hash, map_pair(fact->term, fact->range));
+    return hash;
+}
+
+static Variant variant_of(Run *run, State *state, uint32_t widenings) {
+    return (Variant){state,
+                     machines_signature(run->engine, state),
+                     state_hash(state),
+                     run->variants > 1 ? decisions_of(run, state) : 0,
+                     widenings,
+                     true};
+}
+
 /* The variant to join the newcomer with, or NULL if it may stay apart. */
 static Variant *choose_partner(const Run *run, Variants *variants, const Variant *newcomer) {
     Variant *best = NULL;
@@ -36,6 +63,8 @@ static Variant *choose_partner(const Run *run, Variants *variants, const Variant
         if (variant->signature != newcomer->signature)
             continue;
         bool twin = join_same_machines(variant->state, newcomer->state);
+        if (twin && variant->decisions == newcomer->decisions)
+            return variant;
         peers++;
         twins += twin;
         uint32_t likeness = run->variants > 1 || !twin
@@ -52,7 +81,7 @@ static Variant *choose_partner(const Run *run, Variants *variants, const Variant
 
 static void admit(Run *run, Variants *variants, State *state, bool at_loop_head) {
     collect_state(run, state);
-    Variant newcomer = {state, machines_signature(run->engine, state), state_hash(state), 0, true};
+    Variant newcomer = variant_of(run, state, 0);
     vector_each (variant, variants) {
         if (variant->hash == newcomer.hash) {
             state_free(state);
@@ -71,8 +100,7 @@ static void admit(Run *run, Variants *variants, State *state, bool at_loop_head)
     } else if ((state = join_states(run, partner->state, state,
                                     at_loop_head ? partner->widenings + 1 : 0))) {
         state_free(partner->state);
-        *partner = (Variant){state, machines_signature(run->engine, state), state_hash(state),
-                             partner->widenings + at_loop_head, true};
+        *partner = variant_of(run, state, partner->widenings + at_loop_head);
     }
 }
 

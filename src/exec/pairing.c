@@ -75,10 +75,28 @@ static void carry_relation(Pairing *pairing, Fact fact, Map *to_joined, Map *to_
              false);
 }
 
+static bool says_failure(Engine *engine, const State *state, TermId value) {
+    uint32_t width = term_width(engine->terms, value);
+    const Generalised *generalised =
+        unknown_generalised(engine, term_sum(engine->terms, value).core);
+    bool is_pointer = address_is_pointer(engine, value) || width == engine->program->pointer_width;
+    RangeId failing = range_between(engine->ranges, width, bits_sign(width),
+                                    is_pointer || width == 1 ? 0 : UINT64_MAX);
+    return (generalised && generalised->may_fail) ||
+           range_within(engine->ranges, facts_range(&engine->logic, &state->facts, value), failing);
+}
+
 void pairing_facts(Pairing *pairing) {
     Logic *logic = &pairing->run->engine->logic;
     const Facts *a = &pairing->a->facts, *b = &pairing->b->facts;
     Map to_joined = {0}, to_b = {0};
+    Engine *engine = pairing->run->engine;
+    for (uint32_t i = 0; pairing->run->has_results && i < pairing->pairs.count; i++) {
+        const Pair *pair = &pairing->pairs.items[i];
+        bool may_fail =
+            says_failure(engine, pairing->a, pair->a) || says_failure(engine, pairing->b, pair->b);
+        unknown_generalised(engine, pair->joined)->may_fail = may_fail;
+    }
     vector_each (pair, &pairing->pairs) {
         if (pair - pairing->pairs.items >= pairing->cared_for)
             break;
