@@ -1,6 +1,7 @@
 #include "exec/contract.h"
 
 #include "base/alloc.h"
+#include "exec/directed.h"
 #include "exec/machines.h"
 #include "exec/ownership.h"
 #include "exec/path.h"
@@ -114,7 +115,8 @@ static void compare(Run *run, const Exit *exit, const Exit *balanced) {
         return;
     Alarm alarm = exit->alarm;
     alarm.contested = judgement != CONFLICT;
-    alarm.doubt = alarm.doubt ? alarm.doubt : balanced->alarm.doubt;
+    if (!alarm.doubt && alarm.contested)
+        alarm.doubt = balanced->alarm.doubt;
     if (!alarm.doubt && machine->start.state &&
         !plausible_always_gives_back(engine, &balanced->alarm.machine, machine->origin))
         alarm.doubt = engine_doubt(engine, alarm.site, "two conditions that may go together");
@@ -211,6 +213,8 @@ static void judge_exit(Run *run, State *state, TermId result, SiteId site) {
         Exit exit = {alarm_of(engine, state, machine, site),
                      result_range(run, state, result, machine),
                      result && blends_a_failure(engine, result), owes_nothing, state->told};
+        if (exit.alarm.transition)
+            exit.alarm.hints = directed_hints(run, state);
         if (!owes_nothing)
             note_handover(run, machine);
         if (run->mode == SEARCH_REPLAY && exit.alarm.transition)

@@ -100,8 +100,9 @@ typedef struct {
     const TraceNode *trace;
     SiteId doubt;
     const TraceNode *assumed; /* the witness that a replayed path started from */
-    bool guessed;             /* two vague keys were taken to be one */
-    bool contested;           /* callers that rely on this behaviour would excuse it */
+    Facts hints;    /* merging: what the state knew of the inputs; in the engine's arena */
+    bool guessed;   /* two vague keys were taken to be one */
+    bool contested; /* callers that rely on this behaviour would excuse it */
 } Alarm;
 
 struct Run {

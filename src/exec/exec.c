@@ -2,6 +2,7 @@
 
 #include "base/alloc.h"
 #include "exec/contract.h"
+#include "exec/directed.h"
 #include "exec/exact.h"
 #include "exec/merging.h"
 #include "exec/placement.h"
@@ -25,6 +26,8 @@ enum {
     HOPEFUL_EXACT_WORK = 400000,
     SEARCH_WORK_EACH = 10,
     REPLAY_WORK = 300000,
+    DIRECTED_WORK = 30000,
+    MOST_DIRECTED_SEARCHES = 3,
     THOROUGH_VARIANTS = 8,
 };
 
@@ -156,6 +159,17 @@ static bool search_exactly(Check *check, Run *run, uint64_t work) {
     return weigh(check, run, "exact");
 }
 
+static bool search_directed(Check *check, Run *exact) {
+    const Evidence *evidence = &check->evidence;
+    uint32_t searches = 0;
+    vector_each (suspect, &evidence->suspects)
+        if (suspect->hints.count && !suspect->guessed && !evidence_confirms(evidence, suspect) &&
+            searches++ < MOST_DIRECTED_SEARCHES)
+            directed_search(exact, suspect,
+                            (uint64_t)DIRECTED_WORK * check->executor->options.effort);
+    return searches && weigh(check, exact, "directed");
+}
+
 /* More variants cost a multiple, and cannot help where the first search did not get through. */
 static void search_further(Check *check, bool results) {
     const Evidence *evidence = &check->evidence;
@@ -165,6 +179,8 @@ static void search_further(Check *check, bool results) {
     Run exact = run_new(check, SEARCH_EXACT, results);
     queue_add(&exact, step_start(&exact));
     bool settled = search_exactly(check, &exact, FIRST_EXACT_WORK);
+    if (!settled)
+        settled = search_directed(check, &exact);
     if (!settled && (wants_all || (may_refine && !evidence->confirmed.count)))
         settled = merge(check, true, results, THOROUGH_WORK + (merging_work * THOROUGH_VARIANTS));
     if (!settled && (wants_all || !(evidence->confirmed.count || evidence->unproven.count) ||

@@ -1,5 +1,6 @@
 #include "exec/machines.h"
 
+#include "exec/directed.h"
 #include "exec/overlap.h"
 #include "exec/path.h"
 #include "exec/placement.h"
@@ -43,6 +44,7 @@ void machines_raise(Run *run, const State *state, Alarm alarm) {
     if (state->infeasible)
         return;
     alarm.trace = state->trace;
+    alarm.hints = directed_hints(run, state);
     alarm.doubt = alarm.doubt ? alarm.doubt : state->doubt;
     if (alarm.machine.key &&
         state_marks(state, machines_base(run->engine, &alarm.machine)) & MARK_MERGED)
