@@ -6,6 +6,8 @@
 
 #include <string.h>
 
+enum { MOST_LINKED_FACTS = 96 };
+
 /* A term is live if the path holds it, and named if it only occurs in a live variable's name. */
 typedef enum { UNSEEN, NAMED, LIVE } Liveness;
 
@@ -180,9 +182,12 @@ static Interval count_reached(Engine *engine, const State *state, TermId term) {
     return (Interval){reached, count};
 }
 
+/* An exact path keeps the facts that link dead variables to live ones, unless they pile up. It may
+ * then go where it cannot, but its witness is solved from the whole trace. */
 static void sweep_facts(Run *run, State *state) {
     Engine *engine = run->engine;
-    for (bool changed = run->mode == SEARCH_EXACT; changed;) {
+    for (bool changed = run->mode == SEARCH_EXACT && state->facts.count <= MOST_LINKED_FACTS;
+         changed;) {
         changed = false;
         vector_each (fact, &state->facts) {
             Interval reached = count_reached(engine, state, fact->term);
@@ -267,4 +272,5 @@ void collect_state(Run *run, State *state) {
         if (liveness(engine, base) == UNSEEN && !collect_reaches(engine, state, base))
             vector_remove(&state->marks, i);
     }
+    state->collected_weight = state_weight(state);
 }

@@ -1,11 +1,15 @@
 #include "exec/control.h"
 
 #include "exec/call.h"
+#include "exec/collect.h"
 #include "exec/goal.h"
 #include "exec/path.h"
 #include "exec/trace.h"
 #include "exec/unify.h"
 #include "exec/values.h"
+
+/* A path that meets no other still drops what is dead, each time that it has grown this much. */
+enum { SLACK_WEIGHT = 8 };
 
 typedef VECTOR(Register) Registers;
 
@@ -60,6 +64,8 @@ static Next enter_block(Run *run, State *state, BlockId target) {
     frame->block = target;
     frame->at = ir_block(plan->function, target)->first;
     run->engine->steps++;
+    if (state_weight(state) > (state->collected_weight * 2) + SLACK_WEIGHT)
+        collect_state(run, state);
     return NEXT_IS_SET;
 }
 

@@ -107,10 +107,11 @@ typedef struct {
     bool at_join;   /* it has just entered a block where paths meet */
     bool came_back; /* by a backward edge */
     bool infeasible;
-    bool progressed; /* it has run something since the last join */
-    uint32_t rounds; /* the backward edges that it took */
-    bool lets_go;    /* the instruction under way overwrote a reference */
-    SiteId doubt;    /* where it first relied on an approximation */
+    bool progressed;           /* it has run something since the last join */
+    uint32_t collected_weight; /* its weight when the dead were last dropped */
+    uint32_t rounds;           /* the backward edges that it took */
+    bool lets_go;              /* the instruction under way overwrote a reference */
+    SiteId doubt;              /* where it first relied on an approximation */
     uint32_t clock[2];
     uint64_t priority;
     const TraceNode *trace;
