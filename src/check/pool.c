@@ -194,7 +194,7 @@ static void listen_to_workers(Pool *pool) {
 
 static void enforce_limits(Pool *pool) {
     double now = clock_wall();
-    if ((now - pool->inspected) * 1000 < TICK_MILLISECONDS)
+    if ((now - pool->inspected) * 1000 < (double)TICK_MILLISECONDS)
         return;
     pool->inspected = now;
     PoolLimits limits = pool->limits;

@@ -139,7 +139,7 @@ static bool is_list(const OptionRow *row) {
 void options_free(Options *options) {
     for (const OptionRow *row = option_rows; row->name; row++)
         if (is_list(row))
-            vector_free((StringList *)(void *)((char *)options + row->offset));
+            vector_free((StringList *)((char *)options + row->offset));
     vector_free(&options->operands);
     vector_free(&options->compiler_flags);
 }
