@@ -69,7 +69,8 @@ static void mark(Slice *slice, SliceKind kind) {
     References references = references_new(marks);
     criteria_mark(marks, &references, kind == SLICE_WITH_RESULTS);
     marks_close(marks);
-    if (kind == SLICE_OUTLINE)
+    /* Even an outline has to learn which function an unknown pointer is. */
+    if (kind == SLICE_OUTLINE && !marks->points->compared_functions.count)
         return;
     if (slice->analysis->task.goal == GOAL_NULL || slice->analysis->task.goal == GOAL_DIVISION) {
         guards_keep_zero_tests(marks);
