@@ -4,6 +4,7 @@
 #include "exec/blocks.h"
 #include "exec/call.h"
 #include "exec/cells.h"
+#include "exec/error_number.h"
 #include "exec/goal.h"
 #include "exec/machines.h"
 #include "exec/ownership.h"
@@ -196,6 +197,8 @@ static TermId result_of(const Call *call, SymbolId callee) {
                                                   instr->flags & INSTR_POINTER);
     if (library->bounded && instr->width > 1 && instr->width <= 64)
         map_put(&engine->logic.bounds, result, bounds_of(call, instr->width));
+    if (library->error_number && instr->flags & INSTR_POINTER)
+        error_number_locate(call->run, call->state, result);
     return result;
 }
 

@@ -34,6 +34,7 @@ typedef struct {
     bool allocates;         /* the result is null or a new object, never an error pointer */
     bool zeroed;            /* and that object is all zero */
     bool pure;              /* the same arguments give the same result */
+    bool error_number;      /* and that is the address of errno */
     bool never_returns;
     bool waits;     /* other threads run: shared integers are forgotten */
     bool sets_jump; /* setjmp on the first argument */

@@ -99,12 +99,15 @@ static void parse_formats(Draft *draft) {
     draft->function.reads |= argument_bit(draft->function.format - 1U);
 }
 
-/* 'returns' (NAME | 'inside' NAME | comparison) */
+/* 'returns' (NAME | 'inside' NAME | '&' 'errno' | comparison) */
 static void parse_returns(Draft *draft) {
     Lexer *lexer = draft->lexer;
     Location location = lexer->token.location;
     if (lexer_accept(lexer, "inside")) {
         draft->function.returns_inside = parse_pointer(draft);
+    } else if (lexer_accept(lexer, "&")) {
+        lexer_expect(lexer, "errno");
+        draft->function.error_number = draft->function.pure = true;
     } else if (lexer->token.type == TOKEN_WORD && !token_is(&lexer->token, "in")) {
         draft->function.returns = parse_argument(draft);
     } else {
