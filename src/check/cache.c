@@ -119,26 +119,29 @@ static int compare_use(const void *left, const void *right) {
 
 /* Touches only files that are named as entries or their drafts are: the folder may be shared. */
 static void trim_bucket(const Cache *cache, DIR *bucket) {
+    int folder = dirfd(bucket);
+    if (folder < 0)
+        return;
     VECTOR(StoredEntry) entries = {0};
     uint64_t total = 0;
     for (struct dirent *file; (file = readdir(bucket));) {
         const char *name = file->d_name;
         struct stat status;
         if (strspn(name, "0123456789abcdef") != NAME_LENGTH ||
-            fstatat(dirfd(bucket), name, &status, AT_SYMLINK_NOFOLLOW) != 0)
+            fstatat(folder, name, &status, AT_SYMLINK_NOFOLLOW) != 0)
             continue;
         if (!name[NAME_LENGTH]) {
             uint64_t bytes = (uint64_t)status.st_blocks * BLOCK_BYTES;
             vector_push(&entries, (StoredEntry){intern(name), bytes, status.st_mtim});
             total += bytes;
         } else if (strstr(name, ".tmp") && status.st_mtime < cache->opened - AGE_STEP) {
-            unlinkat(dirfd(bucket), name, 0);
+            unlinkat(folder, name, 0);
         }
     }
     if (entries.count && total > cache->bucket_limit)
         qsort(entries.items, entries.count, sizeof(StoredEntry), compare_use);
     for (uint32_t i = 0; i < entries.count && total > cache->bucket_limit; i++) {
-        unlinkat(dirfd(bucket), entries.items[i].name, 0);
+        unlinkat(folder, entries.items[i].name, 0);
         total -= entries.items[i].bytes;
     }
     vector_free(&entries);
