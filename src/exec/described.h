@@ -3,4 +3,4 @@
 
 #include "exec/step.h"
 
-Next described_call(Run *run, State *state, const Instr *call, SymbolId callee);
+Next described_call(Run *run, State *state, const Instr *instr, SymbolId callee);

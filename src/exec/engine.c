@@ -8,7 +8,7 @@ void engine_init(Engine *engine, ExecCache *cache, const Task *task) {
         (Engine){.task = task, .code = task->code, .program = task->code->program, .cache = cache};
     if (task->goal == GOAL_RULE) {
         engine->rule = rules_get(task->code->rules, task->rule);
-        for (EventId event = 0; event < EVENT_FIRST_DECLARED; event++)
+        for (EventId event = 0; event < (EventId)EVENT_FIRST_DECLARED; event++)
             engine->uses[event] = machine_uses(engine->rule, event);
         engine->start_matters = engine->uses[EVENT_RETURN];
         vector_each (transition, &engine->rule->states.items[0].transitions)

@@ -113,7 +113,8 @@ static TermId equal_to(Terms *terms, TermId a, uint64_t value) {
         return apply(terms, TERM_EQ, x.a, value ^ value_of(terms, x.b));
     if (with_constant(terms, x, TERM_LSHR) &&
         !(term_at(terms, x.a)->may & bits_mask((uint32_t)value_of(terms, x.b))))
-        return apply(terms, TERM_EQ, x.a, value << value_of(terms, x.b));
+        return apply(terms, TERM_EQ, x.a,
+                     bits_apply(TERM_SHL, x.width, value, value_of(terms, x.b)));
     if ((x.kind == TERM_SUB || x.kind == TERM_XOR) && !value)
         return term_binary(terms, TERM_EQ, x.a, x.b);
     if (x.kind == TERM_ZEXT)

@@ -34,7 +34,10 @@ static void a_vector_is_an_array(void **state) {
         }
         vector_assign(&copy, &vector);
         assert_int_equal(copy.count, count);
-        assert_true(!count || memcmp(copy.items, plain, count * sizeof *plain) == 0);
+        uint32_t equal = 0;
+        vector_each (item, &copy)
+            equal += *item == plain[item - copy.items];
+        assert_int_equal(equal, count);
     }
     vector_free(&vector);
     vector_free(&copy);
