@@ -5,6 +5,7 @@
 #include "check/entries.h"
 #include "instrument/survey.h"
 
+#include <assert.h>
 #include <string.h>
 
 enum {
@@ -248,6 +249,7 @@ static void fold(const Program *program, const Local *locals, SymbolId root,
                 vector_push(&definition->calls, (Call){callee->name, 0});
                 *number = definition->calls.count;
             }
+            assert(*number <= definition->calls.count && definition->calls.items);
             definition->calls.items[*number - 1].carries |= carries;
         }
     }

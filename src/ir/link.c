@@ -1,5 +1,7 @@
 #include "ir/link.h"
 
+#include <assert.h>
+
 typedef struct {
     uint32_t donor;
     SymbolId symbol;
@@ -62,6 +64,7 @@ static SymbolId translate(Linker *linker, Origin from) {
 }
 
 static void ask_for(Linker *linker, SymbolId id, bool called) {
+    assert(id < linker->origins.count);
     Origin origin = linker->origins.items[id];
     if (origin.donor == NO_ID)
         return;
