@@ -120,6 +120,9 @@ static void compare(Run *run, const Exit *exit, const Exit *balanced) {
     if (!alarm.doubt && machine->start.state &&
         !plausible_always_gives_back(engine, &balanced->alarm.machine, machine->origin))
         alarm.doubt = engine_doubt(engine, alarm.site, "two conditions that may go together");
+    if (!alarm.doubt && alarm.contested && !machine->start.state &&
+        plausible_kept_on_request(engine, &alarm, balanced->alarm.machine.last))
+        alarm.doubt = engine_doubt(engine, alarm.site, "a flag that may ask to keep the object");
     run->on_alarm(run, &alarm);
 }
 

@@ -68,6 +68,61 @@ bool plausible_always_gives_back(Engine *engine, const Machine *balanced, SiteId
     return is_always_followed(engine, function, taking, engine_instr(engine, release));
 }
 
+static bool is_constant(const Function *function, const Instr *user, uint32_t operand) {
+    return ir_instr(function, ir_operand(function, user, operand))->op == OP_CONSTANT;
+}
+
+static bool tests_flag(const Function *function, const Instr *instr) {
+    if (instr->op != OP_BRANCH)
+        return false;
+    bool masked = false;
+    do {
+        masked |= instr->op == OP_AND;
+        instr = ir_instr(function, ir_operand(function, instr, 0));
+    } while (instr->op == OP_ZEXT || instr->op == OP_SEXT ||
+             ((instr->op == OP_EQ || instr->op == OP_NE || instr->op == OP_AND) &&
+              is_constant(function, instr, 1)));
+    return masked && instr->op == OP_PARAMETER;
+}
+
+static bool is_guarded_by_flag(const Function *function, ValueId value) {
+    BlockId block = ir_block_of(function, value);
+    if (ir_block(function, block)->predecessor_count != 1)
+        return false;
+    const Block *before = ir_block(function, ir_predecessor(function, block, 0));
+    return tests_flag(function, ir_instr(function, before->end - 1));
+}
+
+/* Whether the way that `branch` took skips one block, and that may give the object back. */
+static bool skips_release(const Engine *engine, const TraceNode *branch, const Instr *release) {
+    const Function *function = engine_function(engine, 0);
+    BlockId from = ir_block_of(function, engine_site_at(engine, branch->site).value);
+    BlockId other = ir_successor(function, from, !branch->detail);
+    const Block *skipped = ir_block(function, other);
+    if (skipped->successor_count != 1 ||
+        ir_successor(function, other, 0) != ir_successor(function, from, branch->detail))
+        return false;
+    for (ValueId at = skipped->first; at < skipped->end; at++)
+        if (may_give_back(engine, function, at, release))
+            return true;
+    return false;
+}
+
+bool plausible_kept_on_request(Engine *engine, const Alarm *kept, SiteId release) {
+    const Function *function = engine_function(engine, 0);
+    if (is_guarded_by_flag(function, lift(engine, kept->machine.left, 0)))
+        return false;
+    for (const TraceNode *node = kept->trace; node; node = node->before) {
+        if (node->kind == TRACE_EVENT && node->detail == kept->machine.serial)
+            break;
+        if (node->kind == TRACE_BRANCH && !context_of(engine, node->site) &&
+            tests_flag(function, engine_instr(engine, node->site)) &&
+            skips_release(engine, node, engine_instr(engine, release)))
+            return true;
+    }
+    return false;
+}
+
 static bool leads_to(const Function *function, ValueId value, SymbolId variable) {
     const Instr *instr = ir_instr(function, value);
     while (instr->op == OP_OFFSET || (instr->op == OP_CALL && instr->operand_count == 2))

@@ -64,6 +64,25 @@ TermId values_pure_unknown(Run *run, State *state, uint64_t name, uint32_t first
     return unknown_named(run->engine, TAG_PURE, instr->width, instr->flags & INSTR_POINTER, chain);
 }
 
+/* No element of an object is at null, though its unknown index could make the sum wrap around. */
+static bool compares_element_with_null(Engine *engine, const State *state, TermId a, TermId b) {
+    const Function *function = state_frame(state)->plan->function;
+    if (!(ir_instr(function, ir_operand(function, state_instr(state), 0))->flags & INSTR_POINTER) ||
+        !term_is(engine->terms, b, TERM_CONSTANT) || term_at(engine->terms, b)->value)
+        return false;
+    Address at = address_of(engine, a);
+    return at.base && at.index && !address_choice(engine, a) &&
+           (term_is(engine->terms, at.base, TERM_OBJECT) ||
+            !range_has(engine->ranges, facts_range(&engine->logic, &state->facts, at.base), 0));
+}
+
+static TermId compute_equality(Engine *engine, State *state, TermId a, TermId b) {
+    if (compares_element_with_null(engine, state, a, b) ||
+        compares_element_with_null(engine, state, b, a))
+        return term_constant(engine->terms, 1, 0);
+    return unify_equality(engine, state, a, b);
+}
+
 static TermId compute_binary(Run *run, State *state, Op op, TermId a, TermId b) {
     static const TermKind kinds[OP_COUNT] = {
         [OP_ADD] = TERM_ADD,   [OP_OFFSET] = TERM_ADD, [OP_SUB] = TERM_SUB,   [OP_MUL] = TERM_MUL,
@@ -73,9 +92,9 @@ static TermId compute_binary(Run *run, State *state, Op op, TermId a, TermId b) 
     Terms *terms = run->engine->terms;
     switch (op) {
     case OP_EQ:
-        return unify_equality(run->engine, state, a, b);
+        return compute_equality(run->engine, state, a, b);
     case OP_NE:
-        return term_not(terms, unify_equality(run->engine, state, a, b));
+        return term_not(terms, compute_equality(run->engine, state, a, b));
     case OP_ULE:
     case OP_SLE:
         return term_not(terms, term_binary(terms, op == OP_ULE ? TERM_ULT : TERM_SLT, b, a));
