@@ -10,11 +10,13 @@ static ContextId context_of(const Engine *engine, SiteId site) {
     return engine_site_at(engine, site).context;
 }
 
-/* The instruction of `context` that is `site`, or the call that leads to it. */
+/* The instruction of `context` that is `site`, or the call that leads to it; else NO_ID. */
 static ValueId lift(const Engine *engine, SiteId site, ContextId context) {
     Site at = engine_site_at(engine, site);
     while (at.context != context) {
         const Context *callee = engine_context_at(engine, at.context);
+        if (callee->parent == NO_ID)
+            return NO_ID;
         at = (Site){callee->parent, callee->call};
     }
     return at.value;
@@ -327,6 +329,21 @@ static bool passed_a_taking(Engine *engine, const Alarm *alarm) {
            passed_a_wrapper(engine, alarm, &engine->gives, alarm->site);
 }
 
+/* The store that put the object away overwrites it from another call, past a guess about memory.
+ * That is lazy initialisation, whose guard real data lets pass only once. */
+static bool initialises_twice(Engine *engine, const Alarm *alarm) {
+    Site store = engine_site_at(engine, alarm->site);
+    bool guessed = false;
+    for (const TraceNode *node = alarm->trace; node; node = node->before) {
+        guessed |= node->kind == TRACE_FACT && tests_memory(engine, node);
+        if (node->kind == TRACE_EVENT && node->detail == alarm->machine.serial)
+            return guessed && node->event == EVENT_ESCAPE &&
+                   context_of(engine, node->site) != store.context &&
+                   engine_instr(engine, node->site) == engine_instr(engine, alarm->site);
+    }
+    return false;
+}
+
 SiteId plausible_alarm(Engine *engine, const Alarm *alarm) {
     static const char correlated[] = "two conditions that may go together";
     if (!alarm->transition || engine->task->strict)
@@ -334,6 +351,8 @@ SiteId plausible_alarm(Engine *engine, const Alarm *alarm) {
     if (alarm->transition->event == EVENT_RETURN &&
         passed_a_wrapper(engine, alarm, &engine->takes_back, alarm->machine.left))
         return engine_doubt(engine, alarm->site, correlated);
+    if (alarm->transition->event == EVENT_LOST && initialises_twice(engine, alarm))
+        return engine_doubt(engine, alarm->site, "a guarded initialisation running twice");
     if (alarm->transition->event < EVENT_FIRST_DECLARED)
         return 0;
     if (alarm->machine.start.state && alarm->machine.last == alarm->site && !alarm->contested)

@@ -71,6 +71,8 @@ static const char *tell_event(const Narration *narration, const TraceNode *node)
     const RuleEvent *event = &rule->events.items[node->event];
     if (event->note)
         return event->note;
+    if (node->event == EVENT_ESCAPE && engine_instr(narration->engine, node->site)->op == OP_STORE)
+        return intern("stored here");
     return intern_format("%s: now %s", event->name, rule->states.items[node->state].name);
 }
 
