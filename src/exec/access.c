@@ -110,7 +110,11 @@ bool access_fill(Run *run, State *state, Place to, TermId size, TermId source) {
     if (is_empty(run, state, size))
         return true;
     summary_note_block(run, to, size);
+    IndexList old = ownership_values_in(run, state, to.at, size);
     blocks_fill(run->engine, state, to, size, source);
+    if (term_width(run->engine->terms, source) != EPOCH_WIDTH)
+        ownership_replaced(run, state, to.at, size, &old);
+    vector_free(&old);
     return true;
 }
 
@@ -120,7 +124,8 @@ bool access_copy(Run *run, State *state, Place to, Place from, TermId size) {
     if (is_empty(run, state, size))
         return true;
     summary_note_block(run, to, size);
+    IndexList old = ownership_values_in(run, state, to.at, size);
     blocks_copy(run->engine, state, to, from, size);
-    ownership_copied(run, state, to.at, size);
+    ownership_replaced(run, state, to.at, size, &old);
     return true;
 }

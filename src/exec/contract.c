@@ -2,6 +2,7 @@
 
 #include "base/alloc.h"
 #include "exec/directed.h"
+#include "exec/doubts.h"
 #include "exec/machines.h"
 #include "exec/ownership.h"
 #include "exec/path.h"
@@ -81,6 +82,11 @@ static Judgement judge_keeping(Engine *engine, const Exit *kept, const Exit *giv
         return failing == RANGE_ZERO ? CONTESTED : CONFLICT;
     if (range_within(ranges, given_back->result, failing))
         return AGREE;
+    /* A count that is left says success, though the model cannot see that it is never 0. */
+    if (given_back->result == RANGE_ZERO && !kept->blended && range_has(ranges, kept->result, 0) &&
+        range_hull(ranges, kept->result).high > LARGEST_ERROR_NUMBER &&
+        range_intersect(ranges, kept->result, failing) == RANGE_EMPTY)
+        return AGREE;
     if (range_intersect(ranges, kept->result, given_back->result) != RANGE_EMPTY)
         return CONTESTED;
     /* Where success is 0, a positive number other than 1 is an error number. */
@@ -118,7 +124,7 @@ static void compare(Run *run, const Exit *exit, const Exit *balanced) {
     if (!alarm.doubt && alarm.contested)
         alarm.doubt = balanced->alarm.doubt;
     if (!alarm.doubt && machine->start.state &&
-        !plausible_always_gives_back(engine, &balanced->alarm.machine, machine->origin))
+        !doubts_always_gives_back(engine, &balanced->alarm.machine, machine->origin))
         alarm.doubt = engine_doubt(engine, alarm.site, "two conditions that may go together");
     if (!alarm.doubt && alarm.contested && !machine->start.state &&
         plausible_kept_on_request(engine, &alarm, balanced->alarm.machine.last))

@@ -151,6 +151,10 @@ static inline Site engine_site_at(const Engine *engine, SiteId site) {
     return engine->sites.items[site];
 }
 
+static inline ContextId engine_context_of(const Engine *engine, SiteId site) {
+    return engine_site_at(engine, site).context;
+}
+
 const Function *engine_function(const Engine *engine, ContextId context);
 const Instr *engine_instr(const Engine *engine, SiteId site);
 /* The longest chain of calls that both start with. */

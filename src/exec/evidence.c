@@ -1,8 +1,8 @@
 #include "exec/evidence.h"
 
 #include "exec/contract.h"
+#include "exec/doubts.h"
 #include "exec/placement.h"
-#include "exec/plausible.h"
 #include "exec/replay.h"
 #include "exec/witness.h"
 
@@ -91,6 +91,12 @@ static void confirm(Evidence *evidence, const Run *run, const Alarm *heard) {
     ReplayResult replay = run->slice ? replay_witness(run, evidence->replay_work, &confirmed.alarm)
                                      : REPLAY_CONFIRMED;
     evidence->refuted |= replay == REPLAY_REFUTED;
+    SiteId doubt = doubts_about_whole_path(evidence->engine, &confirmed.alarm);
+    if (doubt) {
+        confirmed.alarm.doubt = doubt;
+        add_suspect(&evidence->unproven, &confirmed.alarm);
+        return;
+    }
     if (replay == REPLAY_REFUTED ||
         !witness_describe(evidence->engine, &confirmed.alarm, &confirmed.finding)) {
         finding_free(&confirmed.finding);
@@ -112,7 +118,7 @@ void evidence_hear(Run *run, const Alarm *alarm) {
     uint64_t before = engine_work(run->engine);
     Alarm weighed = *alarm;
     if (!weighed.doubt)
-        weighed.doubt = plausible_alarm(run->engine, alarm);
+        weighed.doubt = doubts_about(run->engine, alarm);
     if (weighed.doubt)
         add_suspect(&evidence->unproven, &weighed);
     else

@@ -26,6 +26,7 @@ enum {
     HOPEFUL_EXACT_WORK = 400000,
     SEARCH_WORK_EACH = 10,
     REPLAY_WORK = 300000,
+    LARGEST_PROMISING_SLICE = 12000,
     DIRECTED_WORK = 30000,
     MOST_DIRECTED_SEARCHES = 3,
     THOROUGH_VARIANTS = 8,
@@ -88,10 +89,14 @@ static Outcome check_end(Check *check) {
     return outcome;
 }
 
+/* A huge tree of callees is seldom got through, so it earns no more than its entry alone. */
 static uint64_t limit_after(const Check *check, uint64_t work, uint64_t work_each) {
     SliceSize size = check->slice ? slice_size(check->slice) : (SliceSize){0};
-    work += work_each * (size.instructions - size.sliced_away);
-    return engine_work(&check->engine) + (work * check->executor->options.effort);
+    uint32_t kept = size.instructions - size.sliced_away;
+    if (!check->slice || kept > LARGEST_PROMISING_SLICE)
+        kept = engine_function(&check->engine, 0)->instrs.count;
+    return engine_work(&check->engine) +
+           ((work + (work_each * kept)) * check->executor->options.effort);
 }
 
 static Run run_new(Check *check, SearchMode mode, bool has_results) {

@@ -7,6 +7,7 @@
 #include "exec/path.h"
 #include "exec/stale.h"
 #include "exec/summary.h"
+#include "exec/trace.h"
 #include "exec/values.h"
 
 enum { ESCAPE_MENTION = 1, FUNCTION_MENTION };
@@ -93,6 +94,12 @@ static void call_unknown(Run *run, State *state, const Instr *call) {
     if (!is_event) {
         ownership_yield(state);
         stale_after_call(run, state, &arguments);
+        trace_add(run, state, (TraceNode){.kind = TRACE_UNSEEN});
+        for (uint32_t i = 0; run->mode != SEARCH_MERGING && i < arguments.count; i++)
+            if (address_is_pointer(engine, arguments.items[i]))
+                trace_add(run, state,
+                          (TraceNode){.kind = TRACE_UNSEEN,
+                                      .term = address_of(engine, arguments.items[i]).base});
     }
     vector_free(&arguments);
     if (!engine->rule && !is_event) {

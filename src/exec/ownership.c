@@ -97,16 +97,27 @@ void ownership_yield(State *state) {
         machine->parked = 0;
 }
 
-void ownership_copied(Run *run, State *state, Address to, TermId size) {
-    Engine *engine = run->engine;
-    if (!is_shared(engine, state, to.base))
-        return;
-    const Term *bytes = term_at(engine->terms, size);
+IndexList ownership_values_in(Run *run, const State *state, Address at, TermId size) {
+    const Term *bytes = term_at(run->engine->terms, size);
     bool is_known = bytes->kind == TERM_CONSTANT && bytes->value < (uint64_t)OFFSET_LIMIT;
-    CellRange cells = cells_over(state, to, is_known ? (int64_t)bytes->value : OFFSET_LIMIT);
+    CellRange cells = cells_over(state, at, is_known ? (int64_t)bytes->value : OFFSET_LIMIT);
+    IndexList values = {0};
     for (uint32_t i = cells.first; i < cells.end; i++)
         if (state->cells.items[i].written)
-            ownership_escape(run, state, state->cells.items[i].value);
+            vector_push(&values, state->cells.items[i].value);
+    return values;
+}
+
+void ownership_replaced(Run *run, State *state, Address to, TermId size, IndexList *old) {
+    IndexList values = ownership_values_in(run, state, to, size);
+    vector_each (value, &values)
+        ownership_stored(run, state, to.base, 0, *value);
+    TermId nothing = term_constant(run->engine->terms, 1, 0);
+    if (term_is(run->engine->terms, size, TERM_CONSTANT) && size)
+        vector_each (value, old)
+            ownership_stored(run, state, to.base, *value, nothing);
+    vector_free(&values);
+    vector_free(old);
 }
 
 void ownership_bind(Run *run, State *state, uint64_t variable, TermId value) {

@@ -10,7 +10,9 @@ bool ownership_escape(Run *run, State *state, TermId value);
 /* To be called after values were put into the object `base`, in place of `old` if that is known.
  * An object whose ways out are all overwritten, before unseen code could run, has not escaped. */
 void ownership_stored(Run *run, State *state, TermId base, TermId old, TermId value);
-void ownership_copied(Run *run, State *state, Address to, TermId size);
+/* The same for a block: `old` comes from ownership_values_in before the write, and is freed. */
+IndexList ownership_values_in(Run *run, const State *state, Address at, TermId size);
+void ownership_replaced(Run *run, State *state, Address to, TermId size, IndexList *old);
 
 /* Unseen code runs, and may take whatever has escaped. */
 void ownership_yield(State *state);

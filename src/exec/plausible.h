@@ -1,17 +1,12 @@
 /* Paths that are feasible in the model, but hinge on what real data or real callees rule out.
  *
  * Each test here turns an error into a doubt, and so a `bug` into `undecided`. None can lead to a
- * proof. stale.h has more of the kind. */
+ * proof. stale.h and doubts.h have more of the kind. */
 #pragma once
 
 #include "exec/engine.h"
 
-/* Whether the function that `balanced` was taken in gives it back on every way from there, as it
- * does at `release`, whatever its conditions say. If not, a path with only the release may just
- * have chosen two correlated conditions differently. */
-bool plausible_always_gives_back(Engine *engine, const Machine *balanced, SiteId release);
-
-/* The other way round: whether a handover cannot be meant, because the object is a static variable
+/* Whether a handover cannot be meant, because the object is a static variable
  * and every function that names it also takes it. */
 bool plausible_nobody_gives_back(Engine *engine, const Machine *kept);
 
@@ -34,6 +29,3 @@ void plausible_sign(Run *run, State *state, TermId term, const Facts *before);
 /* What a callee returns. If it only takes, and passes on an unknown function's result unseen, that
  * is a token whose meaning is not known. */
 TermId plausible_result(Run *run, State *state, TermId result);
-
-/* The doubt about an error that an exact path has reached, or 0. A strict task has none. */
-SiteId plausible_alarm(Engine *engine, const Alarm *alarm);

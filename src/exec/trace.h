@@ -10,6 +10,7 @@ typedef enum {
     TRACE_CALL,   /* into the context `detail` */
     TRACE_RETURN, /* the site is the `return` statement */
     TRACE_BIND,   /* a variable now refers to the object `term` */
+    TRACE_UNSEEN, /* an unknown function ran, and was given the object `term` if that is not 0 */
 } TraceKind;
 
 struct TraceNode {

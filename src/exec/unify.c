@@ -13,17 +13,22 @@ static bool shuts_out(Engine *engine, const State *state, TermId own, TermId oth
     return is_new && (is_known || address_is_private(engine, state, own));
 }
 
-/* The address of a member of an unknown object, or of its container, is not null. */
-static bool is_member_address(const Engine *engine, TermId pointer) {
+/* The address of a member or an element of an object, or of its container, is not null. */
+static bool is_member_address(Engine *engine, const State *state, TermId pointer) {
+    if (!address_is_pointer(engine, pointer) || address_choice(engine, pointer))
+        return false;
+    Address at = address_of(engine, pointer);
     Sum sum = term_sum(engine->terms, pointer);
-    return sum.core && sum.constant && term_has(engine->terms, sum.core, TERM_POINTER) &&
-           !term_has(engine->terms, sum.core, TERM_DOUBTFUL);
+    if (!at.index && at.offset && !term_has(engine->terms, at.base, TERM_DOUBTFUL))
+        return true;
+    return at.index && term_is(engine->terms, sum.core, TERM_ADD) &&
+           !range_has(engine->ranges, facts_range(&engine->logic, &state->facts, at.base), 0);
 }
 
 TermId unify_equality(Engine *engine, const State *state, TermId a, TermId b) {
     Terms *terms = engine->terms;
     TermId equal = term_binary(terms, TERM_EQ, a, b);
-    if (is_member_address(engine, a) && term_at(terms, b)->may == 0)
+    if (is_member_address(engine, state, a) && term_at(terms, b)->may == 0)
         return term_constant(terms, 1, 0);
     if (!term_is(terms, equal, TERM_EQ) || !address_is_pointer(engine, a) ||
         !address_is_pointer(engine, b))

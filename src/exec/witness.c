@@ -19,22 +19,19 @@ typedef struct {
     uint32_t branches;
 } Narration;
 
-static ContextId context_of(const Engine *engine, SiteId site) {
-    return engine_site_at(engine, site).context;
-}
-
 static const char *function_name(const Engine *engine, SiteId site) {
-    return engine_function(engine, context_of(engine, site))->name;
+    return engine_function(engine, engine_context_of(engine, site))->name;
 }
 
 static Location location_of(const Engine *engine, SiteId site) {
     Location location = engine_instr(engine, site)->location;
-    return location.line ? location : engine_function(engine, context_of(engine, site))->location;
+    return location.line ? location
+                         : engine_function(engine, engine_context_of(engine, site))->location;
 }
 
 static void add_way_to(Narration *narration, SiteId site) {
     Engine *engine = narration->engine;
-    for (ContextId context = context_of(engine, placement_in_source(engine, site));
+    for (ContextId context = engine_context_of(engine, placement_in_source(engine, site));
          context != NO_ID && map_add(&narration->on_the_way, context);)
         context = engine_context_at(engine, context)->parent;
 }
@@ -49,7 +46,7 @@ static const char *tell_branch(Narration *narration, const TraceNode *node) {
     if (!node->in_slice || instr->op == OP_CHOOSE || narration->branches >= MOST_BRANCHES ||
         !map_add(&narration->told, map_pair(node->site, node->detail)))
         return NULL;
-    ContextId context = context_of(engine, node->site);
+    ContextId context = engine_context_of(engine, node->site);
     const char *condition = placement_spell(engine, node->site, instr->expr, context);
     if (!condition)
         return NULL;
@@ -79,7 +76,8 @@ static const char *tell_event(const Narration *narration, const TraceNode *node)
 /* A step with no message if the node is not worth one. */
 static TraceStep tell(Narration *narration, const TraceNode *node) {
     Engine *engine = narration->engine;
-    ContextId context = node->kind == TRACE_CALL ? node->detail : context_of(engine, node->site);
+    ContextId context =
+        node->kind == TRACE_CALL ? node->detail : engine_context_of(engine, node->site);
     TraceStep step = {.location = location_of(engine, placement_in_source(engine, node->site))};
     if (is_own_event(narration, node)) {
         step.message = tell_event(narration, node);
@@ -186,7 +184,7 @@ bool witness_describe(Engine *engine, const Alarm *alarm, Finding *finding) {
         finding->rule = engine->rule->name;
         finding->object = placement_object(engine, alarm->machine.key,
                                            at_fire ? alarm->site : alarm->machine.origin,
-                                           alarm->trace, context_of(engine, placed));
+                                           alarm->trace, engine_context_of(engine, placed));
         finding->local_name = placement_local_name(engine, alarm, placed);
         finding->message = fill_in(alarm->transition->message, finding);
     } else {
@@ -206,7 +204,7 @@ Mention witness_mention(Engine *engine, SiteId site, SiteId fire, const char *wh
                        .function = function_name(engine, placed),
                        .location = location_of(engine, placed)};
     if (fire) {
-        mention.object = placement_object(engine, 0, fire, NULL, context_of(engine, placed));
+        mention.object = placement_object(engine, 0, fire, NULL, engine_context_of(engine, placed));
         mention.origin = location_of(engine, fire);
     }
     return mention;

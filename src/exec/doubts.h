@@ -1,0 +1,18 @@
+/* Judging a whole path to an error: does it rest on guesses that real data would rule out?
+ *
+ * A doubt turns `bug` into `undecided`, and never into a proof. plausible.h raises doubts while a
+ * path runs. */
+#pragma once
+
+#include "exec/engine.h"
+
+/* Whether the function that `balanced` was taken in gives it back on every way from there, as it
+ * does at `release`, whatever its conditions say. If not, a path with only the release may just
+ * have chosen two correlated conditions differently. */
+bool doubts_always_gives_back(Engine *engine, const Machine *balanced, SiteId release);
+
+/* The doubt about an error that an exact path has reached, or 0. A strict task has none. */
+SiteId doubts_about(Engine *engine, const Alarm *alarm);
+
+/* The doubts that need the calls which a slice drops, so are asked after the replay. */
+SiteId doubts_about_whole_path(Engine *engine, const Alarm *alarm);
