@@ -22,9 +22,9 @@ FAILURE = re.compile(r"crash|signal|killed|Sanitizer|runtime error: |Assertion .
 DECLARATIONS = "#include <pthread.h>\nstatic pthread_mutex_t guard;\n"
 
 
-def program(seed: int, folder: str) -> str:
-    source = subprocess.run(["csmith", "--seed", str(seed)], cwd=folder, check=True, text=True,
-                            capture_output=True).stdout
+def program(seed: int, functions: int, folder: str) -> str:
+    source = subprocess.run(["csmith", "--seed", str(seed), "--max-funcs", str(functions)],
+                            cwd=folder, check=True, text=True, capture_output=True).stdout
     source, locks = re.subn(r"(?m)^    func_1\(\);", r"    pthread_mutex_lock(&guard);\n\g<0>",
                             source)
     source, unlocks = re.subn(r"(?m)^    platform_main_end\(",
@@ -38,7 +38,7 @@ def check(args: argparse.Namespace, seed: int) -> tuple[str, float]:
     """The verdict, or "failed", and the CPU time."""
     with tempfile.TemporaryDirectory(prefix="assay-") as folder:
         source = Path(folder, f"csmith-{seed}.c")
-        source.write_text(program(seed, folder))
+        source.write_text(program(seed, args.functions, folder))
         done = run([args.assay, "check", "--no-cache", "-j", "1", "--format", "json", "--entry",
                     "main", "--rule", "lock", source, "--", "-I/usr/include/csmith"])
         trouble = done.errors
@@ -58,6 +58,7 @@ def main() -> int:
     parser.add_argument("--assay", type=Path, default=ROOT / "build/assay")
     parser.add_argument("--first", type=int, default=1, metavar="SEED")
     parser.add_argument("--count", type=int, default=500)
+    parser.add_argument("--functions", type=int, default=10, help="at most, in each program")
     parser.add_argument("--save", type=Path, default=ROOT / "build/csmith", metavar="DIR")
     parser.add_argument("-j", type=int, default=os.cpu_count())
     args = parser.parse_args()
