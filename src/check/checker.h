@@ -10,7 +10,8 @@ typedef struct {
     bool no_slice, no_flow;
     uint32_t effort;  /* multiplies the budgets of steps and solver units; 0 means 1 */
     uint32_t seconds; /* the wall-clock backstop of one check; 0 means none */
-    /* Called with the facts of the stage named `dump` ("flow", "slice", "execute"), if both are set. */
+    /* Called with the facts of the stage named `dump` ("flow", "slice", "execute"), if both are
+     * set. */
     const char *dump;
     void (*print)(const char *text);
 } CheckOptions;

@@ -176,7 +176,8 @@ bool option_apply(const OptionRow *row, const char *value, Options *options, Err
         break;
     case VALUE_STAGE:
         if (!is_stage(value))
-            return error_at(error, nowhere, "unknown stage '%s': use ir, instrument, flow, slice or execute",
+            return error_at(error, nowhere,
+                            "unknown stage '%s': use ir, instrument, flow, slice or execute",
                             value);
         *(const char **)member = intern(value);
         break;

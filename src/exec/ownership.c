@@ -74,8 +74,11 @@ void ownership_stored(Run *run, State *state, TermId base, TermId old, TermId va
     if (old == value || !is_shared(engine, state, base))
         return;
     Machine *dropped = old ? machine_on(state, old) : NULL, *stored = machine_on(state, value);
-    if (dropped && dropped->parked && !--dropped->parked)
-        take_back(state, dropped);
+    if (dropped && dropped->parked) {
+        dropped->parked--;
+        if (!dropped->parked)
+            take_back(state, dropped);
+    }
     if (term_is(engine->terms, value, TERM_CONSTANT))
         return;
     if (stored && stored->parked && stored->parked < MOST_PARKINGS) {
