@@ -84,6 +84,7 @@ def run_case(assay, case, flags):
             return f"exit status {done.returncode}, no JSON: {done.stderr.strip()}"
     # A worker that dies only makes its check undecided, which some cases accept.
     crashed = re.search(r"ERROR: \w+Sanitizer|: runtime error: |Assertion .* failed", done.stderr)
+    crashed = crashed or any("crashed" in check.get("reason", "") for check in report["checks"])
     if crashed or done.returncode != (1 if report["findings"] else 0):
         return f"exit status {done.returncode}: {done.stderr.strip()}"
     wrong = judge(case, report, may_give_up=any(flag in STAGE_SKIPS for flag in flags))

@@ -82,7 +82,13 @@ static SymbolId function_at(const Engine *engine, TermId target) {
     return symbol && symbol->is_function ? (SymbolId)term_at(engine->terms, target)->value : NO_ID;
 }
 
-/* A vague pointer may be any function whose address was blurred. NO_ID: an unknown function. */
+static bool has_arguments_for(const Engine *engine, const Instr *call, SymbolId callee) {
+    const Function *function = ir_symbol(engine->program, callee)->function;
+    return !function || function->parameter_count < call->operand_count;
+}
+
+/* A vague pointer may be any function whose address was blurred, and that the call has enough
+ * arguments for. NO_ID: an unknown function. */
 static SymbolId find_callee(Run *run, State *state, TermId target) {
     Engine *engine = run->engine;
     if (!address_is_vague(engine, address_of(engine, target).base))
@@ -91,6 +97,7 @@ static SymbolId find_callee(Run *run, State *state, TermId target) {
     for (uint32_t i = 0; i < state->marks.count; i++) {
         Mark mark = state->marks.items[i];
         if (mark.flags & MARK_BLURRED && function_at(engine, mark.base) != NO_ID &&
+            has_arguments_for(engine, state_instr(state), function_at(engine, mark.base)) &&
             path_split(run, state, term_binary(engine->terms, TERM_EQ, target, mark.base),
                        RANGE_ONE))
             return function_at(engine, mark.base);

@@ -325,6 +325,15 @@ void machines_fire(Run *run, State *state, Firing firing) {
     fire_found(run, state, firing, index);
 }
 
+/* A handle that is too narrow for an address is not what any pointer leads to. */
+static bool is_narrow(const Engine *engine, const Machine *machine) {
+    const Function *function =
+        engine_function(engine, engine_site_at(engine, machine->origin).context);
+    const Instr *fire = engine_instr(engine, machine->origin);
+    return fire->op == OP_FIRE && ir_instr(function, ir_operand(function, fire, FIRE_KEY))->width <
+                                      engine->program->pointer_width;
+}
+
 void machines_signal(Run *run, State *state, EventId event, TermId base) {
     Engine *engine = run->engine;
     for (uint32_t i = 0; base && engine->uses[event] && i < state->machines.count; i++) {
@@ -335,7 +344,8 @@ void machines_signal(Run *run, State *state, EventId event, TermId base) {
         TermId own = machines_base(engine, machine);
         if (own == base)
             machines_step(run, state, machine, event, engine_here(engine, state));
-        else if (address_may_alias(engine, state, own, base))
+        else if (!(event == EVENT_DEREF && is_narrow(engine, machine)) &&
+                 address_may_alias(engine, state, own, base))
             guess(run, state, i, event);
     }
 }

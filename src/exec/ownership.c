@@ -71,6 +71,8 @@ static void take_back(State *state, Machine *machine) {
 
 void ownership_stored(Run *run, State *state, TermId base, TermId old, TermId value) {
     Engine *engine = run->engine;
+    if (address_is_created(engine, value) && state_instr(state)->expr)
+        trace_add(run, state, (TraceNode){.kind = TRACE_BIND, .term = value});
     if (old == value || !is_shared(engine, state, base))
         return;
     Machine *dropped = old ? machine_on(state, old) : NULL, *stored = machine_on(state, value);

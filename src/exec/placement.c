@@ -90,14 +90,21 @@ const char *placement_spell(Engine *engine, SiteId site, ExprId expr, ContextId 
     return name ? name : spell_expr(&(SpellScope){.function = scopes[0].function}, expr);
 }
 
-/* The first variable to hold the object in that function, else the first of all. */
+/* Lower for a holder that a reader of the function at `seen_from` is more likely to know: its own
+ * variables, then what it stores into, then the outermost of the others. */
+static uint32_t remoteness(const Engine *engine, const TraceNode *bind, ContextId seen_from) {
+    ContextId context = engine_site_at(engine, bind->site).context;
+    uint32_t distance = context == seen_from ? 0 : engine_context_at(engine, context)->depth + 1;
+    return (distance * 2) + (engine_instr(engine, bind->site)->op == OP_STORE);
+}
+
+/* The first of the least remote. */
 static const char *holder(Engine *engine, TermId key, const TraceNode *trace, ContextId seen_from) {
     const TraceNode *best = NULL;
     for (const TraceNode *node = trace; node; node = node->before) {
         if (node->kind != TRACE_BIND || node->term != key || !is_in_source(engine, node->site))
             continue;
-        if (!best || engine_site_at(engine, node->site).context == seen_from ||
-            engine_site_at(engine, best->site).context != seen_from)
+        if (!best || remoteness(engine, node, seen_from) <= remoteness(engine, best, seen_from))
             best = node;
     }
     if (!best)

@@ -3,6 +3,14 @@
 #include "exec/address.h"
 #include "exec/cells.h"
 
+/* It is stored in shared memory, but no unseen code has had the chance to pass it on. */
+static bool is_parked(const State *state, TermId base) {
+    vector_each (machine, &state->machines)
+        if (machine->key == base && machine->parked && !machine->maybe)
+            return true;
+    return false;
+}
+
 static bool shuts_out(Engine *engine, const State *state, TermId own, TermId other) {
     if (!own || !other || address_is_vague(engine, own) ||
         address_may_alias(engine, state, own, other) || !term_is_atom(engine->terms, other))
@@ -10,7 +18,7 @@ static bool shuts_out(Engine *engine, const State *state, TermId own, TermId oth
     bool is_new = address_is_local(engine, own) || address_is_created(engine, own);
     bool is_known = term_is(engine->terms, other, TERM_OBJECT) ||
                     unknown_is(engine, other, TAG_PARAMETER) || address_is_created(engine, other);
-    return is_new && (is_known || address_is_private(engine, state, own));
+    return is_new && (is_known || address_is_private(engine, state, own) || is_parked(state, own));
 }
 
 /* The address of a member or an element of an object, or of its container, is not null. */

@@ -14,6 +14,16 @@ class Defects(AssayTest):
             static void *get(void) { return malloc(1); }
             int f(void) { char *p = get(), *q = get(); return p == q; }"""), ["p", "q"])
 
+    def test_what_a_wrapper_allocates_is_named_by_where_it_is_stored(self):
+        self.assertEqual(self.objects("""
+            static void *get(void) { void *p = malloc(1); return p; }
+            int f(void) {
+                struct { char *in, *out; } s;
+                s.in = get();
+                s.out = get();
+                return s.in == s.out;
+            }"""), ["s.in", "s.out"])
+
     def test_two_locks_at_one_return_are_two(self):
         self.assertEqual(self.objects("""
             int main(void) { pthread_mutex_lock(&a); pthread_mutex_lock(&b); return 0; }"""),
