@@ -379,7 +379,8 @@ static Next apply(Run *run, State *state, const Summary *summary) {
 bool summary_apply(Run *run, State *state, SymbolId callee, bool recursive, Next *next) {
     Summary *summary = summary_of(run->summaries, callee);
     uint64_t costly = (uint64_t)COSTLY_WORK * run->variants;
-    bool wanted = recursive || (++summary->calls >= COSTLY_CALLS &&
+    summary->calls += !recursive;
+    bool wanted = recursive || (summary->calls >= COSTLY_CALLS &&
                                 summary->work > costly * summary->calls / COSTLY_CALLS);
     if (summary->status == NOT_TRIED && wanted && run->summaries->nesting < MOST_NESTED)
         compute(run, summary, callee);
