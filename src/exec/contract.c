@@ -92,7 +92,10 @@ static Judgement judge_keeping(Engine *engine, const Exit *kept, const Exit *giv
     /* Where success is 0, a positive number other than 1 is an error number. */
     bool error_number = given_back->result == RANGE_ZERO && !range_has(ranges, kept->result, 1) &&
                         range_hull(ranges, kept->result).high <= LARGEST_ERROR_NUMBER;
-    return error_number ? CONTESTED : AGREE;
+    bool passes_on_failure = given_back->result == RANGE_ZERO && failing != RANGE_ZERO &&
+                             !range_has(ranges, failing, 0) &&
+                             range_intersect(ranges, kept->result, failing) != RANGE_EMPTY;
+    return error_number || passes_on_failure ? CONTESTED : AGREE;
 }
 
 static bool same_object(const Machine *a, const Machine *b) {

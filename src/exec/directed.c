@@ -40,6 +40,7 @@ void directed_search(const Run *undirected, const Alarm *suspect, uint64_t work)
                .strict = undirected->strict,
                .has_results = undirected->has_results,
                .work_limit = engine_work(undirected->engine) + work,
+               .dives_until = engine_work(undirected->engine) + (work / 2),
                .on_alarm = undirected->on_alarm,
                .listener = undirected->listener,
                .exits = undirected->exits};

@@ -2,7 +2,8 @@
  *
  * When a merging search reaches an error, its state still says something about the entry's inputs:
  * what all the merged paths needed in order to get there. An exact search that starts from those
- * facts takes the right turn at the early branches that only matter much later. */
+ * facts takes the right turn at the early branches that only matter much later. It starts
+ * depth first, which gets through long counted loops that a fair search would linger in. */
 #pragma once
 
 #include "exec/engine.h"

@@ -114,6 +114,7 @@ struct Run {
     bool strict;
     bool has_results; /* the slice has what the entry returns */
     uint64_t work_limit;
+    uint64_t dives_until; /* exact: up to this much work, the newest state always goes first */
     void (*on_alarm)(Run *run, const Alarm *alarm);
     void *listener;
 

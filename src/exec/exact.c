@@ -52,7 +52,7 @@ static bool rank_arrival(Run *run, State *state) {
     uint64_t rank = staleness(run, state, site) + (state->rounds / ROUNDS_PER_RANK);
     rank += (uint64_t)engine_context_at(engine, frame->context)->recursion * RANKS_PER_RECURSION;
     rank += state->doubt && run->mode == SEARCH_EXACT ? RANKS_OF_DOUBT : 0;
-    state->priority = map_pair((uint32_t)rank, 0);
+    state->priority = engine_work(engine) < run->dives_until ? 0 : map_pair((uint32_t)rank, 0);
     return true;
 }
 

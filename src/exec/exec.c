@@ -168,7 +168,7 @@ static bool search_directed(Check *check, Run *exact) {
     const Evidence *evidence = &check->evidence;
     uint32_t searches = 0;
     vector_each (suspect, &evidence->suspects)
-        if (suspect->hints.count && !suspect->guessed && !evidence_confirms(evidence, suspect) &&
+        if (!suspect->guessed && !evidence_confirms(evidence, suspect) &&
             searches++ < MOST_DIRECTED_SEARCHES)
             directed_search(exact, suspect,
                             (uint64_t)DIRECTED_WORK * check->executor->options.effort);
