@@ -34,7 +34,9 @@ class Demo(AssayTest):
         self.assertEqual(at["'text' is not NULL"], "text) {")
 
     def test_what_is_read_after_the_defect_is_no_input(self):
-        [found] = self.json("check", DEMO, cwd=ROOT, status=1)["findings"]
+        source = (ROOT / DEMO).read_text()
+        self.write("first.c", source.replace("archive_lock, text, length", "archive_lock, text, 1"))
+        [found] = self.json("check", "first.c", status=1)["findings"]
         self.assertEqual([given["name"] for given in found["inputs"]], ["text", "length", "inbox"])
 
     def test_the_mended_demo_is_proved(self):
