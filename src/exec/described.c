@@ -181,6 +181,37 @@ static TermId pass_through(const Call *call, TermId value) {
     return value;
 }
 
+/* What a pure function reads may have changed since an earlier call, so its result is new. For
+ * memory that the path did not make, it is named after the question too: see doubts.c. */
+static TermId answer(const Call *call, SymbolId callee) {
+    Engine *engine = call->run->engine;
+    const Instr *instr = call->instr;
+    if (is_pointer(call, 1) && argument(call, 1) == argument(call, 2))
+        return unknown_approximation(engine, instr->width, false);
+    bool steady = call->run->mode != SEARCH_MERGING;
+    for (uint32_t i = 1; i < instr->operand_count; i++) {
+        TermId base = is_pointer(call, i) ? address_of(engine, argument(call, i)).base : 0;
+        steady &= !address_is_local(engine, base) && !address_is_created(engine, base) &&
+                  !(base && term_has(engine->terms, argument(call, i), TERM_DOUBTFUL));
+    }
+    bool pointer = instr->flags & INSTR_POINTER;
+    TermId fresh = unknown_fresh(call->run, call->state, TAG_RESULT, instr->width, pointer);
+    if (!steady)
+        return fresh;
+    Term name = {.value = term_at(engine->terms, fresh)->value};
+    name.a = values_pure_unknown(call->run, call->state, callee, 1);
+    return unknown_named(engine, TAG_RESULT, instr->width, pointer, name);
+}
+
+static TermId unknown_result(const Call *call, SymbolId callee) {
+    const Instr *instr = call->instr;
+    if (call->library->pure)
+        return call->library->reads ? answer(call, callee)
+                                    : values_pure_unknown(call->run, call->state, callee, 1);
+    Tag tag = instr->flags & INSTR_CREATES ? TAG_CREATED : TAG_RESULT;
+    return unknown_fresh(call->run, call->state, tag, instr->width, instr->flags & INSTR_POINTER);
+}
+
 static TermId result_of(const Call *call, SymbolId callee) {
     Engine *engine = call->run->engine;
     const LibraryFunction *library = call->library;
@@ -191,10 +222,7 @@ static TermId result_of(const Call *call, SymbolId callee) {
         return point_inside(call, argument(call, library->returns_inside));
     if (library->allocates && instr->width == engine->program->pointer_width)
         return allocate(call);
-    Tag tag = instr->flags & INSTR_CREATES ? TAG_CREATED : TAG_RESULT;
-    TermId result = library->pure ? values_pure_unknown(call->run, call->state, callee, 1)
-                                  : unknown_fresh(call->run, call->state, tag, instr->width,
-                                                  instr->flags & INSTR_POINTER);
+    TermId result = unknown_result(call, callee);
     if (library->bounded && instr->width > 1 && instr->width <= 64)
         map_put(&engine->logic.bounds, result, bounds_of(call, instr->width));
     if (library->error_number && instr->flags & INSTR_POINTER)

@@ -298,6 +298,26 @@ static bool may_be_taken_unseen(Engine *engine, const Alarm *alarm) {
     return false;
 }
 
+/* A pure function that reads, as a comparison of strings does, has given two answers to one
+ * question. */
+static bool answers_differ(Engine *engine, const Alarm *alarm) {
+    Facts facts = {0};
+    Map answers = {0};
+    bool differ = false;
+    trace_facts(engine, alarm->trace, &facts);
+    vector_each (fact, &facts) {
+        if (!unknown_is(engine, fact->term, TAG_RESULT) || !term_at(engine->terms, fact->term)->a)
+            continue;
+        uint64_t *known = map_at(&answers, term_at(engine->terms, fact->term)->a);
+        *known =
+            *known ? range_intersect(engine->ranges, (RangeId)*known, fact->range) : fact->range;
+        differ |= *known == RANGE_EMPTY;
+    }
+    map_free(&answers);
+    vector_free(&facts);
+    return differ;
+}
+
 SiteId doubts_about_whole_path(Engine *engine, const Alarm *alarm) {
     if (!alarm->transition || engine->task->strict || !may_be_taken_unseen(engine, alarm))
         return 0;
@@ -306,6 +326,8 @@ SiteId doubts_about_whole_path(Engine *engine, const Alarm *alarm) {
 
 SiteId doubts_about(Engine *engine, const Alarm *alarm) {
     static const char correlated[] = "two conditions that may go together";
+    if (answers_differ(engine, alarm))
+        return engine_doubt(engine, alarm->site, "one question getting two answers");
     if (!alarm->transition || engine->task->strict)
         return 0;
     if (alarm->transition->event == EVENT_RETURN &&
