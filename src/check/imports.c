@@ -132,7 +132,8 @@ Imports imports_plan(const Catalog *catalog, const Effects *effects, bool is_who
                     has_main(catalog->units.items[unit].summary);
     Planner planner = planner_new(catalog, unit);
     take_stubs(&planner);
-    if (!take_everything(&planner, is_small ? SMALL_PROGRAM : SMALL_CLOSURE)) {
+    bool is_selection = !take_everything(&planner, is_small ? SMALL_PROGRAM : SMALL_CLOSURE);
+    if (is_selection) {
         Imports too_many = planner_finish(&planner);
         imports_free(&too_many);
         planner = planner_new(catalog, unit);
@@ -140,7 +141,9 @@ Imports imports_plan(const Catalog *catalog, const Effects *effects, bool is_who
         take_selection(&planner, effects);
     }
     withdraw_overridden(&planner);
-    return planner_finish(&planner);
+    Imports imports = planner_finish(&planner);
+    imports.is_selection = is_selection;
+    return imports;
 }
 
 void imports_free(Imports *imports) {

@@ -7,6 +7,7 @@
 typedef struct {
     IndexList donors; /* the UnitId of each of the plan's donors */
     LinkPlan plan;
+    bool is_selection;
 } Imports;
 
 /* `is_whole_project` says that every file of the project is in the catalog. */

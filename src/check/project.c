@@ -152,6 +152,8 @@ Program *project_link(Project *project, UnitId unit, Error *error) {
         program_free(program);
         program = NULL;
     }
+    if (program)
+        program->partial = imports.is_selection;
     imports_free(&imports);
     stats_charge(stats, STAGE_LINK, clock + stats->seconds[STAGE_COMPILE]);
     return program;
@@ -184,6 +186,7 @@ Digest project_unit_digest(const Project *project, UnitId unit) {
     digest_put(&writer, project->units.items[unit].stored.ir);
     Imports imports = imports_of(project, unit);
     wire_put(&writer, imports.plan.follow_addresses);
+    wire_put(&writer, imports.is_selection);
     wire_put(&writer, imports.donors.count);
     vector_each (donor, &imports.donors)
         digest_put(&writer, project->units.items[*donor].stored.ir);

@@ -266,7 +266,8 @@ static bool asked_twice(Engine *engine, const Alarm *alarm) {
     for (const TraceNode *node = alarm->trace; node; node = node->before) {
         if (node->kind == TRACE_EVENT && node->detail == alarm->machine.serial)
             guards = true;
-        if (node->kind != TRACE_BRANCH || !node->in_slice)
+        if (node->kind != TRACE_BRANCH || !node->in_slice ||
+            placement_in_source(engine, node->site) != node->site)
             continue;
         if (guards && questions++ < MOST_QUESTIONS && is_contradicted(engine, alarm->trace, node))
             return true;
@@ -289,8 +290,10 @@ static bool may_be_taken_unseen(Engine *engine, const Alarm *alarm) {
     if (!nests && machine->origin == alarm->site)
         return false;
     for (const TraceNode *node = alarm->trace; node; node = node->before) {
+        bool is_own = !nests || engine_context_of(engine, node->site) ==
+                                    engine_context_of(engine, alarm->site);
         if (node->kind == TRACE_EVENT && node->detail == machine->serial &&
-            node->site != alarm->site)
+            node->site != alarm->site && is_own)
             break;
         if (node->kind == TRACE_UNSEEN && (nests ? !node->term : node->term == base))
             return true;
@@ -318,10 +321,54 @@ static bool answers_differ(Engine *engine, const Alarm *alarm) {
     return differ;
 }
 
+/* An unknown function was given a bare pointer to the held object, and so may have given it back.
+ */
+static bool may_be_released_unseen(Engine *engine, const Alarm *alarm) {
+    const Machine *machine = &alarm->machine;
+    if (!machine->now.state || machine->member || alarm->transition->event != EVENT_RETURN ||
+        !term_is(engine->terms, machine->key, TERM_VARIABLE) ||
+        address_is_created(engine, machine->key))
+        return false;
+    for (const TraceNode *node = alarm->trace; node; node = node->before) {
+        if (node->kind == TRACE_EVENT && node->detail == machine->serial)
+            break;
+        if (node->kind == TRACE_UNSEEN && node->term == machine->key)
+            return true;
+    }
+    return false;
+}
+
+static void add_imported_contexts(const Engine *engine, SiteId site, Map *contexts) {
+    for (ContextId context = engine_context_of(engine, site); context != NO_ID;
+         context = engine_context_at(engine, context)->parent)
+        if (ir_symbol(engine->program, engine_context_at(engine, context)->function)->imported)
+            map_add(contexts, context);
+}
+
+/* In a large project, another file's function that moves the machine comes without most of what it
+ * calls. A path that guesses its way through one is seldom real. */
+static bool guesses_in_an_import(Engine *engine, const Alarm *alarm) {
+    Map moving = {0};
+    add_imported_contexts(engine, alarm->site, &moving);
+    for (const TraceNode *node = alarm->trace; node; node = node->before)
+        if (node->kind == TRACE_EVENT && node->detail == alarm->machine.serial)
+            add_imported_contexts(engine, node->site, &moving);
+    bool guesses = false;
+    for (const TraceNode *node = alarm->trace; node; node = node->before)
+        guesses |= node->kind == TRACE_FACT &&
+                   map_get(&moving, engine_context_of(engine, node->site)) &&
+                   op_kind(engine_instr(engine, node->site)->op) == OP_KIND_EXIT;
+    map_free(&moving);
+    return guesses;
+}
+
 SiteId doubts_about_whole_path(Engine *engine, const Alarm *alarm) {
-    if (!alarm->transition || engine->task->strict || !may_be_taken_unseen(engine, alarm))
+    if (!alarm->transition || engine->task->strict)
         return 0;
-    return engine_doubt(engine, alarm->site, unseen_taking);
+    if (may_be_released_unseen(engine, alarm))
+        return engine_doubt(engine, alarm->site, "unseen code not giving the object back");
+    return may_be_taken_unseen(engine, alarm) ? engine_doubt(engine, alarm->site, unseen_taking)
+                                              : 0;
 }
 
 SiteId doubts_about(Engine *engine, const Alarm *alarm) {
@@ -335,6 +382,10 @@ SiteId doubts_about(Engine *engine, const Alarm *alarm) {
         return engine_doubt(engine, alarm->site, correlated);
     if (alarm->transition->event == EVENT_LOST && initialises_twice(engine, alarm))
         return engine_doubt(engine, alarm->site, "a guarded initialisation running twice");
+    if (engine->program->partial && engine->uses[EVENT_RETURN] &&
+        guesses_in_an_import(engine, alarm))
+        return engine_doubt(engine, alarm->site,
+                            "a function of another file that is seen only in part");
     if (engine->uses[EVENT_RETURN] && asked_twice(engine, alarm))
         return engine_doubt(engine, alarm->site, "one question getting two answers");
     if (alarm->transition->event < EVENT_FIRST_DECLARED)

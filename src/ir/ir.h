@@ -117,6 +117,7 @@ typedef struct {
 typedef struct {
     uint32_t pointer_width; /* in bits */
     bool big_endian;
+    bool partial; /* it imports only a selection of what it calls in a large project; not stored */
     VECTOR(Symbol) symbols;
 } Program;
 
