@@ -116,6 +116,9 @@ static TermId mask_pointer(Engine *engine, Op op, TermId a, TermId b) {
         !term_has(terms, sum.core, TERM_POINTER) ||
         !(term_is(terms, sum.core, TERM_OBJECT) || unknown_is(engine, sum.core, TAG_CREATED)))
         return 0;
+    const Symbol *variable = unknown_symbol(engine, sum.core);
+    if (variable && variable->size & FLAG_BITS)
+        return 0;
     uint32_t width = term_width(terms, a);
     uint64_t mask = term_at(terms, b)->value;
     uint64_t offset = bits_apply(op == OP_AND ? TERM_AND : TERM_OR, width, sum.constant, mask);
@@ -123,6 +126,20 @@ static TermId mask_pointer(Engine *engine, Op op, TermId a, TermId b) {
         return term_constant(terms, width, offset);
     bool keeps_object = op == OP_AND ? (mask | FLAG_BITS) == bits_mask(width) : mask <= FLAG_BITS;
     return keeps_object ? term_plus(terms, sum.core, (int64_t)offset) : 0;
+}
+
+/* Where a variable lies is not known, so neither are the bits that a computation takes from it. */
+static TermId address_bits(Engine *engine, Op op, TermId a, TermId b) {
+    Terms *terms = engine->terms;
+    uint32_t width = term_width(terms, a);
+    bool keeps_low_bits = op == OP_AND && term_is(terms, b, TERM_CONSTANT) &&
+                          !(term_at(terms, b)->value & bits_sign(width));
+    bool divides = (op >= OP_UDIV && op <= OP_SREM) || op == OP_LSHR || op == OP_ASHR;
+    if (!(keeps_low_bits || divides) || !address_is_pointer(engine, a) ||
+        !term_is(terms, address_of(engine, a).base, TERM_OBJECT))
+        return 0;
+    return unknown_named(engine, TAG_PURE, width, false,
+                         (Term){.value = op, .a = a, .b = b, .flags = TERM_DOUBTFUL});
 }
 
 static TermId compute(Run *run, State *state, const Instr *instr) {
@@ -145,6 +162,7 @@ static TermId compute(Run *run, State *state, const Instr *instr) {
     }
     TermId masked =
         instr->op == OP_AND || instr->op == OP_OR ? mask_pointer(engine, instr->op, a, b) : 0;
+    masked = masked ? masked : address_bits(engine, instr->op, a, b);
     return masked ? masked : compute_binary(run, state, instr->op, a, b);
 }
 

@@ -45,3 +45,14 @@ class Defects(AssayTest):
             }
             void f(int n) { use(&a, n); }
             void g(int n) { use(&b, n); }""")), 1)
+
+    def test_the_bits_of_an_address_are_not_known(self):
+        self.write("a.c", PRELUDE + """
+            char bytes[3];
+            long words[4];
+            #define TWICE_IF(test) { pthread_mutex_lock(&a); if (test) pthread_mutex_lock(&a); \\
+                                     pthread_mutex_unlock(&a); }
+            void odd(void) TWICE_IF((size_t)bytes & 1)
+            void off_line(void) TWICE_IF((size_t)words % 64 == 8)""")
+        checks = self.json("check", "a.c", status=0)["checks"]
+        self.assertEqual([check["verdict"] for check in checks], ["undecided", "undecided"])
