@@ -8,10 +8,13 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size) {
     const char *file = intern(FUZZ_PATH), *name = intern("f");
     Results results = {0};
     vector_push(&results.files, file);
-    vector_push(
-        &results.findings,
-        (Finding){
-            intern("lock"), intern("double-lock"), name, name, {file, 2, 1}, name, .entry = name});
+    vector_push(&results.findings, (Finding){.rule = intern("lock"),
+                                             .error = intern("double-lock"),
+                                             .message = name,
+                                             .object = name,
+                                             .location = {file, 2, 1},
+                                             .function = name,
+                                             .entry = name});
     fuzz_serve_files(data, size);
     results_put_in_order(&results);
     fuzz_serve_files(data, size);
