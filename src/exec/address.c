@@ -12,7 +12,8 @@ typedef struct {
     Rank rank;
 } Candidate;
 
-static Candidate best_base(const Terms *terms, TermId term, uint32_t depth) {
+/* `choices` remembers the rank of each ITE, plus one: they share their parts many times over. */
+static Candidate search_base(const Terms *terms, TermId term, uint32_t depth, Map *choices) {
     const Term *node = term_at(terms, term);
     if (node->kind == TERM_OBJECT)
         return (Candidate){term, RANK_OBJECT};
@@ -22,17 +23,27 @@ static Candidate best_base(const Terms *terms, TermId term, uint32_t depth) {
         return (Candidate){0};
     bool adds = node->kind == TERM_ADD || node->kind == TERM_OR;
     if (node->kind == TERM_ITE) {
-        Rank then = best_base(terms, node->b, 2).rank;
-        Rank rank = then >= RANK_POINTER ? then : best_base(terms, node->c, depth).rank;
+        uint64_t known = map_get(choices, map_pair(term, depth));
+        Rank rank = known ? (Rank)(known - 1) : search_base(terms, node->b, 2, choices).rank;
+        if (!known && rank < RANK_POINTER)
+            rank = search_base(terms, node->c, depth, choices).rank;
+        map_put(choices, map_pair(term, depth), rank + 1);
         return rank >= RANK_POINTER ? (Candidate){term, rank} : (Candidate){0};
     }
     if (!adds && node->kind != TERM_SUB && node->kind != TERM_AND && node->kind != TERM_XOR)
         return (Candidate){0};
-    Candidate left = best_base(terms, node->a, depth - 1);
+    Candidate left = search_base(terms, node->a, depth - 1, choices);
     Candidate right =
-        node->kind == TERM_SUB ? (Candidate){0} : best_base(terms, node->b, depth - 1);
+        node->kind == TERM_SUB ? (Candidate){0} : search_base(terms, node->b, depth - 1, choices);
     Candidate best = right.rank > left.rank ? right : left;
     return node->kind == TERM_ADD || best.rank >= RANK_POINTER ? best : (Candidate){0};
+}
+
+static Candidate best_base(const Terms *terms, TermId term) {
+    Map choices = {0};
+    Candidate best = search_base(terms, term, SEARCH_DEPTH, &choices);
+    map_free(&choices);
+    return best;
 }
 
 /* `sum - part`, without a subtraction where `part` is one of the summands. */
@@ -40,7 +51,7 @@ static TermId without(Terms *terms, TermId sum, TermId part) {
     Term node = *term_at(terms, sum);
     if (node.kind != TERM_ADD || node.a == part || node.b == part)
         return term_binary(terms, TERM_SUB, sum, part);
-    bool left = best_base(terms, node.a, SEARCH_DEPTH).term == part;
+    bool left = best_base(terms, node.a).term == part;
     return term_binary(terms, TERM_ADD, without(terms, left ? node.a : node.b, part),
                        left ? node.b : node.a);
 }
@@ -54,7 +65,7 @@ Address address_of(Engine *engine, TermId pointer) {
     uint64_t known = map_get(&engine->address_ids, pointer);
     if (known)
         return engine->addresses.items[known - 1];
-    TermId base = best_base(terms, sum.core, SEARCH_DEPTH).term;
+    TermId base = best_base(terms, sum.core).term;
     base = base ? base : sum.core;
     Sum rest = term_sum(terms, without(terms, sum.core, base));
     Address at = {base, rest.core,
@@ -79,13 +90,13 @@ TermId address_choice(const Engine *engine, TermId pointer) {
     TermId core = term_sum(engine->terms, pointer).core;
     if (!core || term_is(engine->terms, core, TERM_ITE))
         return core;
-    TermId base = best_base(engine->terms, core, SEARCH_DEPTH).term;
+    TermId base = best_base(engine->terms, core).term;
     return base && term_is(engine->terms, base, TERM_ITE) ? base : 0;
 }
 
 bool address_is_pointer(Engine *engine, TermId term) {
     return term_width(engine->terms, term) == engine->program->pointer_width &&
-           best_base(engine->terms, term, SEARCH_DEPTH).rank >= RANK_POINTER;
+           best_base(engine->terms, term).rank >= RANK_POINTER;
 }
 
 static void add_references(Engine *engine, TermId value, IndexList *bases, Map *seen) {

@@ -240,10 +240,10 @@ void contract_exit(Run *run, State *state, TermId result, SiteId site) {
     Engine *engine = run->engine;
     if (!engine->rule)
         return;
-    ownership_yield(state);
     if (result)
         ownership_escape(run, state, result);
     ownership_end_locals(run, state, 0, site);
+    ownership_yield(state);
     vector_each (machine, &state->machines) {
         machine->broken |= machines_on_null(run, state, machine);
         TermId base = machines_base(engine, machine);

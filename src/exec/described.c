@@ -277,6 +277,8 @@ static bool use_arguments(const Call *call) {
     Run *run = call->run;
     const LibraryFunction *library = call->library;
     ArgumentSet strings = printed_strings(call);
+    if (is_pointer(call, library->frees) && run->engine->uses[EVENT_LOST])
+        ownership_release(run, call->state, place(call, library->frees).at.base);
     for (uint32_t i = 1; i < call->instr->operand_count; i++) {
         if (!uses_pointer(call, i, strings))
             continue;

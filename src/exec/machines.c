@@ -2,6 +2,7 @@
 
 #include "exec/directed.h"
 #include "exec/overlap.h"
+#include "exec/ownership.h"
 #include "exec/path.h"
 #include "exec/placement.h"
 #include "exec/plausible.h"
@@ -323,6 +324,7 @@ void machines_fire(Run *run, State *state, Firing firing) {
         guess(run, state, *other, firing.event);
     vector_free(&perhaps);
     fire_found(run, state, firing, index);
+    ownership_after_event(run, state, address_of(engine, firing.key).base);
 }
 
 /* A handle that is too narrow for an address is not what any pointer leads to. */

@@ -4,9 +4,8 @@
 #include "exec/cells.h"
 #include "exec/collect.h"
 #include "exec/machines.h"
+#include "exec/parking.h"
 #include "exec/trace.h"
-
-enum { MOST_PARKINGS = 4 };
 
 static bool is_made(const Engine *engine, TermId base) {
     return address_is_local(engine, base) || address_is_created(engine, base);
@@ -21,25 +20,46 @@ static bool is_unusable(Engine *engine, const State *state, TermId base) {
     return false;
 }
 
-bool ownership_escape(Run *run, State *state, TermId value) {
+static void add_contents(const State *state, TermId base, IndexList *values) {
+    CellRange cells = cells_of(state, base);
+    for (uint32_t i = cells.first; i < cells.end; i++)
+        if (state->cells.items[i].written)
+            vector_push(values, state->cells.items[i].value);
+}
+
+/* With `parks`, it goes by a plain store. What a released object held does not go with it. */
+static bool escape(Run *run, State *state, TermId value, bool parks) {
     Engine *engine = run->engine;
-    uint64_t before = machines_signature(engine, state);
-    bool unusable = false;
-    IndexList work = {0};
-    address_references(engine, value, &work);
-    while (work.count) {
-        TermId base = vector_pop(&work);
-        unusable |= is_unusable(engine, state, base);
-        machines_signal(run, state, EVENT_ESCAPE, base);
-        if (!is_made(engine, base) || !state_mark(state, base, MARK_ESCAPED | MARK_SURELY_ESCAPED))
+    bool any_unusable = false;
+    IndexList values = {0}, bases = {0};
+    vector_push(&values, value);
+    while (values.count) {
+        value = vector_pop(&values);
+        if (parks && parking_add_reference(engine, state, value))
             continue;
-        CellRange cells = cells_of(state, base);
-        for (uint32_t i = cells.first; i < cells.end; i++)
-            if (state->cells.items[i].written)
-                address_references(engine, state->cells.items[i].value, &work);
+        bases.count = 0;
+        address_references(engine, value, &bases);
+        vector_each (base, &bases) {
+            bool unusable = is_unusable(engine, state, *base);
+            any_unusable |= unusable;
+            parking_end(state, *base);
+            if (parks)
+                parking_begin(run, state, value, *base);
+            else
+                machines_signal(run, state, EVENT_ESCAPE, *base);
+            if (is_made(engine, *base) &&
+                state_mark(state, *base, MARK_ESCAPED | MARK_SURELY_ESCAPED) && !unusable)
+                add_contents(state, *base, &values);
+        }
     }
-    vector_free(&work);
-    return unusable || machines_signature(engine, state) != before;
+    vector_free(&values);
+    vector_free(&bases);
+    return any_unusable;
+}
+
+bool ownership_escape(Run *run, State *state, TermId value) {
+    uint64_t before = machines_signature(run->engine, state);
+    return escape(run, state, value, false) || machines_signature(run->engine, state) != before;
 }
 
 static bool is_shared(Engine *engine, const State *state, TermId base) {
@@ -54,52 +74,45 @@ static bool is_shared(Engine *engine, const State *state, TermId base) {
     return true;
 }
 
-static Machine *machine_on(const State *state, TermId key) {
-    vector_each (machine, &state->machines)
-        if (machine->key == key && !machine->broken)
-            return machine;
-    return NULL;
-}
-
-static void take_back(State *state, Machine *machine) {
-    machine->maybe = false;
-    machine->now = machine->before_escape;
-    vector_each (mark, &state->marks)
-        if (mark->base == machine->key)
-            mark->flags &= ~(uint32_t)(MARK_ESCAPED | MARK_SURELY_ESCAPED);
-}
-
 void ownership_stored(Run *run, State *state, TermId base, TermId old, TermId value) {
     Engine *engine = run->engine;
     if (address_is_created(engine, value) && state_instr(state)->expr)
         trace_add(run, state, (TraceNode){.kind = TRACE_BIND, .term = value});
     if (old == value || !is_shared(engine, state, base))
         return;
-    Machine *dropped = old ? machine_on(state, old) : NULL, *stored = machine_on(state, value);
-    if (dropped && dropped->parked) {
-        dropped->parked--;
-        if (!dropped->parked)
-            take_back(state, dropped);
-    }
-    if (term_is(engine->terms, value, TERM_CONSTANT))
+    if (!term_is(engine->terms, value, TERM_CONSTANT))
+        escape(run, state, value, true);
+    if (old)
+        parking_drop_references(run, state, &(IndexList){.items = &old, .count = 1});
+}
+
+void ownership_release(Run *run, State *state, TermId base) {
+    Engine *engine = run->engine;
+    if (!base || !engine->uses[EVENT_LOST] || !is_shared(engine, state, base))
         return;
-    if (stored && stored->parked && stored->parked < MOST_PARKINGS) {
-        stored->parked++;
+    IndexList held = {0};
+    CellRange cells = cells_of(state, base);
+    for (uint32_t i = cells.first; i < cells.end; i++) {
+        Cell *cell = &state->cells.items[i];
+        if (!cell->written || !parking_concerns(engine, state, cell->value))
+            continue;
+        vector_push(&held, cell->value);
+        cell->value = unknown_approximation(engine, cell->size * 8U, cell->pointer);
+        state->lets_go = true;
+    }
+    parking_drop_references(run, state, &held);
+    vector_free(&held);
+}
+
+void ownership_after_event(Run *run, State *state, TermId base) {
+    if (!run->engine->uses[EVENT_LOST] || !is_unusable(run->engine, state, base))
         return;
-    }
-    bool parks =
-        stored && machines_can_be_lost(engine, stored) && address_is_private(engine, state, value);
-    MachineState before = stored ? stored->now : (MachineState){0};
-    ownership_escape(run, state, value);
-    if (parks && !machines_can_be_lost(engine, stored)) {
-        stored->parked = 1;
-        stored->before_escape = before;
-    }
+    parking_end(state, base);
+    ownership_release(run, state, base);
 }
 
 void ownership_yield(State *state) {
-    vector_each (machine, &state->machines)
-        machine->parked = 0;
+    parking_end_all(state);
 }
 
 IndexList ownership_values_in(Run *run, const State *state, Address at, TermId size) {
@@ -117,10 +130,9 @@ void ownership_replaced(Run *run, State *state, Address to, TermId size, IndexLi
     IndexList values = ownership_values_in(run, state, to, size);
     vector_each (value, &values)
         ownership_stored(run, state, to.base, 0, *value);
-    TermId nothing = term_constant(run->engine->terms, 1, 0);
-    if (term_is(run->engine->terms, size, TERM_CONSTANT) && size)
-        vector_each (value, old)
-            ownership_stored(run, state, to.base, *value, nothing);
+    if (size && term_is(run->engine->terms, size, TERM_CONSTANT) &&
+        is_shared(run->engine, state, to.base))
+        parking_drop_references(run, state, old);
     vector_free(&values);
     vector_free(old);
 }
@@ -164,8 +176,19 @@ static void end_machine(Run *run, State *state, Machine *machine, SiteId site) {
     machines_step(run, state, machine, EVENT_LOST, site);
 }
 
+static void release_locals(Run *run, State *state, ContextId context) {
+    IndexList shared = {0};
+    vector_each (mark, &state->marks)
+        if (mark->flags & MARK_SURELY_ESCAPED && belongs_to(run->engine, mark->base, context))
+            vector_push(&shared, mark->base);
+    vector_each (base, &shared)
+        ownership_release(run, state, *base);
+    vector_free(&shared);
+}
+
 void ownership_end_locals(Run *run, State *state, ContextId context, SiteId site) {
     Engine *engine = run->engine;
+    release_locals(run, state, context);
     for (uint32_t i = state->machines.count; i-- > 0;) {
         if (!belongs_to(engine, machines_base(engine, &state->machines.items[i]), context))
             continue;

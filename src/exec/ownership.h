@@ -14,6 +14,11 @@ void ownership_stored(Run *run, State *state, TermId base, TermId old, TermId va
 IndexList ownership_values_in(Run *run, const State *state, Address at, TermId size);
 void ownership_replaced(Run *run, State *state, Address to, TermId size, IndexList *old);
 
+/* The object `base` ceases to be, so what it holds is no longer held by it. */
+void ownership_release(Run *run, State *state, TermId base);
+/* Releases an object that an event has just made unusable. */
+void ownership_after_event(Run *run, State *state, TermId base);
+
 /* Unseen code runs, and may take whatever has escaped. */
 void ownership_yield(State *state);
 

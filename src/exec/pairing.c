@@ -3,6 +3,7 @@
 #include "exec/address.h"
 #include "exec/collect.h"
 #include "exec/machines.h"
+#include "exec/parking.h"
 
 enum { MOST_INTERVALS = 6 };
 
@@ -163,6 +164,9 @@ static void settle_pair(Pairing *pairing, const Pair *pair) {
     uint32_t escaped = ((in_a | in_b) & MARK_ESCAPED) | (in_a & in_b & MARK_SURELY_ESCAPED);
     if (created && escaped)
         state_mark(pairing->out, pair->joined, escaped);
+    if (parking_concerns(engine, pairing->a, pair->a) ||
+        parking_concerns(engine, pairing->b, pair->b))
+        state_mark(pairing->out, pair->joined, MARK_HIDES_PARKED);
     if (!alone) {
         address_blur(engine, pairing->a, pair->a);
         address_blur(engine, pairing->b, pair->b);

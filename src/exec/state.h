@@ -60,6 +60,7 @@ typedef enum {
     MARK_BLURRED = 1 << 1,          /* a vague pointer may point into it (see address.h) */
     MARK_CONTENTS_BLURRED = 1 << 2, /* so it may into what this object first pointed to */
     MARK_MERGED = 1 << 4,           /* exact: the path made a pointer from memory equal to it */
+    MARK_HIDES_PARKED = 1 << 5,     /* merging: it may stand for a parked object (parking.h) */
 } MarkFlag;
 
 typedef struct {
@@ -80,7 +81,7 @@ typedef struct {
     bool broken;     /* it has had its error, and is silent */
     bool forgotten;  /* at rest, and the path has no way to its key any more */
     bool unsure;     /* see stale.h */
-    uint8_t parked;  /* by how many stores its object escaped; overwriting all restores: */
+    uint8_t parked;  /* references from shared memory (parking.h); dropping all restores: */
     MachineState before_escape;
 } Machine;
 

@@ -31,6 +31,7 @@ typedef struct {
     ArgumentNumber fill_to, fill_byte, fill_size; /* as OP_FILL */
     ArgumentNumber assumes;                       /* the path ends if this argument is zero */
     ArgumentNumber resizes; /* a new object starts with the contents of this argument's */
+    ArgumentNumber frees;   /* what this argument's object holds is no longer held by it */
     bool allocates;         /* the result is null or a new object, never an error pointer */
     bool zeroed;            /* and that object is all zero */
     bool pure;              /* the same arguments give the same result */

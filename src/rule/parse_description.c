@@ -150,6 +150,10 @@ static void parse_resizes(Draft *draft) {
     draft->function.allocates = true;
 }
 
+static void parse_frees(Draft *draft) {
+    draft->function.frees = parse_pointer(draft);
+}
+
 /* 'allocates' ['zeroed'] */
 static void parse_allocates(Draft *draft) {
     draft->function.allocates = true;
@@ -201,6 +205,7 @@ static const struct {
     {"fills", parse_fills},     {"allocates", parse_allocates}, {"resizes", parse_resizes},
     {"assumes", parse_assumes}, {"pure", parse_pure},           {"never", parse_never},
     {"waits", parse_waits},     {"saves", parse_saves},         {"restores", parse_restores},
+    {"frees", parse_frees},
 };
 
 static void parse_effect(Draft *draft) {

@@ -148,6 +148,13 @@ static void call_described(PointsTo *points, NodeId node, const LibraryFunction 
     call->waits |= library->waits;
     solver_add(points, node, described_result(points, node, library));
     solver_touch(points, node, library);
+    if (!machine_uses(rules_get(points->task->code->rules, points->task->rule), EVENT_LOST))
+        return;
+    TargetList freed;
+    targets_list(&points->sets, argument_targets(points, node, library->frees), &freed);
+    vector_each (target, &freed)
+        solver_write(points, node, &(Touch){.kind = TOUCH_FILL, .size = SIZE_UNKNOWN},
+                     (Target){target->object, ANY_OFFSET}, 0);
 }
 
 static void call_symbol(PointsTo *points, NodeId node, SymbolId symbol) {
