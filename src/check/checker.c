@@ -3,6 +3,7 @@
 #include "base/alloc.h"
 #include "base/clock.h"
 #include "base/intern.h"
+#include "check/lemmas.h"
 #include "exec/exec.h"
 #include "flow/flow.h"
 
@@ -17,6 +18,7 @@ struct Checker {
     Flow *flow;
     Slicer *slicer;
     Executor *executor;
+    Lemmas *lemmas; /* made when first needed */
     CheckerTimes times;
     double last_reading;
 };
@@ -81,20 +83,97 @@ static Outcome with_slice(Checker *checker, const Task *task, Slice *slice, Outc
     return outcome;
 }
 
+/* Whether one slice of this kind proves the task. The caller frees the outcome. */
+static bool prove(Checker *checker, const Task *task, SliceKind kind, Outcome *outcome) {
+    Slice *slice = run_slicer(checker, task, kind);
+    bool proved = exec_prove(checker->executor, task, slice, kind, outcome);
+    *outcome = with_slice(checker, task, slice, *outcome);
+    return proved;
+}
+
+static bool prove_lemma(void *asker, const Task *task, Outcome *outcome) {
+    return prove(asker, task, SLICE_OUTLINE, outcome);
+}
+
+static Outcome decide(Checker *checker, const Task *task) {
+    Slice *slice =
+        run_slicer(checker, task, exec_needs_results(task) ? SLICE_WITH_RESULTS : SLICE_PLAIN);
+    return with_slice(checker, task, slice, exec_decide(checker->executor, task, slice));
+}
+
+/* Takes out of `open` the families that slices of this kind prove one by one, but never the last.
+ * What the proofs assume goes into `sum`. */
+static void prove_families(Checker *checker, const Task *task, Map *roles, Families *open,
+                           SliceKind kind, Outcome *sum) {
+    for (uint32_t i = open->count; i-- > 0 && open->count > 1;) {
+        Outcome outcome;
+        map_put(roles, open->items[i], FAMILY_FOLLOWED);
+        bool proved = prove(checker, task, kind, &outcome);
+        map_put(roles, open->items[i], FAMILY_IGNORED);
+        if (proved) {
+            vector_remove(open, i);
+            lemmas_complete(checker->lemmas, task->rule, &outcome);
+            outcome_assume_all(sum, &outcome.assumed);
+        }
+        outcome_free(&outcome);
+    }
+}
+
+/* Most of a check's locks are plainly balanced, and only make the slice of the others large. */
+static Outcome decide_by_families(Checker *checker, const Task *whole) {
+    Families open = {0};
+    Outcome proofs = {0};
+    Map roles = {0};
+    Task task = *whole;
+    flow_families(checker->flow, whole, &open);
+    uint32_t count = open.count;
+    vector_each (family, &open)
+        map_put(&roles, *family, FAMILY_IGNORED);
+    task.families = &roles;
+    prove_families(checker, &task, &roles, &open, SLICE_OUTLINE, &proofs);
+    prove_families(checker, &task, &roles, &open, SLICE_PLAIN, &proofs);
+    vector_each (family, &open)
+        map_put(&roles, *family, FAMILY_FOLLOWED);
+    Outcome outcome = decide(checker, open.count < count ? &task : whole);
+    outcome_assume_all(&outcome, &proofs.assumed);
+    outcome_free(&proofs);
+    vector_free(&open);
+    map_free(&roles);
+    return outcome;
+}
+
+static Outcome decide_with_lemmas(Checker *checker, const Task *task) {
+    const Outcome *proof = lemmas_proof(checker->lemmas, task->rule, task->entry);
+    Outcome outcome = {0};
+    if (proof) {
+        outcome = (Outcome){.verdict = VERDICT_PROVED,
+                            .covered = true,
+                            .method = proof->method,
+                            .instructions = proof->instructions,
+                            .sliced_away = proof->sliced_away};
+        outcome_assume_all(&outcome, &proof->assumed);
+        return outcome;
+    }
+    if (prove(checker, task, SLICE_OUTLINE, &outcome))
+        return outcome;
+    outcome_free(&outcome);
+    return task->place.line ? decide(checker, task) : decide_by_families(checker, task);
+}
+
 Outcome checker_run(Checker *checker, const Task *task) {
     charge(checker, NULL);
     Outcome outcome = {.verdict = VERDICT_PROVED, .covered = true, .method = intern("flow")};
     if (run_flow(checker, task) && !dumps(checker, "slice"))
         return with_slice(checker, task, NULL, outcome);
-    if (exec_can_use_outline(task) && !checker->options.no_slice) {
-        Slice *outline = run_slicer(checker, task, SLICE_OUTLINE);
-        if (exec_prove(checker->executor, task, outline, &outcome))
-            return with_slice(checker, task, outline, outcome);
-        slice_free(outline);
-    }
-    Slice *slice =
-        run_slicer(checker, task, exec_needs_results(task) ? SLICE_WITH_RESULTS : SLICE_PLAIN);
-    return with_slice(checker, task, slice, exec_decide(checker->executor, task, slice));
+    if (!exec_can_use_outline(task) || checker->options.no_slice)
+        return decide(checker, task);
+    if (!checker->lemmas)
+        checker->lemmas = lemmas_new(checker->code, prove_lemma, checker);
+    Task helped = *task;
+    lemmas_prepare(checker->lemmas, &helped);
+    outcome = decide_with_lemmas(checker, &helped);
+    lemmas_complete(checker->lemmas, task->rule, &outcome);
+    return outcome;
 }
 
 static bool calls(const Function *function, SymbolId callee) {
@@ -140,6 +219,7 @@ Checker *checker_new(const Instrumented *code, CheckOptions options) {
 void checker_free(Checker *checker) {
     if (!checker)
         return;
+    lemmas_free(checker->lemmas);
     executor_free(checker->executor);
     slicer_free(checker->slicer);
     flow_free(checker->flow);

@@ -33,7 +33,7 @@ static Imports planner_finish(Planner *planner) {
     return planner->imports;
 }
 
-static void take(Planner *planner, DefinitionId id) {
+static void take(Planner *planner, DefinitionId id, bool optional) {
     const CatalogEntry *entry = &planner->catalog->entries.items[id];
     if (!catalog_fits(planner->catalog, &planner->claims, entry->unit) ||
         !map_add(&planner->settled, map_pointer(entry->definition->name)) ||
@@ -47,7 +47,7 @@ static void take(Planner *planner, DefinitionId id) {
         catalog_claim(planner->catalog, &planner->claims, entry->unit);
     }
     vector_push(&planner->imports.plan.imports,
-                (LinkImport){entry->definition->name, (uint32_t)*number - 1});
+                (LinkImport){entry->definition->name, (uint32_t)*number - 1, optional});
 }
 
 static Resolution resolve(const Planner *planner, UnitId from, const char *name) {
@@ -62,7 +62,7 @@ static void take_name(Planner *planner, UnitId user, const char *name) {
     if (resolution.ambiguous)
         resolution = resolve(planner, user, name);
     if (resolution.chosen != NO_ID)
-        take(planner, resolution.chosen);
+        take(planner, resolution.chosen, false);
 }
 
 static void take_definitions_of(Planner *planner, UnitId unit) {
@@ -98,11 +98,11 @@ static bool take_everything(Planner *planner, uint64_t budget) {
 
 static void take_selection(Planner *planner, const Effects *effects) {
     IndexList chosen = {0};
-    selection_choose(planner->catalog, effects, planner->host, &chosen);
+    uint32_t needed = selection_choose(planner->catalog, effects, planner->host, &chosen);
     vector_each (id, &chosen) {
         const CatalogEntry *entry = &planner->catalog->entries.items[*id];
         if (resolve(planner, planner->host, entry->definition->name).chosen == *id)
-            take(planner, *id);
+            take(planner, *id, id >= chosen.items + needed && !effects->items[*id].wraps.count);
     }
     vector_free(&chosen);
 }
@@ -114,7 +114,8 @@ static void withdraw_overridden(Planner *planner) {
         const Definition *definition = planner->catalog->entries.items[id].definition;
         if (definition->weak && resolve(planner, planner->host, definition->name).chosen != id &&
             map_add(&planner->settled, map_pointer(definition->name)))
-            vector_push(&planner->imports.plan.imports, (LinkImport){definition->name, NO_ID});
+            vector_push(&planner->imports.plan.imports,
+                        (LinkImport){definition->name, NO_ID, false});
     }
 }
 

@@ -193,6 +193,7 @@ Digest project_unit_digest(const Project *project, UnitId unit) {
     vector_each (import, &imports.plan.imports) {
         wire_put_string(&writer, import->name);
         wire_put(&writer, import->donor);
+        wire_put(&writer, import->optional);
     }
     imports_free(&imports);
     return digest_finish(&writer);

@@ -156,8 +156,8 @@ static void choose_clashes(Selection *selection, DefinitionId root, Touch kind) 
     }
 }
 
-void selection_choose(const Catalog *catalog, const Effects *effects, UnitId unit,
-                      IndexList *chosen) {
+uint32_t selection_choose(const Catalog *catalog, const Effects *effects, UnitId unit,
+                          IndexList *chosen) {
     const CatalogUnit *member = &catalog->units.items[unit];
     Selection selection = {.catalog = catalog,
                            .effects = effects->items,
@@ -175,6 +175,7 @@ void selection_choose(const Catalog *catalog, const Effects *effects, UnitId uni
             vector_push(&visible, *kind);
     choose_by_trait(&selection, TRAIT_GIVES);
     choose_by_trait(&selection, TRAIT_TAKES);
+    uint32_t needed = chosen->count;
     vector_each (kind, &visible)
         for (DefinitionId root = member->first; root < member->end; root++)
             choose_clashes(&selection, root, *kind);
@@ -184,4 +185,5 @@ void selection_choose(const Catalog *catalog, const Effects *effects, UnitId uni
     vector_free(&selection.draft);
     map_free(&selection.is_chosen);
     map_free(&selection.is_drafted);
+    return needed;
 }

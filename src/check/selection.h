@@ -7,6 +7,7 @@
 
 #include "check/effects.h"
 
-/* Adds to `chosen` definitions of other units. */
-void selection_choose(const Catalog *catalog, const Effects *effects, UnitId unit,
-                      IndexList *chosen);
+/* Adds to `chosen` definitions of other units. Returns how many of them come before the last
+ * group. */
+uint32_t selection_choose(const Catalog *catalog, const Effects *effects, UnitId unit,
+                          IndexList *chosen);

@@ -31,7 +31,7 @@ bool access_touch(Run *run, State *state, Place place) {
         return !state->infeasible;
     if (path_is_null(run, state, place.at))
         return false;
-    if (base && run->mode != SEARCH_MERGING)
+    if (base && !run->engine->all_vague)
         path_assume_object(run, state, base);
     return !state->infeasible;
 }
@@ -80,10 +80,13 @@ bool access_store(Run *run, State *state, const Instr *instr) {
         map_add(&engine->stored_members, values_member(state, 1));
         map_add(&engine->stored_members, map_pair(1, address_of(engine, value).base));
     }
-    summary_note_write(run, to, size);
+    summary_note_write(run, to, size, pointer);
     if (pointer)
         stale_after_store(run, state, to);
     memory_write(engine, state, to, value, pointer);
+    if (instr->flags & INSTR_SEALED && address_is_local(engine, to.at.base) &&
+        cells_find(state, to.at, size))
+        cells_find(state, to.at, size)->sealed = true;
     ownership_stored(run, state, to.at.base, old, value);
     if (run->has_results)
         note_answer(engine, state, to, value);

@@ -158,11 +158,23 @@ bool address_is_vague(Engine *engine, TermId base) {
     return base && !term_is_atom(engine->terms, base);
 }
 
+/* Whether other code can come by the object only if the path hands it on: a local, what a call has
+ * returned, and what that leads to. */
+static bool is_of_the_path(Engine *engine, TermId base) {
+    for (Address source; read_from(engine, base, &source);) {
+        if (address_is_local(engine, source.base))
+            return false;
+        base = source.base;
+    }
+    return address_is_local(engine, base) || unknown_is(engine, base, TAG_RESULT) ||
+           unknown_is(engine, base, TAG_CREATED) || unknown_generalised(engine, base);
+}
+
 bool address_is_blurred(Engine *engine, const State *state, TermId base) {
     const Symbol *symbol = unknown_symbol(engine, base);
     if (symbol && symbol->constant)
         return false;
-    if (engine->all_vague || (state->all_blurred && !address_is_local(engine, base)) ||
+    if (engine->all_vague || (state->all_blurred && !is_of_the_path(engine, base)) ||
         address_is_vague(engine, base))
         return true;
     uint32_t wanted = MARK_BLURRED;
@@ -203,4 +215,12 @@ void address_blur(Engine *engine, State *state, TermId value) {
         add_initial_targets(engine, unknown_symbol(engine, base), &work);
     }
     vector_free(&work);
+}
+
+void address_blur_contents(Engine *engine, State *state, TermId base) {
+    CellRange cells = cells_of(state, base);
+    for (uint32_t i = cells.first; i < cells.end; i++)
+        if (state->cells.items[i].written)
+            address_blur(engine, state, state->cells.items[i].value);
+    state_mark(state, base, MARK_CONTENTS_BLURRED);
 }

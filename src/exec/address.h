@@ -39,6 +39,9 @@ bool address_may_alias(Engine *engine, const State *state, TermId a, TermId b);
 /* To be called for a value that a vague one takes the place of. */
 void address_blur(Engine *engine, State *state, TermId value);
 
+/* Blurs what the object points to, but not the object. */
+void address_blur_contents(Engine *engine, State *state, TermId base);
+
 static inline bool members_may_overlap(MemberId a, MemberId b) {
     return !a || !b || a == b;
 }

@@ -75,7 +75,10 @@ static TermId initial_indexed(Engine *engine, State *state, const Symbol *symbol
 static TermId beneath_spans(Engine *engine, State *state, const Cell *wanted) {
     TermId base = wanted->at.base, epoch = 0;
     const Symbol *symbol = unknown_symbol(engine, base);
-    if (state->blur_epoch && address_is_blurred(engine, state, base))
+    bool is_old_link = wanted->pointer && wanted->member &&
+                       !term_is(engine->terms, base, TERM_OBJECT) &&
+                       !member_set_has(&state->relinked, wanted->member);
+    if (state->blur_epoch && !is_old_link && address_is_blurred(engine, state, base))
         epoch = state->blur_epoch;
     else if (!wanted->pointer && !address_is_local(engine, base) && !(symbol && symbol->constant))
         epoch = state->integer_epoch;

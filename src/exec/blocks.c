@@ -6,8 +6,6 @@
 /* Up to this many bytes, a copy also relates the parts that are still unknown. */
 enum { EXACT_BYTES = 256 };
 
-typedef VECTOR(Cell) Cells;
-
 /* The least and the most bytes. */
 static Interval extent_of(Engine *engine, const State *state, TermId size) {
     RangeId range = size ? facts_range(&engine->logic, &state->facts, size) : RANGE_EMPTY;
@@ -34,7 +32,8 @@ static void forget_indexed(Engine *engine, State *state, Place to) {
     for (uint32_t i = cells.end; i-- > cells.first;) {
         Cell cell = state->cells.items[i];
         bool before = !cell.at.index && cell.at.offset < to.at.offset && cell.member;
-        if (cell.at.index == to.at.index || (before && to.member && cell.member != to.member))
+        if (cell.sealed || cell.at.index == to.at.index ||
+            (before && to.member && cell.member != to.member))
             continue;
         if (cell.written)
             background_cover(engine, state, &cell);
@@ -182,8 +181,20 @@ void blocks_copy(Engine *engine, State *state, Place to, Place from, TermId size
 
 void blocks_overwrite_object(Engine *engine, State *state, TermId base, TermId epoch) {
     memory_forget_aliases(engine, state, base, 0);
-    cells_remove_object(state, base);
+    CellRange cells = cells_of(state, base);
+    for (uint32_t i = cells.end; i-- > cells.first;)
+        if (!state->cells.items[i].sealed)
+            vector_remove(&state->cells, i);
     spans_put(state, (Span){base, epoch, -OFFSET_LIMIT, OFFSET_LIMIT, 0});
+}
+
+void blocks_overwrite_blurred_locals(Engine *engine, State *state) {
+    for (uint32_t i = 0; i < state->marks.count; i++) {
+        Mark mark = state->marks.items[i];
+        if (mark.flags & MARK_BLURRED && address_is_local(engine, mark.base))
+            blocks_overwrite_object(engine, state, mark.base,
+                                    unknown_approximation(engine, EPOCH_WIDTH, false));
+    }
 }
 
 void blocks_clone_object(Engine *engine, State *state, TermId to, Address from) {

@@ -10,8 +10,10 @@
 void blocks_fill(Engine *engine, State *state, Place to, TermId size, TermId source);
 void blocks_copy(Engine *engine, State *state, Place to, Place from, TermId size);
 
-/* Gives the whole object the unknown contents of `epoch`. */
+/* Gives the whole object, but for its sealed members, the unknown contents of `epoch`. */
 void blocks_overwrite_object(Engine *engine, State *state, TermId base, TermId epoch);
+/* The same for each local that a vague pointer may lead to. */
+void blocks_overwrite_blurred_locals(Engine *engine, State *state);
 
 /* Starts the new object `to` with what is known of `from`. */
 void blocks_clone_object(Engine *engine, State *state, TermId to, Address from);

@@ -1,9 +1,11 @@
 #include "exec/call.h"
 
+#include "exec/clash.h"
 #include "exec/collect.h"
 #include "exec/contract.h"
 #include "exec/external.h"
 #include "exec/machines.h"
+#include "exec/neutral.h"
 #include "exec/ownership.h"
 #include "exec/path.h"
 #include "exec/plausible.h"
@@ -82,13 +84,15 @@ static SymbolId function_at(const Engine *engine, TermId target) {
     return symbol && symbol->is_function ? (SymbolId)term_at(engine->terms, target)->value : NO_ID;
 }
 
-static bool has_arguments_for(const Engine *engine, const Instr *call, SymbolId callee) {
+static bool may_go_to(const Engine *engine, const State *state, SymbolId callee) {
+    const Instr *call = state_instr(state);
     const Function *function = ir_symbol(engine->program, callee)->function;
-    return !function || function->parameter_count < call->operand_count;
+    return (!function || function->parameter_count < call->operand_count) &&
+           slots_allow(engine_slots(engine), state_frame(state)->plan->function, call, callee);
 }
 
-/* A vague pointer may be any function whose address was blurred, and that the call has enough
- * arguments for. NO_ID: an unknown function. */
+/* A vague pointer may be any function whose address was blurred, and that fits the call. NO_ID: an
+ * unknown function. */
 static SymbolId find_callee(Run *run, State *state, TermId target) {
     Engine *engine = run->engine;
     if (!address_is_vague(engine, address_of(engine, target).base))
@@ -97,7 +101,7 @@ static SymbolId find_callee(Run *run, State *state, TermId target) {
     for (uint32_t i = 0; i < state->marks.count; i++) {
         Mark mark = state->marks.items[i];
         if (mark.flags & MARK_BLURRED && function_at(engine, mark.base) != NO_ID &&
-            has_arguments_for(engine, state_instr(state), function_at(engine, mark.base)) &&
+            may_go_to(engine, state, function_at(engine, mark.base)) &&
             path_split(run, state, term_binary(engine->terms, TERM_EQ, target, mark.base),
                        RANGE_ONE))
             return function_at(engine, mark.base);
@@ -114,8 +118,11 @@ Next call_execute(Run *run, State *state, const Instr *call) {
             return NEXT_NONE;
         callee = find_callee(run, state, address_term(engine, target));
     }
-    if (callee == NO_ID || !instrumented_body(engine->code, engine->task->rule, call, callee))
+    if (callee == NO_ID || !instrumented_body(engine->code, engine->task->rule, call, callee) ||
+        clash_spares_import(run, state, callee))
         return external_call(run, state, call, callee);
+    if (neutral_pass_over(run, state, callee))
+        return NEXT_INSTRUCTION;
     uint32_t activations = engine_activations(engine, state_frame(state)->context, callee);
     Next next = NEXT_NONE;
     if (run->mode == SEARCH_MERGING && summary_apply(run, state, callee, activations > 0, &next))

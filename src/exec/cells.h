@@ -8,6 +8,8 @@ enum { CELL_BYTES = 8 };
 /* Past the ends of any object. */
 #define OFFSET_LIMIT ((int64_t)1 << 40)
 
+typedef VECTOR(Cell) Cells;
+
 typedef struct {
     uint32_t first, end;
 } CellRange;

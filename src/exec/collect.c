@@ -210,9 +210,9 @@ static bool repeats(const State *state, uint32_t index) {
     const Machine *machine = &state->machines.items[index];
     for (uint32_t i = 0; i < state->machines.count; i++) {
         const Machine *other = &state->machines.items[i];
-        if (i != index && (machine->forgotten ? other->forgotten && other->origin == machine->origin
-                                              : other->key == machine->key &&
-                                                    machine_same(other->now, machine->now)))
+        if (i != index && machine_same(other->now, machine->now) &&
+            (machine->forgotten ? other->forgotten && other->origin == machine->origin
+                                : other->key == machine->key))
             return true;
     }
     return false;
@@ -225,10 +225,13 @@ static bool keeps_machine(Run *run, State *state, uint32_t index) {
     bool rests = machine_rests(machine);
     if (rests && (run->strict || !engine->start_matters))
         return false;
-    if (machine->forgotten || machines_active(engine, machine) ||
-        collect_reaches(engine, state, machine->key))
-        return !machine->forgotten || !repeats(state, index);
     TermId base = machines_base(engine, machine);
+    bool active = machines_active(engine, machine);
+    machine->forgotten |= active && run->mode == SEARCH_MERGING && !engine->uses[EVENT_LOST] &&
+                          !collect_reaches(engine, state, base) &&
+                          !address_is_blurred(engine, state, base);
+    if (machine->forgotten || active || collect_reaches(engine, state, machine->key))
+        return !machine->forgotten || !repeats(state, index);
     if (rests) {
         machine->forgotten = true;
         return engine->uses[EVENT_RETURN] && !repeats(state, index);
@@ -250,6 +253,18 @@ static bool keeps_machine(Run *run, State *state, uint32_t index) {
     return !repeats(state, index);
 }
 
+/* What a vague pointer leads to is blurred without a mark. */
+static void sweep_marks(Engine *engine, State *state) {
+    for (uint32_t i = state->marks.count; i-- > 0;) {
+        Mark *mark = &state->marks.items[i];
+        if (address_is_vague(engine, mark->base))
+            mark->flags &= ~(uint32_t)(MARK_BLURRED | MARK_CONTENTS_BLURRED);
+        if (!mark->flags ||
+            (liveness(engine, mark->base) == UNSEEN && !collect_reaches(engine, state, mark->base)))
+            vector_remove(&state->marks, i);
+    }
+}
+
 void collect_state(Run *run, State *state) {
     Engine *engine = run->engine;
     collect_mark(run, state);
@@ -267,10 +282,6 @@ void collect_state(Run *run, State *state) {
     if (run->mode != SEARCH_REPLAY)
         sweep_facts(run, state);
     sweep_memory(run, state);
-    for (uint32_t i = state->marks.count; i-- > 0;) {
-        TermId base = state->marks.items[i].base;
-        if (liveness(engine, base) == UNSEEN && !collect_reaches(engine, state, base))
-            vector_remove(&state->marks, i);
-    }
+    sweep_marks(engine, state);
     state->collected_weight = state_weight(state);
 }

@@ -22,7 +22,6 @@ typedef struct {
 struct Exits {
     VECTOR(Exit) all;
     Machines handovers;
-    bool vague;
 };
 
 typedef enum { AGREE, CONTESTED, CONFLICT } Judgement;
@@ -39,10 +38,6 @@ void exits_free(Exits *exits) {
 
 const Machines *contract_handovers(const Exits *exits) {
     return &exits->handovers;
-}
-
-bool contract_is_vague(const Exits *exits) {
-    return exits->vague;
 }
 
 static const Instr *returned_value(const Function *function) {
@@ -98,8 +93,18 @@ static Judgement judge_keeping(Engine *engine, const Exit *kept, const Exit *giv
     return error_number || passes_on_failure ? CONTESTED : AGREE;
 }
 
-static bool same_object(const Machine *a, const Machine *b) {
-    return a->key == b->key || a->origin == b->origin || a->origin == b->last;
+static bool is_vague(Engine *engine, const Machine *machine) {
+    return term_has(engine->terms, machine->key, TERM_DOUBTFUL);
+}
+
+/* A merging search cannot tell which object a generalised key stood for. */
+static bool same_object(const Run *run, const Machine *a, const Machine *b) {
+    Engine *engine = run->engine;
+    if (a->key == b->key || a->origin == b->origin || a->origin == b->last)
+        return true;
+    return run->mode == SEARCH_MERGING && (is_vague(engine, a) || is_vague(engine, b)) &&
+           machines_of_one_kind(engine, (Place){address_of(engine, a->key), a->member},
+                                (Place){address_of(engine, b->key), b->member});
 }
 
 /* Whether `exit` is at fault, given another on which the same object starts and ends at rest. */
@@ -108,7 +113,7 @@ static void compare(Run *run, const Exit *exit, const Exit *balanced) {
     const Machine *machine = &exit->alarm.machine;
     MachineState initial = {0};
     if (!exit->alarm.transition || !balanced->owes_nothing ||
-        !same_object(machine, &balanced->alarm.machine))
+        !same_object(run, machine, &balanced->alarm.machine))
         return;
     const Instr *opening = engine_instr(engine, balanced->alarm.machine.left);
     const Transition *nested =
@@ -179,7 +184,6 @@ static void record(Run *run, const State *state, const Exit *exit) {
 
 static void note_handover(Run *run, const Machine *machine) {
     Exits *exits = run->exits;
-    exits->vague |= term_has(run->engine->terms, machine->key, TERM_DOUBTFUL);
     run->stopped |= !run->has_results && run->mode == SEARCH_MERGING;
     vector_each (known, &exits->handovers)
         if (known->origin == machine->origin && machine_same(known->now, machine->now))

@@ -16,6 +16,3 @@ void contract_exit(Run *run, State *state, TermId result, SiteId site);
 
 /* The machines that some exit leaves otherwise than at rest, one for each origin and state. */
 const Machines *contract_handovers(const Exits *exits);
-
-/* Whether a handover was on a key that stands for several, so that its exits cannot be compared. */
-bool contract_is_vague(const Exits *exits);

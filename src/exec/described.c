@@ -222,8 +222,12 @@ static TermId result_of(const Call *call, SymbolId callee) {
         return point_inside(call, argument(call, library->returns_inside));
     if (library->allocates && instr->width == engine->program->pointer_width)
         return allocate(call);
+    bool bounded = library->bounded && instr->width > 1 && instr->width <= 64;
+    uint64_t only = 0;
+    if (bounded && range_is_single(engine->ranges, bounds_of(call, instr->width), &only))
+        return term_constant(engine->terms, instr->width, only);
     TermId result = unknown_result(call, callee);
-    if (library->bounded && instr->width > 1 && instr->width <= 64)
+    if (bounded)
         map_put(&engine->logic.bounds, result, bounds_of(call, instr->width));
     if (library->error_number && instr->flags & INSTR_POINTER)
         error_number_locate(call->run, call->state, result);

@@ -107,6 +107,19 @@ ResultUse engine_result_use(Engine *engine, const Frame *frame, ValueId value) {
     return ((const uint8_t *)*uses)[value];
 }
 
+const Footprint *engine_footprint(Engine *engine, SymbolId function) {
+    void **known = map_pointer_at(&engine->cache->footprints, function);
+    if (!*known)
+        *known = footprint_compute(&engine->cache->arena, engine->code, function);
+    return *known;
+}
+
+const Slots *engine_slots(const Engine *engine) {
+    if (!engine->cache->slots.known)
+        slots_compute(&engine->cache->slots, engine->program);
+    return &engine->cache->slots;
+}
+
 const Plan *run_plan(Run *run, SymbolId function) {
     Engine *engine = run->engine;
     bool sliced = run->slice && run->mode != SEARCH_REPLAY;

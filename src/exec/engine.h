@@ -3,6 +3,8 @@
 
 #include "exec/outcome.h"
 #include "exec/state.h"
+#include "flow/footprint.h"
+#include "flow/slots.h"
 #include "smt/solver.h"
 
 typedef struct {
@@ -31,8 +33,14 @@ typedef struct {
     Arena arena;
     Map whole_plans; /* by SymbolId */
     Map result_uses; /* by SymbolId */
+    Map footprints;  /* by SymbolId */
+    Map firings;     /* by rule and SymbolId; see clash.c */
     Map only_taken;  /* by variable and event: 2 if all that name it take it, else 1 */
+    Slots slots;
 } ExecCache;
+
+/* The high half of a key of Engine.mentioned; 0 for the site of a fire. */
+enum { ESCAPE_MENTION = 1, FUNCTION_MENTION, NEUTRAL_MENTION };
 
 typedef struct Engine {
     const Task *task;
@@ -135,6 +143,10 @@ struct Run {
 void engine_init(Engine *engine, ExecCache *cache, const Task *task);
 void engine_free(Engine *engine);
 
+static inline bool engine_watches_objects(const Engine *engine) {
+    return engine->uses[EVENT_DEREF] || engine->uses[EVENT_ESCAPE] || engine->uses[EVENT_LOST];
+}
+
 static inline uint64_t engine_work(const Engine *engine) {
     return engine->steps + engine->solver.work;
 }
@@ -161,6 +173,9 @@ const Instr *engine_instr(const Engine *engine, SiteId site);
 /* The longest chain of calls that both start with. */
 ContextId engine_common_context(const Engine *engine, ContextId a, ContextId b);
 ResultUse engine_result_use(Engine *engine, const Frame *frame, ValueId value);
+
+const Footprint *engine_footprint(Engine *engine, SymbolId function);
+const Slots *engine_slots(const Engine *engine);
 
 const Plan *run_plan(Run *run, SymbolId function);
 /* Notes that the path of `state` is not followed any further, so that nothing can be proved. */

@@ -56,7 +56,7 @@ static bool all_confirmed(const Evidence *evidence) {
     vector_each (suspect, &evidence->suspects)
         if (!evidence_confirms(evidence, suspect))
             return false;
-    return evidence->covered && !evidence->vague_handover;
+    return evidence->covered;
 }
 
 static bool is_in_finished_callee(const Engine *engine, SiteId earlier, SiteId now) {
@@ -141,7 +141,6 @@ bool evidence_weigh(Evidence *evidence, const Run *run) {
         evidence->covered = true;
         evidence->method = exact ? "exact search" : "merging search";
         evidence->suspects_are_exact = exact;
-        evidence->vague_handover = !exact && contract_is_vague(run->exits);
         vector_assign(&evidence->suspects, suspects);
         vector_assign(&evidence->handovers, contract_handovers(run->exits));
     }

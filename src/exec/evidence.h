@@ -26,7 +26,6 @@ typedef struct {
     Alarms suspects;
     bool suspects_are_exact; /* else a confirmed one may stand for other places too */
     Machines handovers;
-    bool vague_handover;
 
     /* What stopped the others. */
     const char *gap;

@@ -55,6 +55,9 @@ void executor_free(Executor *executor) {
     arena_free(&executor->cache.arena);
     map_free(&executor->cache.whole_plans);
     map_free(&executor->cache.result_uses);
+    map_free(&executor->cache.footprints);
+    slots_free(&executor->cache.slots);
+    map_free(&executor->cache.firings);
     map_free(&executor->cache.only_taken);
     free(executor);
 }
@@ -96,7 +99,8 @@ static uint64_t limit_after(const Check *check, uint64_t work, uint64_t work_eac
     if (!check->slice || kept > LARGEST_PROMISING_SLICE)
         kept = engine_function(&check->engine, 0)->instrs.count;
     return engine_work(&check->engine) +
-           ((work + (work_each * kept)) * check->executor->options.effort);
+           ((work + (work_each * kept)) * check->executor->options.effort *
+            (1 + check->engine.task->extra_budgets));
 }
 
 static Run run_new(Check *check, SearchMode mode, bool has_results) {
@@ -198,16 +202,17 @@ static void search_further(Check *check, bool results) {
     run_free(&exact);
 }
 
-bool exec_prove(Executor *executor, const Task *task, const Slice *slice, Outcome *outcome) {
+bool exec_prove(Executor *executor, const Task *task, const Slice *slice, SliceKind kind,
+                Outcome *outcome) {
     Check check;
     check_begin(&check, executor, task, slice);
-    check.evidence.stops_at_first = check.engine.all_vague = true;
-    bool proved = merge(&check, false, false, MERGING_WORK);
+    check.evidence.stops_at_first = true;
+    check.engine.all_vague = kind == SLICE_OUTLINE;
+    bool proved = merge(&check, false, false, MERGING_WORK) && check.evidence.covered;
     if (proved)
         verdict_conclude(&check.evidence);
+    check.engine.outcome.out_of_budget = check.evidence.budget_site != 0;
     *outcome = check_end(&check);
-    if (!proved)
-        outcome_free(outcome);
     return proved;
 }
 

@@ -29,9 +29,10 @@ bool exec_needs_results(const Task *task);
 
 bool exec_can_use_outline(const Task *task);
 
-/* One merging search, on an outline. It fills `outcome` only if that
- * proves the task. A null slice stands for the whole program. */
-bool exec_prove(Executor *executor, const Task *task, const Slice *slice, Outcome *outcome);
+/* Merging searches only. Fills `outcome`, of which only the counts and the assumptions mean
+ * anything unless they prove the task. A null slice stands for the whole program. */
+bool exec_prove(Executor *executor, const Task *task, const Slice *slice, SliceKind kind,
+                Outcome *outcome);
 
 Outcome exec_decide(Executor *executor, const Task *task, const Slice *slice);
 

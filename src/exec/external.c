@@ -10,8 +10,6 @@
 #include "exec/trace.h"
 #include "exec/values.h"
 
-enum { ESCAPE_MENTION = 1, FUNCTION_MENTION };
-
 static bool keys_a_fire(const Function *function, ValueId call, ValueId argument, int direction) {
     for (ValueId at = call + (ValueId)direction;
          at >= function->leaf_count && at < function->instrs.count; at += (ValueId)direction) {
@@ -41,12 +39,7 @@ static void overwrite(Run *run, State *state, TermId base, TermId epoch) {
         summary_note_exposure(run);
         if (engine->all_vague)
             memory_forget_locals(engine, state);
-        for (uint32_t i = 0; i < state->marks.count; i++) {
-            Mark mark = state->marks.items[i];
-            if (mark.flags & MARK_BLURRED && address_is_local(engine, mark.base))
-                blocks_overwrite_object(engine, state, mark.base,
-                                        unknown_approximation(engine, EPOCH_WIDTH, false));
-        }
+        blocks_overwrite_blurred_locals(engine, state);
     } else if (address_is_created(engine, base)) {
         CellRange spans = spans_of(state, base);
         for (uint32_t i = spans.first; i < spans.end; i++)

@@ -1,12 +1,14 @@
 #include "exec/join.h"
 
+#include "exec/cells.h"
 #include "exec/collect.h"
 #include "exec/join_memory.h"
 #include "exec/machines.h"
+#include "exec/settle.h"
 #include "exec/unify.h"
 #include "exec/unknowns.h"
 
-enum { CAREFUL_ROUNDS = 2 };
+enum { CAREFUL_ROUNDS = 2, PATIENT_ROUNDS = 12 };
 
 static uint32_t end_of_frame(const State *state, uint32_t depth) {
     return depth + 1 < state->frames.count ? state->frames.items[depth + 1].first_register
@@ -41,9 +43,13 @@ static bool alike(const Machine *a, const Machine *b) {
            a->broken == b->broken && a->forgotten == b->forgotten && a->parked == b->parked;
 }
 
+static bool is_twin(const Machine *a, const Machine *b) {
+    return alike(a, b) && (a->forgotten ? a->origin == b->origin : a->key == b->key);
+}
+
 static bool has_twin(const State *state, const Machine *machine) {
     vector_each (other, &state->machines)
-        if (other->key == machine->key && alike(machine, other))
+        if (is_twin(machine, other))
             return true;
     return false;
 }
@@ -59,8 +65,8 @@ static bool take_partner(Pairing *pairing, const Machine *machine, Machines *unm
         if (!alike(machine, other) ||
             term_width(terms, other->key) != term_width(terms, machine->key))
             continue;
-        if (other->key == machine->key || (any && !has_twin(pairing->a, other) &&
-                                           (best == NO_ID || other->origin == machine->origin)))
+        if (is_twin(machine, other) || (any && !has_twin(pairing->a, other) &&
+                                        (best == NO_ID || other->origin == machine->origin)))
             best = i;
     }
     if (best == NO_ID)
@@ -86,7 +92,8 @@ static void join_machines(Pairing *pairing) {
             add_one_sided(pairing, joined);
             continue;
         }
-        joined.key = pairing_value(pairing, machine->key, partner.key);
+        if (!machine->forgotten)
+            joined.key = pairing_value(pairing, machine->key, partner.key);
         joined.maybe |= partner.maybe;
         joined.member = machine->member == partner.member ? machine->member : 0;
         vector_push(&pairing->out->machines, joined);
@@ -94,6 +101,15 @@ static void join_machines(Pairing *pairing) {
     vector_each (machine, &unmatched)
         add_one_sided(pairing, *machine);
     vector_free(&unmatched);
+}
+
+/* They are as good as registers, so their facts last as long. */
+static void pair_sealed_cells(Pairing *pairing) {
+    vector_each (cell, &pairing->a->cells) {
+        const Cell *other = cell->sealed ? cells_find(pairing->b, cell->at, cell->size) : NULL;
+        if (other)
+            pairing_value(pairing, cell->value, other->value);
+    }
 }
 
 static void add_marks(State *out, const State *from, const State *other) {
@@ -121,7 +137,7 @@ static bool is_renaming(Pairing *pairing, State *before) {
     const State *out = pairing->out;
     Map names = {0};
     vector_each (pair, &pairing->pairs)
-        if (pairing_is_used(pairing, pair))
+        if (settle_is_used(pairing, pair))
             rename_if_owned(engine, &names, pair->a, pair->joined);
     rename_if_owned(engine, &names, before->integer_epoch, out->integer_epoch);
     rename_if_owned(engine, &names, before->blur_epoch, out->blur_epoch);
@@ -132,24 +148,43 @@ static bool is_renaming(Pairing *pairing, State *before) {
     return state_hash(before) == state_hash(out);
 }
 
+/* The last resort for a loop whose memory does not settle. */
+static void forget_all(Engine *engine, State *state) {
+    state->all_blurred = true;
+    for (uint32_t i = 0; i < state->cells.count; i++)
+        address_blur(engine, state, state->cells.items[i].at.base);
+    for (uint32_t i = 0; i < state->spans.count; i++)
+        address_blur(engine, state, state->spans.items[i].base);
+    memory_forget_blurred(engine, state, 0);
+    member_set_add(&state->relinked, 0);
+    state->cells.count = state->facts.count = 0;
+}
+
 State *join_states(Run *run, State *a, State *b, uint32_t round) {
     Engine *engine = run->engine;
     bool at_loop_head = round > 0;
     engine->steps += (uint64_t)(state_weight(a) + state_weight(b)) * 4;
     engine->joining = engine_here(engine, a);
     State *before = at_loop_head ? state_copy(a) : NULL, *out = state_new();
+    if (round > PATIENT_ROUNDS) {
+        forget_all(engine, a);
+        forget_all(engine, b);
+    }
     Pairing pairing = {.run = run, .a = a, .b = b, .out = out, .widens = at_loop_head};
     out->integer_epoch = join_epochs(engine, a->integer_epoch, b->integer_epoch);
     out->blur_epoch = join_epochs(engine, a->blur_epoch, b->blur_epoch);
     out->all_blurred = a->all_blurred || b->all_blurred;
+    for (uint32_t i = 0; i < MEMBER_SET_WORDS; i++)
+        out->relinked.words[i] = a->relinked.words[i] | b->relinked.words[i];
     out->told = a->told == b->told ? a->told : TOLD_MIXED;
     join_registers(&pairing);
     join_machines(&pairing);
+    pair_sealed_cells(&pairing);
     pairing.cared_for =
         round > (engine->all_vague ? 0 : CAREFUL_ROUNDS) ? pairing.pairs.count : UINT32_MAX;
     join_memory(&pairing);
     pairing_facts(&pairing);
-    pairing_settle(&pairing);
+    settle_pairs(&pairing);
     add_marks(out, a, b);
     add_marks(out, b, a);
     collect_state(run, out);

@@ -100,20 +100,11 @@ static void join_cells(Pairing *pairing) {
     }
 }
 
-static uint32_t count_telling(const State *state, TermId base) {
-    CellRange cells = cells_of(state, base), spans = spans_of(state, base);
-    uint32_t count = spans.end - spans.first;
-    for (uint32_t i = cells.first; base && i < cells.end; i++)
-        count += state->cells.items[i].written || state->cells.items[i].pointer;
-    return base ? count : 0;
-}
-
 /* What both objects hold at the same offset, the object that stands for them holds too. */
 static void move_cells(Pairing *pairing, uint32_t index) {
     Engine *engine = pairing->run->engine;
     Pair pair = pairing->pairs.items[index];
     Address a = address_of(engine, pair.a), b = address_of(engine, pair.b);
-    uint32_t telling = count_telling(pairing->a, a.base) + count_telling(pairing->b, b.base);
     CellRange cells = cells_of(pairing->a, a.base);
     for (uint32_t i = cells.first; a.base && b.base && !a.index && !b.index && i < cells.end; i++) {
         Cell cell = pairing->a->cells.items[i];
@@ -122,13 +113,11 @@ static void move_cells(Pairing *pairing, uint32_t index) {
         const Cell *other = cell.at.index ? NULL : cells_find(pairing->b, there, cell.size);
         if (!other)
             continue;
-        telling -= (uint32_t)(cell.written || cell.pointer) + (other->written || other->pointer);
         cell = join_cell(pairing, cell, other);
         cell.at = (Address){pair.joined, 0, (int64_t)offset};
         cell.written = true;
         cells_put(engine, pairing->out, cell);
     }
-    pairing->pairs.items[index].cells_agree = !telling;
 }
 
 void join_memory(Pairing *pairing) {

@@ -36,7 +36,8 @@ uint64_t machines_signature(const Engine *engine, const State *state) {
     vector_each (machine, &state->machines)
         if (machines_active(engine, machine))
             sum +=
-                hash_mix(map_pair(machine->start.state, machine->start.count),
+                hash_mix(map_pair(machine->start.state, machine->start.count) +
+                             (machine->forgotten ? hash_mix(1, machine->origin) : 0),
                          map_pair((machine->now.state * 2U) + machine->broken, machine->now.count));
     return sum;
 }
@@ -72,6 +73,10 @@ void machines_step(Run *run, State *state, Machine *machine, EventId event, Site
         machine->broken = true;
         return;
     }
+    /* A key of no family may have had other events, which this task ignores. */
+    if (transition && transition->impossible && engine->task->families && !machine->member &&
+        run->mode == SEARCH_MERGING && !unknown_symbol(engine, machines_base(engine, machine)))
+        run_give_up(run, state, "an object may have had events that were not followed");
     state->infeasible |= transition && transition->impossible;
     if (transition && transition->uncertain)
         run_doubt(run, state);
@@ -185,17 +190,38 @@ static uint32_t make_definite(Run *run, State *state, uint32_t index) {
     return state->machines.count - 1;
 }
 
+/* Asking whether two keys are the same splits the path, so it is done only where it matters. */
+static uint32_t find_resting(Run *run, State *state, Firing firing) {
+    bool matters = machine_implied_start(run->engine->rule, firing.event).state;
+    for (int by_name = 1; by_name >= !matters; by_name--) {
+        for (uint32_t i = 0; i < state->machines.count; i++) {
+            const Machine *machine = &state->machines.items[i];
+            if (machine_rests(machine) && (machine->key == firing.key) == by_name &&
+                relate(run, state, firing, machine) == KEY_SAME)
+                return i;
+        }
+    }
+    return NO_ID;
+}
+
 /* The index of the key's machine, or NO_ID. `perhaps` gets the moved ones that it may be too. */
 static uint32_t find_machine(Run *run, State *state, Firing firing, IndexList *perhaps) {
     uint32_t found = NO_ID;
     for (uint32_t i = 0; i < state->machines.count; i++) {
         const Machine *machine = &state->machines.items[i];
-        KeyRelation relation = relate(run, state, firing, machine);
+        KeyRelation relation =
+            machine_rests(machine) ? KEY_OTHER : relate(run, state, firing, machine);
         if (relation == KEY_SAME && (found == NO_ID || machine->maybe))
             found = i;
-        if (relation == KEY_PERHAPS && !machine_rests(machine) && !machine->broken)
+        if (relation == KEY_PERHAPS && !machine->broken)
             vector_push(perhaps, i);
     }
+    if (found == NO_ID)
+        return find_resting(run, state, firing);
+    /* The case that two moved machines are one was split off when the later of them moved. */
+    const Machine *own = &state->machines.items[found];
+    if (!own->maybe && !own->broken && !engine_watches_objects(run->engine))
+        perhaps->count = 0;
     return found;
 }
 

@@ -137,7 +137,7 @@ static void lay_over_others(Engine *engine, State *state, const Cell *written) {
 }
 
 void memory_write(Engine *engine, State *state, Place to, TermId value, bool pointer) {
-    memory_forget_aliases(engine, state, to.at.base, to.member);
+    memory_forget_aliases(engine, state, to.at.base, to.member || !pointer ? to.member : ANY_LINK);
     if (address_is_blurred(engine, state, to.at.base))
         address_blur(engine, state, value);
     uint32_t size = term_width(engine->terms, value) / 8;
@@ -153,6 +153,31 @@ void memory_write(Engine *engine, State *state, Place to, TermId value, bool poi
     }
 }
 
+/* What was written to the member is forgotten, so its initial contents must not show through. */
+static void note_relinked(Engine *engine, State *state, TermId base, MemberId member) {
+    if (!term_is(engine->terms, base, TERM_OBJECT) && (member || !address_is_vague(engine, base)))
+        member_set_add(&state->relinked, member);
+}
+
+/* A pointer member of an object that the path has not made. */
+static bool is_link(Engine *engine, const Cell *cell) {
+    TermId object = cell->at.base;
+    if (!cell->pointer || !cell->member || term_is(engine->terms, object, TERM_OBJECT))
+        return false;
+    return !cell->written ||
+           !(address_is_created(engine, object) || address_is_vague(engine, object));
+}
+
+static bool may_be_written(Engine *engine, const Cell *cell, MemberId member) {
+    if (cell->sealed || is_link(engine, cell))
+        return cell->member == member;
+    /* The address of a global's member is a constant, which does not name the member. */
+    if (member == ANY_LINK)
+        return !cell->member || unknown_symbol(engine, cell->at.base) ||
+               map_get(&engine_slots(engine)->pointed_at, cell->member);
+    return members_may_overlap(cell->member, member);
+}
+
 /* Drops the cells and spans of the objects other than `base` that may be the same as it. The links
  * between the caller's objects are taken to change only by stores to that very member. */
 static void forget_where(Engine *engine, State *state, TermId base, bool vague, MemberId member) {
@@ -165,16 +190,22 @@ static void forget_where(Engine *engine, State *state, TermId base, bool vague, 
             hit = object != base && (vague ? address_is_blurred(engine, state, object)
                                            : address_is_vague(engine, object));
         }
-        bool is_link = cell->pointer && cell->member && !cell->written &&
-                       !term_is(engine->terms, object, TERM_OBJECT);
-        if (!hit || (is_link ? cell->member != member : !members_may_overlap(cell->member, member)))
+        if (!hit || !may_be_written(engine, cell, member))
             state->cells.items[kept++] = *cell;
+        else if (cell->written && cell->size * 8U == engine->program->pointer_width)
+            note_relinked(engine, state, object, cell->member);
     }
     engine->steps += state->cells.count / 16;
     state->cells.count = kept;
-    for (uint32_t i = state->spans.count; i-- > 0;)
-        if (address_is_blurred(engine, state, state->spans.items[i].base))
-            vector_remove(&state->spans, i);
+    for (uint32_t i = state->spans.count; i-- > 0;) {
+        Span span = state->spans.items[i];
+        if (!address_is_blurred(engine, state, span.base))
+            continue;
+        note_relinked(engine, state, span.base, span.member);
+        vector_remove(&state->spans, i);
+    }
+    if (member && member != ANY_LINK)
+        member_set_add(&state->relinked, member);
     state->blur_epoch = unknown_approximation(engine, EPOCH_WIDTH, false);
 }
 
@@ -190,7 +221,7 @@ void memory_forget_blurred(Engine *engine, State *state, MemberId member) {
 void memory_forget_locals(Engine *engine, State *state) {
     uint32_t kept = 0;
     vector_each (cell, &state->cells)
-        if (!address_is_local(engine, cell->at.base))
+        if (cell->sealed || !address_is_local(engine, cell->at.base))
             state->cells.items[kept++] = *cell;
     state->cells.count = kept;
     state->spans.count = 0;

@@ -8,6 +8,10 @@ typedef struct {
     MemberId member;
 } Place;
 
+/* In the place of a member, for the functions that forget: some variable, element or member that is
+ * a pointer and is written through its address. */
+#define ANY_LINK UINT32_MAX
+
 static inline Place place_plus(Place place, int64_t bytes) {
     place.at.offset += bytes;
     return place;

@@ -1,5 +1,7 @@
 #include "exec/outcome.h"
 
+#include "base/intern.h"
+
 void finding_free(Finding *finding) {
     vector_free(&finding->inputs);
     vector_free(&finding->trace);
@@ -17,7 +19,14 @@ Finding finding_copy(const Finding *finding) {
     return copy;
 }
 
+void outcome_assume_all(Outcome *outcome, const StringList *names) {
+    vector_each (name, names)
+        if (!strings_contain(&outcome->assumed, *name))
+            vector_push(&outcome->assumed, *name);
+}
+
 void outcome_free(Outcome *outcome) {
+    vector_free(&outcome->passed_over);
     vector_each (finding, &outcome->findings)
         finding_free(finding);
     vector_free(&outcome->findings);

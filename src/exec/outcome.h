@@ -60,14 +60,16 @@ typedef struct {
     /* Every path is accounted for: any error is among the findings or the suspects. A machine is
      * not followed past its first error. */
     bool covered;
-    bool timed_out; /* so another run may do better */
+    bool timed_out;     /* so another run may do better */
+    bool out_of_budget; /* of an attempt at a proof alone */
     Findings findings;
     Mentions suspects;
     Mentions handovers; /* at the first event on each object that the entry hands over */
     /* Each declared event that some path may reach, and each "escape" of a tracked object into a
      * function without a body. Empty if flow proved it, or if the task has no place. */
     Mentions events;
-    StringList assumed; /* the functions without a body or a description that paths call */
+    StringList assumed;    /* the functions without a body or a description that paths call */
+    IndexList passed_over; /* the neutral functions (see Task) that were not entered */
     uint32_t instructions, sliced_away;
     uint64_t paths, steps, solver_calls;
 } Outcome;
@@ -75,4 +77,6 @@ typedef struct {
 void finding_free(Finding *finding);
 Finding finding_copy(const Finding *finding);
 void outcome_free(Outcome *outcome);
+/* Adds the names that `assumed` lacks. */
+void outcome_assume_all(Outcome *outcome, const StringList *names);
 const char *verdict_name(Verdict verdict);

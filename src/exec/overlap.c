@@ -43,7 +43,8 @@ static TermId folded(Engine *engine, const State *state, TermId truth) {
 }
 
 bool overlap_possible(Engine *engine, const State *state, const Cell *a, const Cell *b) {
-    if (!members_may_overlap(a->member, b->member))
+    if (a->sealed || b->sealed ? a->member != b->member
+                               : !members_may_overlap(a->member, b->member))
         return false;
     uint64_t stride = common_stride(engine, a, b);
     if (stride && stride < (uint64_t)OFFSET_LIMIT) {

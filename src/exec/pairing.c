@@ -1,9 +1,6 @@
 #include "exec/pairing.h"
 
 #include "exec/address.h"
-#include "exec/collect.h"
-#include "exec/machines.h"
-#include "exec/parking.h"
 
 enum { MOST_INTERVALS = 6 };
 
@@ -13,10 +10,29 @@ static TermId variable_for(Pairing *pairing, TermId a, TermId b) {
     if (!*known) {
         bool pointer = address_is_pointer(engine, a) || address_is_pointer(engine, b);
         TermId joined = unknown_approximation(engine, term_width(engine->terms, a), pointer);
-        vector_push(&pairing->pairs, (Pair){a, b, joined, false});
+        vector_push(&pairing->pairs, (Pair){a, b, joined});
         *known = pairing->pairs.count;
     }
     return pairing->pairs.items[*known - 1].joined;
+}
+
+static TermId pair_numbers(Pairing *pairing, TermId a, TermId b) {
+    Terms *terms = pairing->run->engine->terms;
+    if (a == b)
+        return a;
+    Term x = *term_at(terms, a), y = *term_at(terms, b);
+    /* An index keeps its form, and so its relation to the variable that it came from. */
+    if (x.kind == y.kind && (x.kind == TERM_ZEXT || x.kind == TERM_SEXT) &&
+        term_width(terms, x.a) == term_width(terms, y.a) && term_width(terms, x.a) > 1)
+        return term_resize(terms, x.kind, pair_numbers(pairing, x.a, y.a), x.width);
+    if (x.kind == y.kind && x.b == y.b && (x.kind == TERM_MUL || x.kind == TERM_ADD) &&
+        term_is(terms, x.b, TERM_CONSTANT))
+        return term_binary(terms, x.kind, pair_numbers(pairing, x.a, y.a), x.b);
+    Sum sum = term_sum(terms, a);
+    if (!sum.core || !term_is_atom(terms, sum.core))
+        return variable_for(pairing, a, b);
+    TermId partner = term_plus(terms, b, (int64_t)(0 - sum.constant));
+    return term_plus(terms, variable_for(pairing, sum.core, partner), (int64_t)sum.constant);
 }
 
 TermId pairing_value(Pairing *pairing, TermId a, TermId b) {
@@ -33,16 +49,13 @@ TermId pairing_value(Pairing *pairing, TermId a, TermId b) {
             pairing_value(pairing, term_extract(terms, a, 0, 64), term_extract(terms, b, 0, 64)));
     if (address_is_pointer(engine, a) && address_is_pointer(engine, b)) {
         Address x = address_of(engine, a), y = address_of(engine, b);
-        if (x.base == y.base)
-            return term_binary(terms, TERM_ADD, x.base,
-                               pairing_value(pairing, address_displacement(engine, x),
-                                             address_displacement(engine, y)));
+        TermId in_a = address_displacement(engine, x), in_b = address_displacement(engine, y);
+        /* A sum of pointers, as in a hash, would grow by one with each round of a loop. */
+        if (x.base == y.base && !address_is_pointer(engine, in_a) &&
+            !address_is_pointer(engine, in_b))
+            return term_binary(terms, TERM_ADD, x.base, pair_numbers(pairing, in_a, in_b));
     }
-    Sum sum = term_sum(terms, a);
-    if (!sum.core || !term_is_atom(terms, sum.core))
-        return variable_for(pairing, a, b);
-    TermId partner = term_plus(terms, b, (int64_t)(0 - sum.constant));
-    return term_plus(terms, variable_for(pairing, sum.core, partner), (int64_t)sum.constant);
+    return pair_numbers(pairing, a, b);
 }
 
 static void add_fact(Pairing *pairing, TermId term, RangeId in_a, RangeId in_b, bool may_grow) {
@@ -54,6 +67,31 @@ static void add_fact(Pairing *pairing, TermId term, RangeId in_a, RangeId in_b, 
         both = range_widen(&logic->ranges, width, both);
     if (!range_within(&logic->ranges, facts_range(logic, &(Facts){0}, term), both))
         facts_record(logic, &pairing->out->facts, (Fact){term, both});
+}
+
+/* A word of flags keeps those that are the same on both sides. */
+static void add_common_bits(Pairing *pairing, const Pair *pair) {
+    Logic *logic = &pairing->run->engine->logic;
+    uint32_t width = term_width(&logic->terms, pair->joined);
+    if (width == 1 || term_has(&logic->terms, pair->joined, TERM_POINTER))
+        return;
+    Bits a = facts_bits(logic, &pairing->a->facts, pair->a);
+    Bits b = facts_bits(logic, &pairing->b->facts, pair->b);
+    Bits both = {a.may | b.may, a.must & b.must};
+    uint64_t mask = (both.must | ~both.may) & bits_mask(width);
+    Bits implied = facts_bits(logic, &pairing->out->facts, pair->joined);
+    if (!(mask & ~(implied.must | ~implied.may)))
+        return;
+    TermId masked = term_binary(&logic->terms, TERM_AND, pair->joined,
+                                term_constant(&logic->terms, width, mask));
+    facts_record(logic, &pairing->out->facts,
+                 (Fact){masked, range_single(&logic->ranges, both.must & mask)});
+}
+
+static bool is_masked_variable(const Terms *terms, TermId term) {
+    const Term *node = term_at(terms, term);
+    return node->kind == TERM_AND && node->width > 1 && term_is_atom(terms, node->a) &&
+           term_is(terms, node->b, TERM_CONSTANT);
 }
 
 /* Carries a relation between values over to the variables that take their place. The name of
@@ -103,6 +141,7 @@ void pairing_facts(Pairing *pairing) {
             break;
         add_fact(pairing, pair->joined, facts_range(logic, a, pair->a),
                  facts_range(logic, b, pair->b), !term_has(&logic->terms, pair->a, TERM_DOUBTFUL));
+        add_common_bits(pairing, pair);
         if (!term_is(&logic->terms, pair->a, TERM_CONSTANT) && !map_get(&to_joined, pair->a)) {
             map_put(&to_joined, pair->a, pair->joined);
             map_put(&to_b, pair->a, pair->b);
@@ -113,7 +152,9 @@ void pairing_facts(Pairing *pairing) {
             facts_record(logic, &pairing->out->facts, *fact);
         else
             add_fact(pairing, fact->term, fact->range, facts_range(logic, b, fact->term), false);
-        if (to_joined.count && !term_is_atom(&logic->terms, fact->term))
+        bool is_flags = is_masked_variable(&logic->terms, fact->term) &&
+                        range_is_single(&logic->ranges, fact->range, &(uint64_t){0});
+        if (to_joined.count && !is_flags && !term_is_atom(&logic->terms, fact->term))
             carry_relation(pairing, *fact, &to_joined, &to_b);
     }
     vector_each (fact, b)
@@ -121,83 +162,4 @@ void pairing_facts(Pairing *pairing) {
             add_fact(pairing, fact->term, facts_range(logic, a, fact->term), fact->range, false);
     map_free(&to_joined);
     map_free(&to_b);
-}
-
-/* Whether `value` leads to an object that the joined state knows by no other way. */
-static bool stands_alone(Pairing *pairing, const State *state, const Pair *pair, bool first) {
-    Engine *engine = pairing->run->engine;
-    TermId base = term_sum(engine->terms, first ? pair->a : pair->b).core;
-    if (!base)
-        return true;
-    if (!term_is(engine->terms, base, TERM_VARIABLE) || address_is_blurred(engine, state, base) ||
-        collect_reaches(engine, pairing->out, base))
-        return false;
-    vector_each (other, &pairing->pairs)
-        if (other != pair && address_of(engine, first ? other->a : other->b).base == base &&
-            collect_reaches(engine, pairing->out, other->joined))
-            return false;
-    vector_each (machine, &pairing->out->machines)
-        if (!machine_rests(machine) && machines_base(engine, machine) == base)
-            return false;
-    return true;
-}
-
-static bool is_created_or_constant(const Engine *engine, TermId value) {
-    TermId base = term_sum(engine->terms, value).core;
-    return !base || address_is_created(engine, base);
-}
-
-static void settle_pair(Pairing *pairing, const Pair *pair) {
-    Engine *engine = pairing->run->engine;
-    TermId a = term_sum(engine->terms, pair->a).core, b = term_sum(engine->terms, pair->b).core;
-    bool some_created = address_is_created(engine, a) || address_is_created(engine, b);
-    bool created = some_created && is_created_or_constant(engine, pair->a) &&
-                   is_created_or_constant(engine, pair->b);
-    bool may_point = term_width(engine->terms, pair->a) == engine->program->pointer_width;
-    bool alone = (a || b) && (may_point || created) && pair->cells_agree &&
-                 created == some_created && stands_alone(pairing, pairing->a, pair, true) &&
-                 stands_alone(pairing, pairing->b, pair, false);
-    Generalised *joined = unknown_generalised(engine, pair->joined);
-    joined->created = created;
-    joined->vague = !alone;
-    uint32_t in_a = state_marks(pairing->a, a), in_b = state_marks(pairing->b, b);
-    uint32_t escaped = ((in_a | in_b) & MARK_ESCAPED) | (in_a & in_b & MARK_SURELY_ESCAPED);
-    if (created && escaped)
-        state_mark(pairing->out, pair->joined, escaped);
-    if (parking_concerns(engine, pairing->a, pair->a) ||
-        parking_concerns(engine, pairing->b, pair->b))
-        state_mark(pairing->out, pair->joined, MARK_HIDES_PARKED);
-    if (!alone) {
-        address_blur(engine, pairing->a, pair->a);
-        address_blur(engine, pairing->b, pair->b);
-    }
-}
-
-bool pairing_is_used(Pairing *pairing, const Pair *pair) {
-    Engine *engine = pairing->run->engine;
-    bool used = collect_reaches(engine, pairing->out, pair->joined);
-    vector_each (machine, &pairing->out->machines) {
-        uint32_t count = 0;
-        const TermId *variables = solver_variables(&engine->solver, machine->key, &count);
-        for (uint32_t i = 0; i < count; i++)
-            used |= variables[i] == pair->joined;
-    }
-    return used;
-}
-
-void pairing_settle(Pairing *pairing) {
-    Engine *engine = pairing->run->engine;
-    if (!pairing->pairs.count)
-        return;
-    vector_each (pair, &pairing->pairs)
-        unknown_generalised(engine, pair->joined)->created =
-            address_is_created(engine, term_sum(engine->terms, pair->a).core);
-    collect_mark(pairing->run, pairing->out);
-    /* Blurring for one pair may take the certainty from another. */
-    for (uint32_t marks = NO_ID; marks != pairing->a->marks.count + pairing->b->marks.count;) {
-        marks = pairing->a->marks.count + pairing->b->marks.count;
-        vector_each (pair, &pairing->pairs)
-            if (pairing_is_used(pairing, pair))
-                settle_pair(pairing, pair);
-    }
 }

@@ -9,7 +9,6 @@
 /* `joined` is `a` in the first state and `b` in the second. */
 typedef struct {
     TermId a, b, joined;
-    bool cells_agree; /* both objects' cells went over to the joined one */
 } Pair;
 
 typedef struct {
@@ -25,9 +24,3 @@ TermId pairing_value(Pairing *pairing, TermId a, TermId b);
 
 /* Gives `out` the facts that hold in both states. */
 void pairing_facts(Pairing *pairing);
-
-/* Whether `out` holds the pair's variable, as of the last collect_mark. */
-bool pairing_is_used(Pairing *pairing, const Pair *pair);
-
-/* Once `out` is complete: decides which of the new variables are vague, and blurs for those. */
-void pairing_settle(Pairing *pairing);

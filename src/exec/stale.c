@@ -44,8 +44,6 @@ void stale_after_call(Run *run, State *state, const IndexList *arguments) {
     }
 }
 
-typedef VECTOR(Cell) Cells;
-
 static Cells members_in(const Run *run, const State *state, CellRange range) {
     Cells members = {0};
     for (uint32_t i = range.first; run->mode != SEARCH_MERGING && i < range.end; i++)

@@ -109,11 +109,21 @@ bool state_mark(State *state, TermId base, uint32_t flags) {
     return fresh;
 }
 
+void member_set_add(MemberSet *set, MemberId member) {
+    for (uint32_t i = 0; !member && i < MEMBER_SET_WORDS; i++)
+        set->words[i] = UINT64_MAX;
+    set->words[member / 64 % MEMBER_SET_WORDS] |= (uint64_t)1 << (member % 64);
+}
+
+bool member_set_has(const MemberSet *set, MemberId member) {
+    return set->words[member / 64 % MEMBER_SET_WORDS] >> (member % 64) & 1;
+}
+
 static uint64_t hash_machine(const Machine *machine) {
-    if (machine->forgotten)
-        return hash_mix(1, machine->origin);
     uint64_t states = map_pair((uint32_t)machine->start.state << 16 | machine->start.count,
                                (uint32_t)machine->now.state << 16 | machine->now.count);
+    if (machine->forgotten)
+        return hash_mix(states + 1, machine->origin);
     uint32_t flags = (uint32_t)machine->maybe << 3 | (uint32_t)machine->unsure << 2 |
                      (uint32_t)machine->parked << 4 | machine->broken;
     return hash_mix(states, map_pair(machine->key, flags));
@@ -123,6 +133,8 @@ static uint64_t hash_machine(const Machine *machine) {
 uint64_t state_hash(const State *state) {
     uint64_t hash = hash_mix(map_pair(state->integer_epoch, state->blur_epoch),
                              map_pair(state->told, state->all_blurred));
+    for (uint32_t i = 0; i < MEMBER_SET_WORDS; i++)
+        hash = hash_mix(hash, state->relinked.words[i]);
     vector_each (held, &state->registers)
         hash = hash_mix(hash, map_pair(held->value, held->term));
     uint64_t sum = 0, of_object = 0;

@@ -42,6 +42,7 @@ typedef struct {
     uint8_t size;
     bool written; /* it may differ from what lies beneath */
     bool pointer;
+    bool sealed;    /* see INSTR_SEALED */
     bool shaken;    /* see stale.h */
     bool unsettled; /* likewise: unseen code may have changed it, but probably has not */
 } Cell;
@@ -79,7 +80,7 @@ typedef struct {
     uint32_t serial; /* tells its steps in a trace from other machines' */
     bool maybe;      /* some of the paths merged into this state do not have it */
     bool broken;     /* it has had its error, and is silent */
-    bool forgotten;  /* at rest, and the path has no way to its key any more */
+    bool forgotten;  /* no event can reach it any more; it stands for all like it */
     bool unsure;     /* see stale.h */
     uint8_t parked;  /* references from shared memory (parking.h); dropping all restores: */
     MachineState before_escape;
@@ -89,6 +90,16 @@ typedef VECTOR(Machine) Machines;
 
 /* The latest answer that the entry gave through a pointer parameter. */
 typedef enum { TOLD_NOTHING, TOLD_NO, TOLD_YES, TOLD_OBJECT, TOLD_MIXED } Told;
+
+/* A Bloom filter. */
+enum { MEMBER_SET_WORDS = 4 };
+typedef struct {
+    uint64_t words[MEMBER_SET_WORDS];
+} MemberSet;
+
+/* The member 0 stands for all. */
+void member_set_add(MemberSet *set, MemberId member);
+bool member_set_has(const MemberSet *set, MemberId member);
 
 typedef struct TraceNode TraceNode;
 
@@ -102,7 +113,8 @@ typedef struct {
     Facts facts;
     TermId integer_epoch; /* of the unread integers in shared memory; 0 at first */
     TermId blur_epoch;    /* of the unread contents of blurred objects; 0 at first */
-    bool all_blurred;     /* every object but the locals counts as blurred */
+    bool all_blurred;     /* every object that other code can reach by itself counts as blurred */
+    MemberSet relinked;   /* the pointer members whose unread contents `blur_epoch` names */
     Told told;
     /* The rest describes the path, and not where it has led. */
     bool at_join;   /* it has just entered a block where paths meet */

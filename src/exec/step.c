@@ -58,7 +58,9 @@ static bool is_ignored(Engine *engine, const State *state, ValueId call) {
 static void fire(Run *run, State *state, const Instr *instr) {
     Engine *engine = run->engine;
     const Function *function = state_frame(state)->plan->function;
-    if (!engine->rule || fire_rule(instr) != engine->task->rule)
+    MemberId member = instr->member ? instr->member : values_member(state, FIRE_KEY);
+    if (!engine->rule || fire_rule(instr) != engine->task->rule ||
+        (run->mode != SEARCH_REPLAY && task_ignores(engine->task, function, instr, member)))
         return;
     bool assumed = instr->operand_count > FIRE_CALL &&
                    is_ignored(engine, state, ir_operand(function, instr, FIRE_CALL));
@@ -68,7 +70,7 @@ static void fire(Run *run, State *state, const Instr *instr) {
     machines_fire(run, state,
                   (Firing){.event = fire_event(instr),
                            .key = values_operand(run, state, FIRE_KEY),
-                           .member = instr->member ? instr->member : values_member(state, FIRE_KEY),
+                           .member = member,
                            .pointer = key->flags & INSTR_POINTER,
                            .creates = instr->flags & INSTR_CREATES});
 }

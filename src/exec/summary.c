@@ -4,6 +4,7 @@
 #include "exec/blocks.h"
 #include "exec/call.h"
 #include "exec/cells.h"
+#include "exec/clash.h"
 #include "exec/collect.h"
 #include "exec/machines.h"
 #include "exec/merging.h"
@@ -21,12 +22,14 @@ typedef struct {
     int64_t offset;
     uint64_t size;
     MemberId member;
+    bool link;     /* a write of a pointer */
     EventId event; /* on a key */
 } Effect;
 
 typedef VECTOR(Effect) Effects;
 
 struct Summary {
+    SymbolId function;
     uint64_t work;
     uint32_t calls;
     enum { NOT_TRIED, UNDER_WAY, VALID, INVALID } status;
@@ -67,6 +70,7 @@ static Summary *summary_of(Summaries *summaries, SymbolId function) {
     void **slot = map_pointer_at(&summaries->by_function, function);
     if (!*slot) {
         *slot = alloc_zeroed(1, sizeof(Summary));
+        ((Summary *)*slot)->function = function;
         vector_push(&summaries->all, *slot);
     }
     return *slot;
@@ -94,11 +98,12 @@ static void add_effect(Run *run, Effects *effects, Address at, Effect effect) {
     effect.offset = at.offset;
     if (at.index || !effect.size || !(effect.parameter || effect.variable) ||
         effects->count >= MOST_EFFECTS)
-        effect = (Effect){.member = effect.member, .event = effect.event};
+        effect = (Effect){.member = effect.member, .link = effect.link, .event = effect.event};
     vector_each (known, effects)
         if (known->parameter == effect.parameter && known->variable == effect.variable &&
             known->offset == effect.offset && known->size == effect.size &&
-            known->member == effect.member && known->event == effect.event)
+            known->member == effect.member && known->link == effect.link &&
+            known->event == effect.event)
             return;
     vector_push(effects, effect);
     summary->changes++;
@@ -110,15 +115,16 @@ void summary_note_key(Run *run, TermId key, MemberId member, EventId event) {
                    (Effect){.size = 1, .member = member, .event = event});
 }
 
-void summary_note_write(Run *run, Place to, uint64_t size) {
+void summary_note_write(Run *run, Place to, uint64_t size, bool pointer) {
     if (run->recording)
         add_effect(run, &run->recording->writes, to.at,
-                   (Effect){.size = size, .member = to.member});
+                   (Effect){.size = size, .member = to.member, .link = pointer});
 }
 
 void summary_note_block(Run *run, Place to, TermId size) {
     const Term *node = term_at(run->engine->terms, size);
-    summary_note_write(run, (Place){to.at, 0}, node->kind == TERM_CONSTANT ? node->value : 0);
+    summary_note_write(run, (Place){to.at, 0}, node->kind == TERM_CONSTANT ? node->value : 0,
+                       false);
 }
 
 static void raise_flag(Summary *summary, bool *flag) {
@@ -139,6 +145,14 @@ void summary_note_exposure(Run *run) {
 void summary_note_unknown_call(Run *run) {
     if (run->recording)
         raise_flag(run->recording, &run->recording->calls_unknown);
+}
+
+void summary_note_anything(Run *run) {
+    if (run->recording)
+        add_effect(run, &run->recording->keys, (Address){0}, (Effect){.event = EVENT_RETURN});
+    summary_note_wait(run);
+    summary_note_exposure(run);
+    summary_note_unknown_call(run);
 }
 
 void summary_note_exit(Run *run, State *state, TermId result, SiteId site) {
@@ -254,22 +268,12 @@ static bool may_touch(Run *run, State *state, const Effect *key, const Machine *
            (!located || address_may_alias(engine, state, own.at.base, place.at.base));
 }
 
-/* An event that only counts one more hold, or one that closes what such an event opened, leaves a
- * balanced callee balanced. */
-static bool nests(const Engine *engine, const Effect *key, const Machine *machine) {
-    MachineState deeper = {machine->now.state, (uint16_t)(machine->now.count + 1)};
-    const Transition *transition = machine_transition(engine->rule, deeper, key->event);
-    return transition && transition->error == NO_ERROR && transition->change &&
-           !transition->resets && transition->target == deeper.state;
-}
-
 static bool is_function_or_table(Engine *engine, TermId value) {
     const Symbol *symbol = value ? unknown_symbol(engine, address_of(engine, value).base) : NULL;
     return symbol && (symbol->function || (symbol->constant && symbol->relocations.count));
 }
 
-/* Whether a pointer that the callee calls through may lead to a function that has a body. */
-static bool holds_functions(Run *run, State *state) {
+bool summary_holds_functions(Run *run, State *state) {
     Engine *engine = run->engine;
     const Function *function = state_frame(state)->plan->function;
     const Instr *call = state_instr(state);
@@ -286,39 +290,64 @@ static bool holds_functions(Run *run, State *state) {
 
 static bool fits(Run *run, State *state, const Summary *summary) {
     Engine *engine = run->engine;
-    bool watches_objects =
-        engine->uses[EVENT_DEREF] || engine->uses[EVENT_ESCAPE] || engine->uses[EVENT_LOST];
     vector_each (machine, &state->machines) {
         if (machine_rests(machine) || machine->broken || machine->parked)
             continue;
-        if (watches_objects)
+        if (engine_watches_objects(engine))
             return false;
         vector_each (key, &summary->keys)
-            if (!nests(engine, key, machine) && may_touch(run, state, key, machine))
+            if (!clash_only_nests(engine, machine, key->event) &&
+                may_touch(run, state, key, machine))
                 return false;
     }
-    return !summary->calls_unknown || !holds_functions(run, state);
+    return !summary->calls_unknown || !summary_holds_functions(run, state);
 }
 
-/* What the callee is given, it may hand back or store, by a pointer that is then vague. */
-static void blur_all(Run *run, State *state, const Summary *summary) {
-    Engine *engine = run->engine;
-    const Instr *call = state_instr(state);
-    const Function *function = state_frame(state)->plan->function;
-    state->all_blurred = true;
-    for (uint32_t i = 1; i < call->operand_count; i++)
-        if (state_register(state, ir_operand(function, call, i)))
-            address_blur(engine, state, values_operand(run, state, i));
+static void blur_stored(Engine *engine, State *state) {
     for (uint32_t i = 0; i < state->cells.count; i++)
         if (state->cells.items[i].written &&
             !address_is_local(engine, state->cells.items[i].at.base))
             address_blur(engine, state, state->cells.items[i].value);
-    for (uint32_t i = 0; summary->exposes && i < state->marks.count; i++) {
-        Mark mark = state->marks.items[i];
-        if (mark.flags & MARK_BLURRED && address_is_local(engine, mark.base))
-            blocks_overwrite_object(engine, state, mark.base,
-                                    unknown_approximation(engine, EPOCH_WIDTH, false));
+}
+
+void summary_blur_shared(Engine *engine, State *state) {
+    state->all_blurred = true;
+    blur_stored(engine, state);
+}
+
+/* Whether the call leaves a vague pointer behind, or writes through one. */
+static bool goes_astray(Run *run, State *state, const Summary *summary) {
+    uint32_t width = run->engine->program->pointer_width;
+    Place place;
+    vector_each (write, &summary->writes)
+        if (write->size * 8 >= width || !locate(run, state, write, &place))
+            return true;
+    return state_instr(state)->width >= width;
+}
+
+/* What the callee is given, it may hand back or store. Else it can only pass locals on, to unknown
+ * code that overwrites them. */
+static void blur_given(Run *run, State *state, const Summary *summary) {
+    Engine *engine = run->engine;
+    const Instr *call = state_instr(state);
+    const Function *function = state_frame(state)->plan->function;
+    bool astray = goes_astray(run, state, summary);
+    if (!astray && !summary->exposes)
+        return;
+    for (uint32_t i = 1; i < call->operand_count; i++) {
+        TermId argument = state_register(state, ir_operand(function, call, i));
+        TermId base = argument ? address_of(engine, argument).base : 0;
+        bool is_local = address_is_local(engine, base);
+        if (is_local &&
+            footprint_use(engine_footprint(engine, summary->function), i - 1) == POINTER_READ)
+            address_blur_contents(engine, state, base);
+        else if (astray || is_local || (argument && address_choice(engine, argument)))
+            address_blur(engine, state, argument);
     }
+    state->all_blurred |= astray;
+    blur_stored(engine, state);
+    if (summary->exposes)
+        blocks_overwrite_blurred_locals(engine, state);
 }
 
 static void apply_effects(Run *run, State *state, const Summary *summary) {
@@ -335,7 +364,7 @@ static void apply_effects(Run *run, State *state, const Summary *summary) {
         Effect write = summary->writes.items[i];
         Place place = {.member = write.member};
         bool located = locate(run, state, &write, &place);
-        summary_note_write(run, place, write.size);
+        summary_note_write(run, place, write.size, write.link);
         if (located && write.size <= CELL_BYTES)
             memory_write(engine, state, place,
                          unknown_approximation(engine, (uint32_t)write.size * 8, false), false);
@@ -343,7 +372,8 @@ static void apply_effects(Run *run, State *state, const Summary *summary) {
             blocks_fill(engine, state, place, term_constant(engine->terms, 64, write.size),
                         unknown_approximation(engine, EPOCH_WIDTH, false));
         else
-            memory_forget_blurred(engine, state, write.member);
+            memory_forget_blurred(engine, state,
+                                  write.member || !write.link ? write.member : ANY_LINK);
     }
     if (summary->waits) {
         summary_note_wait(run);
@@ -361,8 +391,10 @@ static Next apply(Run *run, State *state, const Summary *summary) {
     Engine *engine = run->engine;
     const Instr *call = state_instr(state);
     ownership_yield(state);
-    if (summary->writes.count || summary->exposes || call->width >= engine->program->pointer_width)
-        blur_all(run, state, summary);
+    blur_given(run, state, summary);
+    /* A block that is written may then have lost its place. */
+    vector_each (cell, &state->cells)
+        cell->sealed &= summary->writes.count < MOST_EFFECTS;
     apply_effects(run, state, summary);
     if (!summary->returns)
         return NEXT_NONE;

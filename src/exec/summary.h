@@ -16,13 +16,20 @@ void summaries_free(Summaries *summaries);
 /* False if the call under way has to be entered after all. */
 bool summary_apply(Run *run, State *state, SymbolId callee, bool recursive, Next *next);
 
+/* Whether a pointer that the callee calls through may lead to a function that has a body. */
+bool summary_holds_functions(Run *run, State *state);
+/* A callee that is not entered may make vague pointers to all that is not a local. */
+void summary_blur_shared(Engine *engine, State *state);
+
 void summary_note_cost(Run *run, SymbolId function, uint64_t work);
 
 /* What the function being summarised does. These do nothing in other searches. */
 void summary_note_key(Run *run, TermId key, MemberId member, EventId event);
-void summary_note_write(Run *run, Place to, uint64_t size);
+void summary_note_write(Run *run, Place to, uint64_t size, bool pointer);
 void summary_note_block(Run *run, Place to, TermId size);
 void summary_note_wait(Run *run);
 void summary_note_exposure(Run *run);
 void summary_note_unknown_call(Run *run);
+/* Events on any key, and all of the last three. */
+void summary_note_anything(Run *run);
 void summary_note_exit(Run *run, State *state, TermId result, SiteId site);

@@ -50,7 +50,7 @@ TermId unify_equality(Engine *engine, const State *state, TermId a, TermId b) {
 
 static void rewrite_cells(Run *run, State *state, Map *replacements) {
     Engine *engine = run->engine;
-    VECTOR(Cell) moved = {0};
+    Cells moved = {0};
     uint32_t kept = 0;
     vector_each (cell, &state->cells) {
         cell->value = term_substitute(engine->terms, cell->value, replacements);
@@ -172,6 +172,8 @@ static bool merge_objects(Run *run, State *state, TermId a, TermId b) {
     if (!circular) {
         vector_each (cell, &state->cells)
             cell->written |= cell->value == x.base;
+        if (address_is_blurred(engine, state, x.base))
+            address_blur(engine, state, y.base);
         unify_rewrite(run, state, &replacements, false);
         if (run->mode != SEARCH_MERGING && !engine->uses[EVENT_RETURN] && y.base &&
             unknown_is(engine, x.base, TAG_CONTENT) && unknown_is(engine, y.base, TAG_CONTENT))

@@ -55,9 +55,6 @@ static void explain_doubt(Evidence *evidence, Outcome *outcome) {
                         evidence->unproven.count ? &evidence->unproven.items[0]
                                                  : &evidence->suspects.items[0],
                         outcome);
-    } else if (evidence->covered && evidence->vague_handover) {
-        outcome->reason = intern_format("it is not known which object is handed over at %s",
-                                        where(engine, evidence->handovers.items[0].origin));
     } else if (evidence->covered) {
         outcome->reason = intern_format("the value used at %s is an input that nothing tests",
                                         where(engine, engine->unknown_input));
@@ -106,7 +103,7 @@ static Verdict verdict_of(const Evidence *evidence) {
     const Engine *engine = evidence->engine;
     if (evidence->confirmed.count)
         return VERDICT_BUG;
-    if (!evidence->covered || evidence->suspects.count || evidence->vague_handover ||
+    if (!evidence->covered || evidence->suspects.count ||
         (engine->unknown_input && !engine->zero_evidence))
         return VERDICT_UNDECIDED;
     return evidence->handovers.count ? VERDICT_HANDOVER : VERDICT_PROVED;
@@ -116,7 +113,7 @@ void verdict_conclude(Evidence *evidence) {
     Engine *engine = evidence->engine;
     Outcome *outcome = &engine->outcome;
     outcome->verdict = verdict_of(evidence);
-    outcome->covered = evidence->covered && !evidence->vague_handover;
+    outcome->covered = evidence->covered;
     outcome->method = intern(evidence->method && outcome->verdict != VERDICT_BUG ? evidence->method
                                                                                  : "exact search");
     if (outcome->verdict == VERDICT_UNDECIDED)

@@ -3,6 +3,7 @@
 #include "base/alloc.h"
 #include "flow/alias.h"
 #include "flow/dump.h"
+#include "flow/families.h"
 #include "flow/names.h"
 #include "flow/reach.h"
 #include "flow/steps.h"
@@ -177,6 +178,12 @@ bool flow_proves(Flow *flow, const Task *task) {
     bool proved = !find_doubt(flow, task, &reach);
     reach_free(&reach);
     return proved;
+}
+
+void flow_families(Flow *flow, const Task *task, Families *families) {
+    Reach reach = reach_compute(&flow->graph, task);
+    families_collect(rule_flow(flow, task->rule), &reach, families);
+    reach_free(&reach);
 }
 
 void flow_dump(Flow *flow, const Task *task, Text *out) {

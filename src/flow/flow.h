@@ -14,5 +14,8 @@ void flow_free(Flow *flow);
 /* True if no path reaches an error, and every object starts and ends in the initial state. */
 bool flow_proves(Flow *flow, const Task *task);
 
+/* Adds the families of the events that the task may reach. */
+void flow_families(Flow *flow, const Task *task, Families *families);
+
 /* The state sets at each source line of the entry, and of the callees that matter. */
 void flow_dump(Flow *flow, const Task *task, Text *out);

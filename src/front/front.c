@@ -9,6 +9,7 @@
 #include "front/commands.h"
 #include "front/keeper.h"
 #include "front/lower.h"
+#include "front/sealed.h"
 #include "front/symbols.h"
 
 #include <errno.h>
@@ -116,6 +117,7 @@ static Program *lower_unit(Unit *unit) {
             program->symbols.items[symbol].function = function;
         }
     }
+    sealed_mark(unit);
     LLVMDisposeBuilder(unit->folder);
     debug_types_free(&unit->types);
     map_free(&unit->symbols);

@@ -1,5 +1,6 @@
 /* Locals, addresses, loads and stores. One thread runs, so atomic operations are plain ones. */
 #include "front/lower.h"
+#include "front/sealed.h"
 
 enum { NARROWEST_HANDLE = 32 };
 
@@ -15,7 +16,10 @@ ValueId lower_alloca(Lowering *lowering, LLVMValueRef slot) {
     if (!unit_integer(LLVMGetOperand(slot, 0), &count))
         return draft_alloca(&lowering->draft, 0);
     uint64_t size = unit_size(lowering->unit, type) * (uint64_t)count;
-    return draft_alloca(&lowering->draft, size ? size : 1);
+    ValueId local = draft_alloca(&lowering->draft, size ? size : 1);
+    sealed_note_local(lowering->unit, draft_instr(&lowering->draft, local), type,
+                      lowering->draft.function->unit);
+    return local;
 }
 
 static uint32_t whole_bytes(uint32_t width) {

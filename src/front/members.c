@@ -8,8 +8,7 @@ void members_free(Members *members) {
     vector_free(&members->places);
 }
 
-/* Anonymous structs of one size share their ids, which only makes more members look alike. */
-static MemberId member_id(const Unit *unit, LLVMTypeRef record, uint64_t index) {
+MemberId members_id(const Unit *unit, LLVMTypeRef record, uint64_t index) {
     const char *name = unit_record_name(record);
     if (!name)
         return 0;
@@ -23,7 +22,7 @@ static MemberId member_id(const Unit *unit, LLVMTypeRef record, uint64_t index) 
 static Place enter(const Unit *unit, Place place, uint64_t index) {
     place.in_union |= unit_is_union(place.type);
     if (LLVMGetTypeKind(place.type) == LLVMStructTypeKind)
-        place.member = place.in_union ? 0 : member_id(unit, place.type, index);
+        place.member = place.in_union ? 0 : members_id(unit, place.type, index);
     place.type = unit_element_type(place.type, index);
     return place;
 }

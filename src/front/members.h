@@ -20,6 +20,9 @@ typedef struct {
 
 void members_free(Members *members);
 
+/* Anonymous structs of one size share their ids, which only makes more members look alike. */
+MemberId members_id(const Unit *unit, LLVMTypeRef record, uint64_t index);
+
 Place members_place(Members *members, LLVMValueRef address);
 
 /* Says that `address` points at a union, which LLVM's types do not show for a loaded pointer. */

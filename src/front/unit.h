@@ -16,8 +16,9 @@ typedef struct {
     LLVMTargetDataRef layout;
     LLVMBuilderRef folder; /* has no place to insert, and is used on constants only */
     Program *program;
-    Map symbols; /* globals, and their interned names, to SymbolId + 1 */
-    Map labels;  /* blocks to their addresses */
+    Map symbols;     /* globals, and their interned names, to SymbolId + 1 */
+    Map labels;      /* blocks to their addresses */
+    Map own_members; /* see sealed.c */
     DebugTypes types;
     Locator locator;
 } Unit;

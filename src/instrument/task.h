@@ -10,6 +10,14 @@ typedef enum {
     GOAL_DIVISION, /* can the place divide by a zero that the code made or tested for? */
 } GoalKind;
 
+/* The keys that are one member of a struct, or that lie in one variable which no pointer leads to:
+ * a MemberId, or map_pair(1, SymbolId). Keys of different families differ. A key of no family, 0,
+ * may be any. */
+typedef uint64_t Family;
+typedef VECTOR(Family) Families;
+
+enum { FAMILY_FOLLOWED = 1, FAMILY_IGNORED };
+
 typedef struct {
     const Instrumented *code;
     SymbolId entry;
@@ -20,7 +28,19 @@ typedef struct {
     Location place;
     bool strict;        /* objects start in the first state, and every return fires `return` */
     bool program_start; /* the entry is `main`: variables hold their initial values */
+    /* If set, says for each Family whether its events count. A replay follows all. */
+    const Map *families;
+    /* If set, the SymbolIds of functions that reach no error and leave every machine at rest,
+     * whatever they are given, if they are called with all machines at rest. */
+    const Map *neutral;
+    uint32_t extra_budgets; /* for a task that does the work of several */
 } Task;
+
+/* The family that `key` has if it lies in a variable which no pointer leads to, or else 0. */
+Family task_variable_family(const Function *function, ValueId key);
+
+/* `member` is that of the fire's key, as far as it is known. */
+bool task_ignores(const Task *task, const Function *function, const Instr *fire, MemberId member);
 
 static inline bool task_is_at(const Task *task, const Instr *instr) {
     return task->place.line && instr->location.line == task->place.line &&

@@ -35,3 +35,25 @@ void graph_mark_reachable(const Graph *graph, uint32_t start, BitSet marked) {
     }
     vector_free(&pending);
 }
+
+uint32_t *graph_postorder(Arena *arena, const Graph *graph) {
+    uint32_t *numbers = ARENA_ARRAY(arena, uint32_t, graph->node_count), done = 0;
+    BitSet seen = bitset_new(arena, graph->node_count);
+    GraphEdges stack = {0}; /* from a node, to the place of its next neighbour */
+    for (uint32_t root = 0; root < graph->node_count; root++) {
+        if (bitset_add(seen, root))
+            vector_push(&stack, (GraphEdge){root, graph->start[root]});
+        while (stack.count) {
+            GraphEdge *top = vector_last(&stack);
+            if (top->to == graph->start[top->from + 1]) {
+                numbers[vector_pop(&stack).from] = done++;
+                continue;
+            }
+            uint32_t next = graph->targets[top->to++];
+            if (bitset_add(seen, next))
+                vector_push(&stack, (GraphEdge){next, graph->start[next]});
+        }
+    }
+    vector_free(&stack);
+    return numbers;
+}

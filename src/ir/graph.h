@@ -23,6 +23,10 @@ Graph graph_reverse(Arena *arena, const Graph *graph);
 /* Adds `start` to `marked`, and all that it reaches without passing a node that is marked. */
 void graph_mark_reachable(const Graph *graph, uint32_t start, BitSet marked);
 
+/* By node: its number in the order in which a depth-first search, from each node in turn, is done
+ * with them. The result lives in `arena`. */
+uint32_t *graph_postorder(Arena *arena, const Graph *graph);
+
 /* Declares `target` as a pointer to each of the node's neighbours in turn. */
 #define graph_each(target, graph, node)                                                            \
     for (const uint32_t *(target) = (graph)->targets + (graph)->start[node];                       \

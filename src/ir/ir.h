@@ -32,6 +32,9 @@ typedef enum {
     INSTR_CREATES = 1 << 4,          /* FIRE, CALL, ASM: see instrument.h */
     INSTR_SYNTHETIC = 1 << 5,        /* added by instrumentation */
     INSTR_TESTS_POINTER = 1 << 6,    /* BRANCH: the source's condition is a bare pointer */
+    /* LOAD, STORE: of a local's member that nothing changes but such a STORE to that member, or
+     * such a COPY or FILL. */
+    INSTR_SEALED = 1 << 7,
 } InstrFlag;
 
 typedef struct {
@@ -41,7 +44,8 @@ typedef struct {
     uint32_t first_operand, operand_count;
     uint64_t immediate;
     /* OFFSET: the member pointed at. LOAD, STORE: the member accessed, if the address is that
-     * member's own OFFSET (or constant) and the access stays inside it. FIRE: the key's member. */
+     * member's own OFFSET (or constant) and the access stays inside it. FIRE: the key's member.
+     * ALLOCA: its first member, if it is a struct that only this unit knows. */
     MemberId member;
     /* How the source spells the result (ALLOCA: the address), the condition of a BRANCH or SWITCH,
      * the variable of a BIND, the target of a STORE, the key of a FIRE. */
@@ -108,6 +112,7 @@ typedef struct {
     bool constant;      /* a variable that never changes */
     bool address_taken; /* a function that is used other than by calling it */
     bool imported;      /* the definition is there to be called, and is checked with its own unit */
+    bool optional;      /* imported only in case a caller holds what it takes; not stored */
     Function *function; /* NULL without a body */
     uint64_t size;      /* of a variable; 0 if unknown */
     VECTOR(uint8_t) bytes;          /* the initial value; what follows them is zero */

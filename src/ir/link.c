@@ -151,6 +151,11 @@ void link_programs(Program *host, Program *const *donors, uint32_t donor_count,
         ask_for_uses(&linker, *symbol);
     for (uint32_t next = 0; next < linker.arrivals.count; next++)
         move_in(&linker, linker.arrivals.items[next]);
+    vector_each (import, &plan->imports) {
+        SymbolId id = (SymbolId)map_get(&linker.exported, map_pointer(import->name)) - 1;
+        if (id != NO_ID)
+            host->symbols.items[id].optional = import->optional;
+    }
     map_free(&linker.exported);
     map_free(&linker.statics);
     map_free(&linker.planned);

@@ -7,6 +7,7 @@
 typedef struct {
     const char *name;
     uint32_t donor;
+    bool optional; /* see Symbol */
 } LinkImport;
 
 typedef struct {

@@ -60,6 +60,9 @@ void criteria_mark(Marks *marks, References *references, bool results) {
     for (NodeId node = 0; node < points->nodes.count; node++) {
         const Instr *instr = node_instr(points, node);
         if (is_own_fire(task, instr)) {
+            if (task_ignores(task, node_instance(points, node)->shape->function, instr,
+                             instr->member))
+                continue;
             mark_fire(marks, node);
             references_follow_made(references, operand_targets(points, node, FIRE_KEY));
             vector_push(&fires, node);

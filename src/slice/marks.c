@@ -89,7 +89,7 @@ static bool is_cheap(const Marks *marks, NodeId node) {
     const Instr *instr = node_instr(marks->points, node);
     const Task *task = marks->points->task;
     if (instr->op != OP_CALL)
-        return instr->op != OP_LOAD;
+        return instr->op != OP_LOAD || instr->flags & INSTR_SEALED;
     SymbolId callee = ir_callee(node_instance(marks->points, node)->shape->function, instr);
     if (callee == NO_ID)
         return false;
@@ -179,6 +179,7 @@ void marks_free(Marks *marks) {
     vector_free(&marks->pending_nodes);
     vector_free(&marks->pending_instances);
     map_free(&marks->function_by_symbol);
+    map_free(&marks->sealed_reads);
     arena_free(&marks->arena);
 }
 
@@ -218,8 +219,23 @@ void marks_read(Marks *marks, CellId cell, uint32_t time) {
     }
 }
 
+static void want_sealed_writes(Marks *marks, MemberId member) {
+    if (!map_add(&marks->sealed_reads, member))
+        return;
+    vector_each (write, &marks->writes) {
+        const Instr *instr = node_instr(marks->points, write->node);
+        if (instr->flags & INSTR_SEALED && (instr->op != OP_STORE || instr->member == member))
+            marks_want(marks, write->node);
+    }
+}
+
 static void follow_reads(Marks *marks, NodeId node) {
     const PointsTo *points = marks->points;
+    const Instr *instr = node_instr(points, node);
+    if (marks->outline && instr->op == OP_LOAD && instr->flags & INSTR_SEALED) {
+        want_sealed_writes(marks, instr->member);
+        return;
+    }
     uint32_t time = marks->periods[node].latest;
     list_each (at, &points->accesses, points->nodes.items[node].first_access, next_in_node) {
         const Access *access = &points->accesses.items[at];

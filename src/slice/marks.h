@@ -51,6 +51,7 @@ typedef struct {
     InstanceMarks *instances;
     CellMarks *cells;
     VECTOR(TimedWrite) writes; /* sorted; those of cell 0 are the calls that wait */
+    Map sealed_reads;          /* the members whose writes are all wanted */
     BitSet relevant;           /* the objects that hold keys or memory that is kept */
     IndexList pending_nodes, pending_instances;
 } Marks;

@@ -1,7 +1,7 @@
 #include "smt/facts.h"
 
 /* How far evaluation looks into a term. Terms share structure, so the cost may double per level. */
-enum { EVALUATION_DEPTH = 7, PUSH_DEPTH = 24 };
+enum { EVALUATION_DEPTH = 7, BITS_DEPTH = 4, PUSH_DEPTH = 24 };
 
 typedef struct {
     Logic *logic;
@@ -116,6 +116,46 @@ static RangeId arithmetic(const View *view, Term node, RangeId a, RangeId b) {
     return range_between(ranges, node.width, node.must, node.may);
 }
 
+/* Narrows the bits under `mask` to those that the values in `range` agree on. */
+static Bits narrow_bits(const View *view, Bits bits, uint64_t mask, RangeId range) {
+    Bits any = {0, UINT64_MAX};
+    for (uint32_t i = 0; i < range_interval_count(view->ranges, range); i++) {
+        Interval part = range_interval(view->ranges, range, i);
+        uint64_t varying =
+            part.low == part.high ? 0 : UINT64_MAX >> __builtin_clzll(part.low ^ part.high);
+        any.may |= part.low | varying;
+        any.must &= part.low & ~varying;
+    }
+    if (!(mask & (mask - 1)) && !range_has(view->ranges, range, 0))
+        any.must = mask;
+    return (Bits){bits.may & (any.may | ~mask), bits.must | (any.must & mask)};
+}
+
+static Bits bits_of(const View *view, TermId term, uint32_t depth) {
+    Term node = *term_at(view->terms, term);
+    Bits bits = {node.may, node.must};
+    if (depth && (node.kind == TERM_AND || node.kind == TERM_OR)) {
+        Bits a = bits_of(view, node.a, depth - 1), b = bits_of(view, node.b, depth - 1);
+        bits = node.kind == TERM_AND ? (Bits){a.may & b.may, a.must & b.must}
+                                     : (Bits){a.may | b.may, a.must | b.must};
+    }
+    const Facts *facts = view->facts;
+    for (uint32_t i = place_of(facts, term); bits.may != bits.must && i < facts->count; i++) {
+        const Term *about = term_at(view->terms, facts->items[i].term);
+        if (facts->items[i].term == term)
+            bits = narrow_bits(view, bits, UINT64_MAX, facts->items[i].range);
+        else if (about->kind == TERM_AND && about->a == term &&
+                 term_is(view->terms, about->b, TERM_CONSTANT))
+            bits = narrow_bits(view, bits, term_at(view->terms, about->b)->value,
+                               facts->items[i].range);
+    }
+    return bits;
+}
+
+Bits facts_bits(Logic *logic, const Facts *facts, TermId term) {
+    return bits_of(&(View){logic, &logic->terms, &logic->ranges, facts}, term, BITS_DEPTH);
+}
+
 static RangeId evaluate(const View *view, TermId term, uint32_t depth);
 
 static RangeId evaluate_operation(const View *view, Term node, uint32_t depth) {
@@ -166,6 +206,13 @@ static RangeId evaluate(const View *view, TermId term, uint32_t depth) {
         derived = range_between(ranges, node.width, node.must, node.may);
     } else {
         derived = evaluate_operation(view, node, depth - 1);
+        if (node.kind == TERM_AND && node.width > 1 && !known && depth + 2 >= EVALUATION_DEPTH) {
+            Bits bits = bits_of(view, term, BITS_DEPTH);
+            derived = bits.must & ~bits.may
+                          ? RANGE_EMPTY
+                          : range_intersect(ranges, derived,
+                                            range_between(ranges, node.width, bits.must, bits.may));
+        }
     }
     return known ? range_intersect(ranges, known, derived) : derived;
 }

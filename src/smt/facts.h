@@ -32,6 +32,13 @@ RangeId facts_find(const Facts *facts, TermId term);
 /* A superset of the values that `term`, of at most 64 bits, can have. */
 RangeId facts_range(Logic *logic, const Facts *facts, TermId term);
 
+typedef struct {
+    uint64_t may, must;
+} Bits;
+
+/* The bits that a term of at most 64 may have set, and must, given the facts about its masks. */
+Bits facts_bits(Logic *logic, const Facts *facts, TermId term);
+
 /* False if the facts are then seen to be contradictory. Afterwards the term evaluates to a part
  * of `range`. */
 bool facts_assume(Logic *logic, Facts *facts, TermId term, RangeId range);

@@ -60,7 +60,8 @@ static void damaged_bytes_are_refused_or_harmless(void **state) {
 
 static Program *link_with_library(const char *source, bool follow_addresses) {
     Program *host = support_compile(source), *donor = support_compile(library);
-    LinkImport imports[] = {{intern("shared"), 0}, {intern("table"), 0}, {intern("unused"), 0}};
+    LinkImport imports[] = {
+        {.name = intern("shared")}, {.name = intern("table")}, {.name = intern("unused")}};
     link_programs(host, &donor, 1, &(LinkPlan){{imports, 3, 3}, follow_addresses});
     program_free(donor);
     Error error = {0};

@@ -1,0 +1,26 @@
+#include "flow/families.h"
+
+#include "flow/alias.h"
+
+static Family family_of(const RuleFlow *flow, const Function *function, const Instr *fire) {
+    ValueId key = ir_operand(function, fire, FIRE_KEY);
+    return alias_is_private(flow, function, key) ? task_variable_family(function, key)
+                                                 : fire->member;
+}
+
+void families_collect(const RuleFlow *flow, const Reach *reach, Families *families) {
+    Map seen = {0};
+    vector_each (symbol, &reach->functions) {
+        if (!(flow->code->symbols[*symbol].reaches & rule_bit(flow->rule)))
+            continue;
+        const Function *function = ir_symbol(flow->code->program, *symbol)->function;
+        vector_each (instr, &function->instrs) {
+            if (instr->op != OP_FIRE || fire_rule(instr) != flow->rule)
+                continue;
+            Family family = family_of(flow, function, instr);
+            if (family && map_add(&seen, family))
+                vector_push(families, family);
+        }
+    }
+    map_free(&seen);
+}
