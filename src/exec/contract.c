@@ -5,6 +5,7 @@
 #include "exec/doubts.h"
 #include "exec/machines.h"
 #include "exec/ownership.h"
+#include "exec/pairs.h"
 #include "exec/path.h"
 #include "exec/plausible.h"
 
@@ -132,10 +133,10 @@ static void compare(Run *run, const Exit *exit, const Exit *balanced) {
     if (!alarm.doubt && alarm.contested)
         alarm.doubt = balanced->alarm.doubt;
     if (!alarm.doubt && machine->start.state &&
-        !doubts_always_gives_back(engine, &balanced->alarm.machine, machine->origin))
-        alarm.doubt = engine_doubt(engine, alarm.site, "two conditions that may go together");
+        !pairs_always_gives_back(engine, &balanced->alarm.machine, machine->origin))
+        alarm.doubt = engine_doubt(engine, alarm.site, doubts_correlated);
     if (!alarm.doubt && alarm.contested && !machine->start.state &&
-        plausible_kept_on_request(engine, &alarm, balanced->alarm.machine.last))
+        pairs_kept_on_request(engine, &alarm, balanced->alarm.machine.last))
         alarm.doubt = engine_doubt(engine, alarm.site, "a flag that may ask to keep the object");
     run->on_alarm(run, &alarm);
 }

@@ -6,10 +6,7 @@
 
 #include "exec/engine.h"
 
-/* Whether the function that `balanced` was taken in gives it back on every way from there, as it
- * does at `release`, whatever its conditions say. If not, a path with only the release may just
- * have chosen two correlated conditions differently. */
-bool doubts_always_gives_back(Engine *engine, const Machine *balanced, SiteId release);
+extern const char doubts_correlated[];
 
 /* The doubt about an error that an exact path has reached, or 0. A strict task has none. */
 SiteId doubts_about(Engine *engine, const Alarm *alarm);

@@ -61,6 +61,22 @@ static void forget_shared(Engine *engine, State *state, TermId epoch) {
     }
 }
 
+static void trace_call(Run *run, State *state, const Instr *call, TermId result) {
+    const Plan *plan = state_frame(state)->plan;
+    trace_add(run, state, (TraceNode){.kind = TRACE_UNSEEN, .term = result});
+    for (uint32_t i = 1; i < call->operand_count; i++) {
+        ValueId argument = ir_operand(plan->function, call, i);
+        if (!plan_keeps(plan, argument) ||
+            !(ir_instr(plan->function, argument)->flags & INSTR_POINTER))
+            continue;
+        Address at = address_of(run->engine, values_operand(run, state, i));
+        trace_add(run, state,
+                  (TraceNode){.kind = TRACE_GIVEN,
+                              .term = address_term(run->engine, at),
+                              .detail = values_member(state, i)});
+    }
+}
+
 static void call_unknown(Run *run, State *state, const Instr *call) {
     Engine *engine = run->engine;
     const Frame *frame = state_frame(state);
@@ -87,22 +103,19 @@ static void call_unknown(Run *run, State *state, const Instr *call) {
     if (!is_event) {
         ownership_yield(state);
         stale_after_call(run, state, &arguments);
-        trace_add(run, state, (TraceNode){.kind = TRACE_UNSEEN});
-        for (uint32_t i = 0; run->mode != SEARCH_MERGING && i < arguments.count; i++)
-            if (address_is_pointer(engine, arguments.items[i]))
-                trace_add(run, state,
-                          (TraceNode){.kind = TRACE_UNSEEN,
-                                      .term = address_of(engine, arguments.items[i]).base});
     }
     vector_free(&arguments);
     if (!engine->rule && !is_event) {
         summary_note_wait(run);
         forget_shared(engine, state, epoch);
     }
-    if (call->width)
-        values_set(run, state,
-                   unknown_fresh(run, state, call->flags & INSTR_CREATES ? TAG_CREATED : TAG_RESULT,
-                                 call->width, call->flags & INSTR_POINTER));
+    Tag tag = call->flags & INSTR_CREATES ? TAG_CREATED : TAG_RESULT;
+    TermId result =
+        call->width ? unknown_fresh(run, state, tag, call->width, call->flags & INSTR_POINTER) : 0;
+    if (!is_event && run->mode != SEARCH_MERGING)
+        trace_call(run, state, call, result);
+    if (result)
+        values_set(run, state, result);
 }
 
 Next external_call(Run *run, State *state, const Instr *call, SymbolId callee) {

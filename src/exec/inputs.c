@@ -43,7 +43,7 @@ static void add_input(Engine *engine, const Facts *facts, const Model *model, Te
 static IndexList variables_of(Engine *engine, const TraceNode *trace) {
     Map seen = {0};
     IndexList variables = {0};
-    for (const TraceNode *node = trace; node; node = node->before)
+    trace_each (node, trace)
         if (node->kind == TRACE_FACT)
             term_atoms(engine->terms, node->term, &seen, &variables);
     map_free(&seen);
@@ -85,7 +85,7 @@ static const TraceNode *path_until(Engine *engine, const Alarm *alarm, SiteId pl
     if (!alarm->transition || alarm->transition->event != EVENT_RETURN)
         return whole;
     ContextId context = engine_site_at(engine, placed).context;
-    for (const TraceNode *node = whole; node; node = node->before)
+    trace_each (node, whole)
         if (node->kind == TRACE_RETURN && engine_site_at(engine, node->site).context == context)
             return node;
     return whole;

@@ -257,8 +257,6 @@ static uint32_t start_machine(Run *run, State *state, Firing firing) {
         firing.creates || address_is_private(engine, state, machines_base(engine, &machine));
     if (!run->strict && !is_new)
         machine.start = machine.now = machine_implied_start(engine->rule, firing.event);
-    if (machine.start.state && run->mode == SEARCH_EXACT)
-        plausible_start(run, state, &machine);
     vector_push(&state->machines, machine);
     return state->machines.count - 1;
 }
@@ -278,8 +276,9 @@ static void create(Run *run, State *state, Firing firing) {
 static bool has_object(Run *run, State *state, Firing firing) {
     Address at = address_of(run->engine, firing.key);
     if (path_is_null(run, state, at)) {
-        state->infeasible |= at.base && at.offset;
-        return !at.base && at.offset;
+        bool is_member = at.offset && (at.base || firing.member);
+        state->infeasible |= is_member;
+        return at.offset && !is_member;
     }
     if (at.base && run->engine->uses[EVENT_RETURN])
         return path_assume_object(run, state, at.base);
@@ -317,11 +316,14 @@ static void reconsider_start(Run *run, const State *state, Machine *machine, Eve
 
 static void fire_found(Run *run, State *state, Firing firing, uint32_t index) {
     Engine *engine = run->engine;
+    bool was_at_rest = index == NO_ID || machine_rests(&state->machines.items[index]);
     if (index == NO_ID)
         index = start_machine(run, state, firing);
     else if (state->machines.items[index].maybe)
         index = make_definite(run, state, index);
     Machine *machine = &state->machines.items[index];
+    if (was_at_rest && engine->uses[EVENT_RETURN])
+        plausible_release(run, state, machine, firing.event);
     reconsider_start(run, state, machine, firing.event);
     if (firing.pointer && run->mode != SEARCH_MERGING && !machine->broken &&
         is_error(machine_transition(engine->rule, machine->now, firing.event)) &&

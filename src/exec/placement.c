@@ -30,6 +30,13 @@ void placement_note_return(Engine *engine, const Machine *machine, SiteId site) 
     }
 }
 
+void placement_note_stand_in(Engine *engine, const Machine *machine, SiteId site) {
+    ContextId back = engine_context_of(engine, site);
+    ContextId both = engine_common_context(engine, engine_context_of(engine, machine->left), back);
+    for (; both != NO_ID && back != both; back = engine_context_at(engine, back)->parent)
+        map_add(&engine->takes_back, map_pair(function_of(engine, back), machine->member));
+}
+
 bool placement_is_relied_on(const Engine *engine, SymbolId function) {
     return map_get(&engine->relied_on, function);
 }
@@ -60,10 +67,9 @@ SiteId placement_of_alarm(Engine *engine, const Alarm *alarm) {
     if (!alarm->transition || alarm->transition->event != EVENT_RETURN)
         return placement_in_source(engine, site);
     ContextId left = engine_site_at(engine, alarm->machine.left).context;
-    for (const TraceNode *node = alarm->trace; node; node = node->before) {
+    trace_each (node, alarm->trace) {
         ContextId context = engine_site_at(engine, node->site).context;
-        if (node->kind == TRACE_EVENT && node->detail == alarm->machine.serial &&
-            node->site == alarm->machine.left)
+        if (trace_moves(node, &alarm->machine) && node->site == alarm->machine.left)
             break;
         uint64_t role = map_pair(function_of(engine, context), alarm->machine.member);
         if (node->kind == TRACE_RETURN && engine_common_context(engine, context, left) == context &&
@@ -101,7 +107,7 @@ static uint32_t remoteness(const Engine *engine, const TraceNode *bind, ContextI
 /* The first of the least remote. */
 static const char *holder(Engine *engine, TermId key, const TraceNode *trace, ContextId seen_from) {
     const TraceNode *best = NULL;
-    for (const TraceNode *node = trace; node; node = node->before) {
+    trace_each (node, trace) {
         if (node->kind != TRACE_BIND || node->term != key || !is_in_source(engine, node->site))
             continue;
         if (!best || remoteness(engine, node, seen_from) <= remoteness(engine, best, seen_from))

@@ -1,6 +1,7 @@
 #include "exec/plausible.h"
 
 #include "exec/machines.h"
+#include "exec/placement.h"
 #include "exec/trace.h"
 #include "exec/unknowns.h"
 
@@ -41,16 +42,28 @@ bool plausible_nobody_gives_back(Engine *engine, const Machine *kept) {
     return *known == 2;
 }
 
-void plausible_start(Run *run, State *state, const Machine *machine) {
+static bool may_be_one(Engine *engine, const Machine *a, const Machine *b) {
+    Address x = address_of(engine, a->key), y = address_of(engine, b->key);
+    if (x.base != y.base && term_is(engine->terms, x.base, TERM_OBJECT) &&
+        term_is(engine->terms, y.base, TERM_OBJECT))
+        return false;
+    return a->member == b->member || (members_may_overlap(a->member, b->member) &&
+                                      (x.offset == y.offset || x.index || y.index));
+}
+
+void plausible_release(Run *run, State *state, const Machine *machine, EventId event) {
     Engine *engine = run->engine;
-    bool is_named = term_is(engine->terms, machines_base(engine, machine), TERM_OBJECT);
+    MachineState held = machine_implied_start(engine->rule, event);
+    if (!held.state || run->strict || run->mode == SEARCH_REPLAY)
+        return;
+    SiteId here = engine_here(engine, state);
     vector_each (other, &state->machines) {
-        bool both_named = is_named &&
-                          machines_base(engine, other) != machines_base(engine, machine) &&
-                          term_is(engine->terms, machines_base(engine, other), TERM_OBJECT);
-        if (!state->doubt && other->member == machine->member && !both_named &&
-            !other->start.state && machine_same(other->now, machine->start))
-            state->doubt = engine_doubt(engine, machine->origin, "two objects that may be one");
+        if (other == machine || other->start.state || !machine_same(other->now, held) ||
+            !may_be_one(engine, machine, other))
+            continue;
+        placement_note_stand_in(engine, other, here);
+        if (!state->doubt && run->mode == SEARCH_EXACT)
+            state->doubt = engine_doubt(engine, here, "two objects that may be one");
     }
 }
 

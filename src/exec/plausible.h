@@ -10,13 +10,10 @@
  * and every function that names it also takes it. */
 bool plausible_nobody_gives_back(Engine *engine, const Machine *kept);
 
-/* Whether the path has skipped an event like `release` by a bit of a parameter, and no such bit
- * guards the taking. Such a flag is how a caller asks to keep the object. */
-bool plausible_kept_on_request(Engine *engine, const Alarm *kept, SiteId release);
-
-/* To be called when a machine starts as its first event implies. If the path holds another object
- * of that kind, the two are more likely one, reached by ways that the model keeps apart. */
-void plausible_start(Run *run, State *state, const Machine *machine);
+/* To be called when `event` finds no machine for its object, or one at rest. If it gives the object
+ * back while the path holds another of that kind, the two are more likely one, reached by ways that
+ * the model keeps apart. */
+void plausible_release(Run *run, State *state, const Machine *machine, EventId event);
 
 /* To be called when two keys are one because their indices are. Indices from different places in
  * memory are seldom free to agree. */

@@ -11,7 +11,7 @@ void trace_add(Run *run, State *state, TraceNode node) {
 }
 
 bool trace_facts(Engine *engine, const TraceNode *trace, Facts *facts) {
-    for (const TraceNode *node = trace; node; node = node->before)
+    trace_each (node, trace)
         if (node->kind == TRACE_FACT &&
             !facts_assume(&engine->logic, facts, node->term, node->detail))
             return false;

@@ -10,7 +10,8 @@ typedef enum {
     TRACE_CALL,   /* into the context `detail` */
     TRACE_RETURN, /* the site is the `return` statement */
     TRACE_BIND,   /* a variable now refers to the object `term` */
-    TRACE_UNSEEN, /* an unknown function ran, and was given the object `term` if that is not 0 */
+    TRACE_UNSEEN, /* an unknown function ran; `term` is its result, or 0 */
+    TRACE_GIVEN,  /* and was given the pointer `term`, to the member `detail` */
 } TraceKind;
 
 struct TraceNode {
@@ -23,6 +24,20 @@ struct TraceNode {
     EventId event;
     StateId state;
 };
+
+/* Declares `node` as each step of a path, from the newest. */
+#define trace_each(node, trace)                                                                    \
+    for (const TraceNode *(node) = (trace); (node); (node) = (node)->before)
+
+static inline bool trace_moves(const TraceNode *node, const Machine *machine) {
+    return node->kind == TRACE_EVENT && node->detail == machine->serial;
+}
+
+/* Whether the step is what a branch chose, as opposed to what an access took for granted. */
+static inline bool trace_is_choice(const Engine *engine, const TraceNode *node) {
+    return node->kind == TRACE_FACT &&
+           op_kind(engine_instr(engine, node->site)->op) == OP_KIND_EXIT;
+}
 
 /* Fills in the link and, unless it is given, the site. A merging search keeps no history. */
 void trace_add(Run *run, State *state, TraceNode node);

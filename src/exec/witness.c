@@ -102,8 +102,8 @@ static const TraceNode *last_to_tell(Engine *engine, const Alarm *alarm, SiteId 
     bool at_first_event = alarm->transition && alarm->site == alarm->machine.origin &&
                           alarm->machine.start.state + alarm->machine.start.count;
     const TraceNode *last = alarm->trace;
-    for (const TraceNode *node = alarm->trace; node; node = node->before) {
-        bool is_event = node->kind == TRACE_EVENT && node->detail == alarm->machine.serial;
+    trace_each (node, alarm->trace) {
+        bool is_event = trace_moves(node, &alarm->machine);
         if (at_first_event
                 ? is_event
                 : node->kind == TRACE_RETURN && placement_in_source(engine, node->site) == placed)
@@ -118,11 +118,11 @@ static void narrate(Narration *narration, SiteId placed) {
     Engine *engine = narration->engine;
     const TraceNode *last = last_to_tell(engine, narration->alarm, placed);
     add_way_to(narration, placed);
-    for (const TraceNode *node = last; node; node = node->before)
+    trace_each (node, last)
         if (is_own_event(narration, node))
             add_way_to(narration, node->site);
     __typeof__(narration->finding->trace) backwards = {0}, *steps = &narration->finding->trace;
-    for (const TraceNode *node = last; node; node = node->before) {
+    trace_each (node, last) {
         TraceStep step = node->kind == TRACE_FACT ? (TraceStep){0} : tell(narration, node);
         bool repeats = step.kind != STEP_BRANCH && step.message &&
                        !map_add(&narration->told, map_pair(node->site, ~(uint32_t)node->kind));

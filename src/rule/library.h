@@ -37,9 +37,10 @@ typedef struct {
     bool pure;              /* the same arguments give the same result */
     bool error_number;      /* and that is the address of errno */
     bool never_returns;
-    bool waits;     /* other threads run: shared integers are forgotten */
-    bool sets_jump; /* setjmp on the first argument */
-    bool long_jump; /* longjmp on the first two */
+    bool drops_reference; /* the result says whether it was the last */
+    bool waits;           /* other threads run: shared integers are forgotten */
+    bool sets_jump;       /* setjmp on the first argument */
+    bool long_jump;       /* longjmp on the first two */
     bool bounded; /* the result, read as signed, lies in least..most, which may exceed its width */
     int64_t least, most;
     Location location;

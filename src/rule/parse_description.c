@@ -175,6 +175,11 @@ static void parse_never(Draft *draft) {
     lexer_number(draft->lexer, 0, 0);
 }
 
+static void parse_drops(Draft *draft) {
+    lexer_expect(draft->lexer, "reference");
+    draft->function.drops_reference = true;
+}
+
 static void parse_waits(Draft *draft) {
     draft->function.waits = true;
 }
@@ -205,7 +210,7 @@ static const struct {
     {"fills", parse_fills},     {"allocates", parse_allocates}, {"resizes", parse_resizes},
     {"assumes", parse_assumes}, {"pure", parse_pure},           {"never", parse_never},
     {"waits", parse_waits},     {"saves", parse_saves},         {"restores", parse_restores},
-    {"frees", parse_frees},
+    {"frees", parse_frees},     {"drops", parse_drops},
 };
 
 static void parse_effect(Draft *draft) {

@@ -1,0 +1,12 @@
+/* Errors that need one question to get two answers. For doubts.h. */
+#pragma once
+
+#include "exec/engine.h"
+
+/* A pure function that reads, as a comparison of strings does, has given two results for the same
+ * arguments. */
+bool answers_of_a_function_differ(Engine *engine, const Alarm *alarm);
+
+/* The test that guards one of the machine's events is asked elsewhere in the same words, and there
+ * has the other answer. */
+bool answers_of_a_guard_differ(Engine *engine, const Alarm *alarm);

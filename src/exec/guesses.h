@@ -1,0 +1,33 @@
+/* Errors that need data to be in a state that its invariants probably rule out. For doubts.h. */
+#pragma once
+
+#include "exec/engine.h"
+
+/* The error lies deep in the callees of the function that holds the object, past guesses about
+ * memory at several levels. */
+bool guesses_go_too_deep(Engine *engine, const Alarm *alarm);
+
+/* The path has called a function that takes or gives back such an object for its callers, and has
+ * guessed that this time it would not. */
+bool guesses_idle_wrapper(Engine *engine, const Alarm *alarm);
+
+/* In a large project, another file's function that moves the machine comes without most of what it
+ * calls. A path that guesses its way through one is seldom real. */
+bool guesses_in_an_import(Engine *engine, const Alarm *alarm);
+
+/* The store that put the object away overwrites it from another call, past a guess about memory.
+ * That is lazy initialisation, whose guard real data lets pass only once. */
+bool guesses_second_initialisation(Engine *engine, const Alarm *alarm);
+
+/* A callee takes what is held, on its way to dispose of an object with a count of references. */
+bool guesses_last_reference(Engine *engine, const Alarm *alarm);
+
+/* The source has two names for the object, and they agree only by how a callee's loop has gone. */
+bool guesses_two_names_are_one(Engine *engine, const Alarm *alarm);
+
+/* A function ends with the object held, after comparing one value with several constants in vain.
+ */
+bool guesses_unlisted_value(Engine *engine, const Alarm *alarm);
+
+/* A pointer that is a sum of several unknown parts has been found to be null. */
+bool guesses_null_sum(Engine *engine, const Alarm *alarm);
