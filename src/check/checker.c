@@ -183,6 +183,15 @@ static bool calls(const Function *function, SymbolId callee) {
     return false;
 }
 
+bool checker_relies_on(Checker *checker, const Task *task, SymbolId callee) {
+    Slice *slice =
+        checker->options.no_slice ? NULL : slice_compute(checker->slicer, task, SLICE_PLAIN);
+    bool relies = exec_relies_on(checker->executor, task, slice, callee);
+    if (slice)
+        slice_free(slice);
+    return relies;
+}
+
 static bool callers_rely(void *asker, const Task *task) {
     Checker *checker = asker;
     const Program *program = checker->code->program;
@@ -194,11 +203,7 @@ static bool callers_rely(void *asker, const Task *task) {
             continue;
         asked++;
         Task caller = {.code = task->code, .entry = id, .rule = task->rule};
-        Slice *slice =
-            checker->options.no_slice ? NULL : slice_compute(checker->slicer, &caller, SLICE_PLAIN);
-        relies = exec_relies_on(checker->executor, &caller, slice, task->entry);
-        if (slice)
-            slice_free(slice);
+        relies = checker_relies_on(checker, &caller, task->entry);
     }
     return relies;
 }
@@ -234,6 +239,10 @@ Task checker_task(const Instrumented *code, SymbolId entry, RuleId rule, bool st
                   .rule = rule,
                   .strict = strict || is_main,
                   .program_start = is_main};
+}
+
+Family checker_family_of(Checker *checker, const Function *function, const Instr *fire) {
+    return flow_family_of(checker->flow, function, fire);
 }
 
 CheckerTimes checker_times(const Checker *checker) {

@@ -32,4 +32,9 @@ Task checker_task(const Instrumented *code, SymbolId entry, RuleId rule, bool st
 /* The caller frees the outcome. */
 Outcome checker_run(Checker *checker, const Task *task);
 
+/* Whether some path of the task undoes what `callee` does to an object, or prepares it for that. */
+bool checker_relies_on(Checker *checker, const Task *task, SymbolId callee);
+
+Family checker_family_of(Checker *checker, const Function *function, const Instr *fire);
+
 CheckerTimes checker_times(const Checker *checker);

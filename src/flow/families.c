@@ -2,7 +2,7 @@
 
 #include "flow/alias.h"
 
-static Family family_of(const RuleFlow *flow, const Function *function, const Instr *fire) {
+Family families_of(const RuleFlow *flow, const Function *function, const Instr *fire) {
     ValueId key = ir_operand(function, fire, FIRE_KEY);
     return alias_is_private(flow, function, key) ? task_variable_family(function, key)
                                                  : fire->member;
@@ -17,7 +17,7 @@ void families_collect(const RuleFlow *flow, const Reach *reach, Families *famili
         vector_each (instr, &function->instrs) {
             if (instr->op != OP_FIRE || fire_rule(instr) != flow->rule)
                 continue;
-            Family family = family_of(flow, function, instr);
+            Family family = families_of(flow, function, instr);
             if (family && map_add(&seen, family))
                 vector_push(families, family);
         }

@@ -7,3 +7,5 @@
 
 /* Adds the families of the events in `reach`, each once, in the order of first use. */
 void families_collect(const RuleFlow *flow, const Reach *reach, Families *families);
+
+Family families_of(const RuleFlow *flow, const Function *function, const Instr *fire);

@@ -186,6 +186,10 @@ void flow_families(Flow *flow, const Task *task, Families *families) {
     reach_free(&reach);
 }
 
+Family flow_family_of(Flow *flow, const Function *function, const Instr *fire) {
+    return families_of(rule_flow(flow, fire_rule(fire)), function, fire);
+}
+
 void flow_dump(Flow *flow, const Task *task, Text *out) {
     Reach reach = reach_compute(&flow->graph, task);
     const char *doubt = find_doubt(flow, task, &reach);

@@ -17,5 +17,7 @@ bool flow_proves(Flow *flow, const Task *task);
 /* Adds the families of the events that the task may reach. */
 void flow_families(Flow *flow, const Task *task, Families *families);
 
+Family flow_family_of(Flow *flow, const Function *function, const Instr *fire);
+
 /* The state sets at each source line of the entry, and of the callees that matter. */
 void flow_dump(Flow *flow, const Task *task, Text *out);

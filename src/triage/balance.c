@@ -7,39 +7,34 @@ typedef struct {
     MachineState state;
 } Arrival;
 
-typedef struct {
+typedef struct Walk Walk;
+
+/* One object on its ways through one function. */
+struct Walk {
+    const Survey *survey;
     const Function *function;
-    const Rule *rule;
-    RuleId rule_id;
-} View;
+    RuleId rule;
+    const char *key;
+    /* Moves the state if the instruction concerns the object. False at an error. */
+    bool (*step)(const Walk *walk, const Instr *instr, MachineState *state);
+    const MessageTable *table; /* for a pair of calls */
+    const char *opener;        /* likewise */
+};
 
-static bool is_fire(const View *view, const Instr *instr) {
-    return instr->op == OP_FIRE && fire_rule(instr) == view->rule_id;
-}
-
-static const char *key_of(const View *view, const Instr *fire) {
-    return spell_expr(&(SpellScope){.function = view->function}, fire->expr);
-}
-
-/* False at an error. */
-static bool cross_block(const View *view, const char *key, Arrival *arrival) {
-    const Block *block = ir_block(view->function, arrival->block);
+static bool cross_block(const Walk *walk, Arrival *arrival) {
+    const Block *block = ir_block(walk->function, arrival->block);
     for (ValueId value = block->first; value < block->end; value++) {
-        const Instr *instr = ir_instr(view->function, value);
+        const Instr *instr = ir_instr(walk->function, value);
         if (instr->op == OP_RETURN)
             return machine_same(arrival->state, (MachineState){0});
-        if (!is_fire(view, instr) || key_of(view, instr) != key)
-            continue;
-        const Transition *move = machine_transition(view->rule, arrival->state, fire_event(instr));
-        if (move && move->error != NO_ERROR)
+        if (!walk->step(walk, instr, &arrival->state))
             return false;
-        arrival->state = machine_follow(arrival->state, move);
     }
     return true;
 }
 
 /* All paths must agree on the state at each block, so that each is visited once. */
-static bool is_balanced_for(const View *view, const char *key) {
+static bool is_balanced(const Walk *walk) {
     VECTOR(Arrival) pending = {0};
     Map states = {0};
     vector_push(&pending, (Arrival){0});
@@ -49,36 +44,82 @@ static bool is_balanced_for(const View *view, const char *key) {
         uint64_t state = map_pair(arrival.state.state, arrival.state.count) + 1;
         uint64_t earlier = map_get(&states, arrival.block);
         map_put(&states, arrival.block, state);
-        balanced = earlier ? earlier == state : cross_block(view, key, &arrival);
-        uint32_t count = earlier ? 0 : ir_block(view->function, arrival.block)->successor_count;
+        balanced = earlier ? earlier == state : cross_block(walk, &arrival);
+        uint32_t count = earlier ? 0 : ir_block(walk->function, arrival.block)->successor_count;
         for (uint32_t i = 0; i < count; i++)
             vector_push(&pending,
-                        (Arrival){ir_successor(view->function, arrival.block, i), arrival.state});
+                        (Arrival){ir_successor(walk->function, arrival.block, i), arrival.state});
     }
     vector_free(&pending);
     map_free(&states);
     return balanced;
 }
 
-static bool is_balanced(const View *view) {
+static const char *spelling(const Walk *walk, ExprId expr) {
+    return spell_expr(&(SpellScope){.function = walk->function}, expr);
+}
+
+static bool step_machine(const Walk *walk, const Instr *instr, MachineState *state) {
+    if (!instr_is_event(instr, walk->rule) || spelling(walk, instr->expr) != walk->key)
+        return true;
+    const Rule *rule = rules_get(walk->survey->code->rules, walk->rule);
+    const Transition *move = machine_transition(rule, *state, fire_event(instr));
+    if (move && move->error != NO_ERROR)
+        return false;
+    *state = machine_follow(*state, move);
+    return true;
+}
+
+static bool are_all_balanced(const Survey *survey, const Function *function, RuleId rule) {
+    Walk walk = {survey, function, rule, .step = step_machine};
     Map keys = {0};
     bool balanced = true;
-    vector_each (instr, &view->function->instrs)
-        if (balanced && is_fire(view, instr) && map_add(&keys, map_pointer(key_of(view, instr))))
-            balanced = is_balanced_for(view, key_of(view, instr));
+    vector_each (instr, &function->instrs) {
+        if (!balanced || !instr_is_event(instr, rule))
+            continue;
+        walk.key = spelling(&walk, instr->expr);
+        balanced = !map_add(&keys, map_pointer(walk.key)) || is_balanced(&walk);
+    }
     map_free(&keys);
     return balanced;
 }
 
 bool balance_is_evident(const Survey *survey, SymbolId function, RuleId rule) {
     IndexList functions = survey_closure(&survey->callees, function);
-    View view = {.rule = rules_get(survey->code->rules, rule), .rule_id = rule};
     bool balanced = true;
     vector_each (each, &functions) {
-        view.function = survey_body(survey, *each);
         bool is_entered = !(survey->code->symbols[*each].event_of & rule_bit(rule));
-        balanced = balanced && (!is_entered || is_balanced(&view));
+        balanced =
+            balanced && (!is_entered || are_all_balanced(survey, survey_body(survey, *each), rule));
     }
     vector_free(&functions);
     return balanced;
+}
+
+static const char *called_name(const Walk *walk, const Instr *instr) {
+    SymbolId callee = instr->op == OP_CALL ? ir_callee(walk->function, instr) : NO_ID;
+    return callee == NO_ID ? NULL : ir_symbol(walk->survey->code->program, callee)->name;
+}
+
+static const char *first_argument(const Walk *walk, const Instr *call) {
+    return call->operand_count > 1 ? spelling(walk, spell_argument(walk->function, call, 0)) : NULL;
+}
+
+static bool step_pair(const Walk *walk, const Instr *instr, MachineState *state) {
+    const char *name = called_name(walk, instr);
+    if (!name || messages_opener(walk->table, walk->rule, name) != walk->opener ||
+        first_argument(walk, instr) != walk->key)
+        return true;
+    StateId next = name == walk->opener;
+    bool in_turn = state->state != next;
+    state->state = next;
+    return in_turn;
+}
+
+bool balance_is_paired(const Survey *survey, const MessageTable *table, RuleId rule,
+                       const Function *function, const Instr *call) {
+    Walk walk = {survey, function, rule, .step = step_pair, .table = table};
+    walk.opener = messages_opener(table, rule, called_name(&walk, call));
+    walk.key = first_argument(&walk, call);
+    return is_balanced(&walk);
 }

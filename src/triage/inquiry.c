@@ -4,11 +4,12 @@
 #include "base/intern.h"
 
 static bool same_task(const Task *a, const Task *b) {
-    return a->entry == b->entry && a->rule == b->rule && a->goal == b->goal &&
-           same_line(a->place, b->place);
+    return a->families == b->families && a->entry == b->entry && a->rule == b->rule &&
+           a->goal == b->goal && same_line(a->place, b->place);
 }
 
-static Checker *checker_for(Judge *judge, Depth depth) {
+Checker *inquiry_checker(const Inquiry *inquiry, Depth depth) {
+    Judge *judge = inquiry->judge;
     CheckOptions options = judge->options.check;
     options.no_flow |= depth >= DEPTH_NO_FLOW;
     options.no_slice |= depth >= DEPTH_NO_SLICE;
@@ -17,10 +18,20 @@ static Checker *checker_for(Judge *judge, Depth depth) {
     return judge->checkers[depth];
 }
 
+static Task task_of(const Inquiry *inquiry, SymbolId entry, bool strict) {
+    Task task = checker_task(inquiry->judge->survey.code, entry, inquiry->rule, strict);
+    task.families = inquiry->focus ? &inquiry->focus->roles : NULL;
+    return task;
+}
+
+bool inquiry_relies(const Inquiry *inquiry, SymbolId caller) {
+    Task task = task_of(inquiry, caller, false);
+    return checker_relies_on(inquiry_checker(inquiry, DEPTH_USUAL), &task, inquiry->site->function);
+}
+
 const Outcome *inquiry_ask(const Inquiry *inquiry, SymbolId entry, GoalKind goal, Depth depth) {
     Judge *judge = inquiry->judge;
-    const Instrumented *code = judge->survey.code;
-    Task task = checker_task(code, entry, inquiry->rule, judge->options.strict);
+    Task task = task_of(inquiry, entry, judge->options.strict);
     task.goal = goal;
     /* Any place makes a rule's check list its events, and one place lets claims share it. */
     task.place =
@@ -29,7 +40,7 @@ const Outcome *inquiry_ask(const Inquiry *inquiry, SymbolId entry, GoalKind goal
         if ((*known)->depth == depth && same_task(&(*known)->task, &task))
             return &(*known)->outcome;
     Answer *answer = alloc_zeroed(1, sizeof *answer);
-    *answer = (Answer){depth, task, checker_run(checker_for(judge, depth), &task)};
+    *answer = (Answer){depth, task, checker_run(inquiry_checker(inquiry, depth), &task)};
     vector_push(&judge->answers, answer);
     return &answer->outcome;
 }

@@ -11,6 +11,13 @@ typedef enum {
     DEPTH_COUNT,
 } Depth;
 
+/* See focus.h. */
+typedef struct {
+    RuleId rule;
+    Family family;
+    Map roles;
+} Focus;
+
 typedef struct {
     Depth depth;
     Task task;
@@ -21,6 +28,7 @@ struct Judge {
     JudgeOptions options;
     Survey survey;
     Checker *checkers[DEPTH_COUNT]; /* made when first needed */
+    VECTOR(Focus *) focuses;
     VECTOR(Answer *) answers;
 };
 
@@ -28,7 +36,14 @@ typedef struct {
     Judge *judge;
     const Site *site;
     RuleId rule;
+    const Focus *focus; /* NULL: all events count */
 } Inquiry;
+
+Checker *inquiry_checker(const Inquiry *inquiry, Depth depth);
+
+/* Whether some path from `caller` undoes what the site's function does to an object, or prepares
+ * the object for that. */
+bool inquiry_relies(const Inquiry *inquiry, SymbolId caller);
 
 /* The outcome lasts as long as the judge. */
 const Outcome *inquiry_ask(const Inquiry *inquiry, SymbolId entry, GoalKind goal, Depth depth);
@@ -60,4 +75,8 @@ static inline Ruling inquiry_undecided(const char *reason) {
 
 static inline const char *inquiry_name(const Inquiry *inquiry, SymbolId function) {
     return survey_body(&inquiry->judge->survey, function)->name;
+}
+
+static inline const Rule *inquiry_machine(const Inquiry *inquiry) {
+    return rules_get(inquiry->judge->survey.code->rules, inquiry->rule);
 }

@@ -20,6 +20,11 @@ void judge_free(Judge *judge) {
         free(*answer);
     }
     vector_free(&judge->answers);
+    vector_each (focus, &judge->focuses) {
+        map_free(&(*focus)->roles);
+        free(*focus);
+    }
+    vector_free(&judge->focuses);
     for (Depth depth = 0; depth < DEPTH_COUNT; depth++)
         checker_free(judge->checkers[depth]);
     survey_free(&judge->survey);
@@ -61,7 +66,7 @@ static Ruling confirm_unreachable(const Inquiry *inquiry, Ruling reach) {
 }
 
 static Ruling judge_site(Judge *judge, const Site *site) {
-    Inquiry inquiry = {judge, site, judge->options.plain_rule};
+    Inquiry inquiry = {judge, site, judge->options.plain_rule, NULL};
     GoalKind goal = site->meaning->goal;
     if (goal == GOAL_REACH) {
         Ruling reach = inquiry_reach(&inquiry);

@@ -8,14 +8,15 @@
 #include <assert.h>
 #include <string.h>
 
-typedef enum { ROW_REPORT, ROW_EVENT, ROW_LIKE, ROW_UNLIKE, ROW_KIND_COUNT } RowKind;
+typedef enum { ROW_REPORT, ROW_EVENT, ROW_LIKE, ROW_UNLIKE, ROW_PAIR, ROW_KIND_COUNT } RowKind;
 
 typedef struct {
     RowKind kind;
     const char *check;   /* ROW_REPORT */
-    const char *pattern; /* of the message, or of the function's name */
+    const char *pattern; /* of the message, or of the function's name; ROW_PAIR: CLOSE */
+    const char *opening; /* ROW_PAIR */
     Meaning meaning;     /* ROW_REPORT */
-    RuleId rule;         /* ROW_LIKE, ROW_UNLIKE */
+    RuleId rule;         /* ROW_LIKE, ROW_UNLIKE, ROW_PAIR */
 } Row;
 
 typedef VECTOR(Row) Rows;
@@ -33,6 +34,7 @@ static const struct {
     [ROW_EVENT] = {"event", "MESSAGE", 1},
     [ROW_LIKE] = {"like", "RULE and NAME", 2},
     [ROW_UNLIKE] = {"unlike", "RULE and NAME", 2},
+    [ROW_PAIR] = {"pair", "RULE, OPEN and CLOSE", 3},
 };
 
 /* Fields are separated by one tab or more. A spreadsheet may have put quotes round one. */
@@ -117,10 +119,12 @@ static bool parse_row(const RuleSet *rules, const StringList *fields, Location a
     while (row->kind < ROW_KIND_COUNT && strcmp(field[0], row_forms[row->kind].name) != 0)
         row->kind++;
     if (row->kind == ROW_KIND_COUNT)
-        return error_at(error, at, "expected report, event, like or unlike, and then a tab");
+        return error_at(error, at, "expected report, event, like, unlike or pair, and then a tab");
     if (fields->count - 1 != row_forms[row->kind].field_count)
         return error_at(error, at, "expected %s after '%s', separated by tabs",
                         row_forms[row->kind].fields, field[0]);
+    if (row->kind == ROW_PAIR)
+        row->opening = field[2];
     if (row->kind != ROW_REPORT) {
         row->pattern = *vector_last(fields);
         return row->kind == ROW_EVENT || parse_rule(rules, field[1], at, &row->rule, error);
@@ -217,4 +221,15 @@ bool messages_resembles(const MessageTable *table, RuleId rule, const char *func
             pattern_match(row->pattern, function, NULL))
             return row->kind == ROW_LIKE;
     return false;
+}
+
+const char *messages_opener(const MessageTable *table, RuleId rule, const char *function) {
+    vector_each (row, &table->rows) {
+        const char *word =
+            row->kind == ROW_PAIR && row->rule == rule ? strstr(function, row->pattern) : NULL;
+        if (word)
+            return intern_format("%.*s%s%s", (int)(word - function), function, row->opening,
+                                 word + strlen(row->pattern));
+    }
+    return function;
 }

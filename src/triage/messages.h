@@ -50,3 +50,7 @@ bool messages_is_event(const MessageTable *table, const char *step);
 
 /* Whether, by its name, a function may belong to an API of the kind that `rule` tracks. */
 bool messages_resembles(const MessageTable *table, RuleId rule, const char *function);
+
+/* The name of the call that `function` closes, by its own name, which is interned; else that name.
+ */
+const char *messages_opener(const MessageTable *table, RuleId rule, const char *function);

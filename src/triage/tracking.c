@@ -29,14 +29,17 @@ static bool is_caused_by_calls(const Rule *rule, const char *error) {
 }
 
 /* An event of the rule, or a call that leads to one. */
-static bool is_tracked(const Tracking *tracking, const Function *function, const Instr *instr) {
+static bool leads_to_event(const Instrumented *code, RuleId rule, const Function *function,
+                           const Instr *instr) {
     if (instr->op == OP_FIRE)
-        return fire_rule(instr) == tracking->rule;
-    if (instr->op != OP_CALL)
-        return false;
-    SymbolId callee = ir_callee(function, instr);
-    RuleMask rules = callee == NO_ID ? 0 : tracking->survey->code->symbols[callee].reaches;
-    return (rules | instr->immediate) & rule_bit(tracking->rule);
+        return fire_rule(instr) == rule;
+    SymbolId callee = instr->op == OP_CALL ? ir_callee(function, instr) : NO_ID;
+    return callee != NO_ID && code->symbols[callee].reaches & ~instr->immediate & rule_bit(rule);
+}
+
+static bool is_tracked(const Tracking *tracking, const Function *function, const Instr *instr) {
+    return (instr->op == OP_CALL && instr->immediate & rule_bit(tracking->rule)) ||
+           leads_to_event(tracking->survey->code, tracking->rule, function, instr);
 }
 
 static const char *line_gap(const Tracking *tracking, Location line) {
@@ -95,7 +98,8 @@ static void find_untracked(const Tracking *tracking, SymbolId caller, UntrackedC
         const Symbol *symbol = ir_symbol(code->program, callee);
         if (!found->lookalike &&
             messages_resembles(tracking->table, tracking->rule, symbol->name) &&
-            has_effect(tracking->survey, callee))
+            has_effect(tracking->survey, callee) &&
+            !balance_is_paired(tracking->survey, tracking->table, tracking->rule, function, instr))
             found->lookalike = symbol->name;
         if (!found->opaque && !symbol->function)
             found->opaque = symbol->name;
@@ -205,7 +209,7 @@ bool tracking_has_earlier_event(const Survey *survey, const Site *site, RuleId r
 bool tracking_has_mixed_events(const Function *function, RuleId rule) {
     const Instr *first = NULL;
     vector_each (instr, &function->instrs) {
-        if (instr->op != OP_FIRE || fire_rule(instr) != rule)
+        if (!instr_is_event(instr, rule))
             continue;
         first = first ? first : instr;
         if (fire_event(instr) != fire_event(first))
