@@ -234,11 +234,12 @@ void checker_free(Checker *checker) {
 Task checker_task(const Instrumented *code, SymbolId entry, RuleId rule, bool strict) {
     const Symbol *symbol = ir_symbol(code->program, entry);
     bool is_main = !symbol->internal && strcmp(symbol->name, "main") == 0;
+    /* Functions that were left out may set the variables before they are read. */
     return (Task){.code = code,
                   .entry = entry,
                   .rule = rule,
                   .strict = strict || is_main,
-                  .program_start = is_main};
+                  .program_start = is_main && !code->program->partial};
 }
 
 Family checker_family_of(Checker *checker, const Function *function, const Instr *fire) {

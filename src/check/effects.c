@@ -1,5 +1,7 @@
 #include "check/effects.h"
 
+#include "check/weights.h"
+
 /* How many exported functions deep a wrapper's own event may lie. */
 enum { WRAPPER_DEPTH = 5 };
 
@@ -62,6 +64,24 @@ static Effect look_one_deeper(const Catalog *catalog, const Effects *known, Defi
     return effect;
 }
 
+static void mark_heavy(const Catalog *catalog, Effects *effects) {
+    Arena arena = {0};
+    GraphEdges edges = {0};
+    uint32_t *sizes = ARENA_ARRAY(&arena, uint32_t, effects->count);
+    for (DefinitionId id = 0; id < effects->count; id++) {
+        sizes[id] = catalog->entries.items[id].definition->size;
+        vector_each (callee, &effects->items[id].callees)
+            if (*callee != NO_ID)
+                vector_push(&edges, (GraphEdge){id, *callee});
+    }
+    Graph callees = graph_build(&arena, effects->count, &edges);
+    BitSet heavy = weights_find_heavy(&arena, &callees, sizes);
+    for (DefinitionId id = 0; id < effects->count; id++)
+        effects->items[id].heavy = bitset_has(heavy, id);
+    vector_free(&edges);
+    arena_free(&arena);
+}
+
 Effects effects_compute(const Catalog *catalog) {
     Effects effects = {0};
     for (UnitId unit = 0; unit < catalog->units.count; unit++)
@@ -77,6 +97,7 @@ Effects effects_compute(const Catalog *catalog) {
         effects_free(&effects);
         effects = next;
     }
+    mark_heavy(catalog, &effects);
     return effects;
 }
 

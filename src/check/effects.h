@@ -9,6 +9,7 @@ enum { PARTNER_DEPTH = 3 };
 typedef struct {
     IndexList callees; /* a DefinitionId or NO_ID for each of the definition's calls */
     uint8_t traits;
+    bool heavy;      /* see weights.h */
     Touches touched; /* by itself and by the wrappers that it calls */
     Touches wraps;   /* of those, the kinds that it only opens or only closes */
 } Effect;

@@ -5,9 +5,9 @@
 
 /* Sizes in instructions, of the units that a unit needs, directly or not. */
 enum {
-    SMALL_PROJECT = 300000, /* linked whole if that is all there is */
-    SMALL_PROGRAM = 600000, /* linked whole for a unit with `main` */
-    SMALL_CLOSURE = 5000,   /* linked whole in any project */
+    MIDSIZE_PROJECT = 600000, /* all of it; then a selection has the light callees too */
+    SMALL_PROGRAM = 12000,    /* linked whole in such a project, or for a unit with `main` */
+    SMALL_CLOSURE = 5000,     /* linked whole in any project */
 };
 
 typedef struct {
@@ -96,9 +96,34 @@ static bool take_everything(Planner *planner, uint64_t budget) {
     return planner->size <= budget;
 }
 
-static void take_selection(Planner *planner, const Effects *effects) {
+/* Adds the light functions that the host and the chosen ones call, at any remove. */
+static void choose_light_callees(const Planner *planner, const Effects *effects,
+                                 IndexList *chosen) {
+    const CatalogUnit *host = &planner->catalog->units.items[planner->host];
+    IndexList callers = {0};
+    Map seen = {0};
+    vector_assign(&callers, chosen);
+    for (DefinitionId id = host->first; id < host->end; id++)
+        vector_push(&callers, id);
+    while (callers.count) {
+        const Effect *caller = &effects->items[vector_pop(&callers)];
+        vector_each (callee, &caller->callees)
+            if (*callee != NO_ID && !effects->items[*callee].heavy && map_add(&seen, *callee)) {
+                vector_push(chosen, *callee);
+                vector_push(&callers, *callee);
+            }
+    }
+    vector_free(&callers);
+    map_free(&seen);
+}
+
+static void take_selection(Planner *planner, const Effects *effects, bool with_light_callees) {
     IndexList chosen = {0};
     uint32_t needed = selection_choose(planner->catalog, effects, planner->host, &chosen);
+    if (with_light_callees) {
+        choose_light_callees(planner, effects, &chosen);
+        needed = chosen.count;
+    }
     vector_each (id, &chosen) {
         const CatalogEntry *entry = &planner->catalog->entries.items[*id];
         if (resolve(planner, planner->host, entry->definition->name).chosen == *id)
@@ -129,7 +154,7 @@ static bool has_main(const UnitSummary *summary) {
 
 Imports imports_plan(const Catalog *catalog, const Effects *effects, bool is_whole_project,
                      UnitId unit) {
-    bool is_small = (is_whole_project && catalog->size <= SMALL_PROJECT) ||
+    bool is_small = (is_whole_project && catalog->size <= MIDSIZE_PROJECT) ||
                     has_main(catalog->units.items[unit].summary);
     Planner planner = planner_new(catalog, unit);
     take_stubs(&planner);
@@ -139,7 +164,7 @@ Imports imports_plan(const Catalog *catalog, const Effects *effects, bool is_who
         imports_free(&too_many);
         planner = planner_new(catalog, unit);
         take_stubs(&planner);
-        take_selection(&planner, effects);
+        take_selection(&planner, effects, is_small);
     }
     withdraw_overridden(&planner);
     Imports imports = planner_finish(&planner);

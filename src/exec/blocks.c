@@ -208,4 +208,11 @@ void blocks_clone_object(Engine *engine, State *state, TermId to, Address from) 
         cells_put(engine, state, *cell);
     }
     vector_free(&cells);
+    CellRange spans = spans_of(state, from.base);
+    VECTOR(Span) beneath = {0};
+    for (uint32_t i = spans.first; from.base && !from.index && !from.offset && i < spans.end; i++)
+        vector_push(&beneath, state->spans.items[i]);
+    vector_each (span, &beneath)
+        spans_put(state, (Span){to, span->source, span->offset, span->end, span->member});
+    vector_free(&beneath);
 }

@@ -3,6 +3,7 @@
 #include "exec/background.h"
 #include "exec/cells.h"
 #include "exec/machines.h"
+#include "exec/parking.h"
 
 #include <string.h>
 
@@ -267,6 +268,7 @@ static void sweep_marks(Engine *engine, State *state) {
 
 void collect_state(Run *run, State *state) {
     Engine *engine = run->engine;
+    parking_tidy(engine, state);
     collect_mark(run, state);
     if (engine->uses[EVENT_LOST])
         fire_lost(run, state, 0);

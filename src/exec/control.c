@@ -85,7 +85,14 @@ static uint32_t decide_branch(Run *run, State *state) {
         return !term_at(run->engine->terms, condition)->value;
     goal_note_test(run, condition);
     bool first = prefers_first(state_frame(state));
+    const TraceNode *before = state->trace;
     bool taken = path_split(run, state, condition, first ? RANGE_ONE : RANGE_ZERO) == first;
+    /* A hint may have made the choice beforehand, and doubts look for it here. */
+    if (run->dives_until && state->trace == before)
+        trace_add(run, state,
+                  (TraceNode){.kind = TRACE_FACT,
+                              .term = condition,
+                              .detail = taken ? RANGE_ONE : RANGE_ZERO});
     unify_equal_pointers(run, state);
     return !taken;
 }

@@ -23,6 +23,7 @@ static bool repeats_release(Engine *engine, const Alarm *alarm) {
 
 static const Doubt of_slice[] = {
     {guesses_idle_wrapper, doubts_correlated},
+    {guesses_silent_refusal, "a callee dropping the object without a word"},
     {guesses_second_initialisation, "a guarded initialisation running twice"},
     {guesses_in_an_import, "a function of another file that is seen only in part"},
     {answers_of_a_guard_differ, two_answers},
@@ -30,6 +31,7 @@ static const Doubt of_slice[] = {
     {pairs_skipped_taking, doubts_correlated},
     {guesses_go_too_deep, "states of data in several callees that may not occur together"},
     {pairs_span_two_loops, "two loops not visiting the same objects"},
+    {pairs_skipped_loop, "a loop not running at all"},
     {guesses_last_reference, "a reference being the last"},
     {guesses_two_names_are_one, "a search finding the very object that is held"},
     {guesses_unlisted_value, "a value being none of those that it is compared with"},

@@ -6,17 +6,6 @@
 
 enum { MOST_LEVELS_AND_GUESSES = 4, FEWEST_LISTED_VALUES = 3 };
 
-static bool tests_memory(Engine *engine, const TraceNode *node) {
-    if (!trace_is_choice(engine, node))
-        return false;
-    uint32_t count = 0;
-    const TermId *variables = solver_variables(&engine->solver, node->term, &count);
-    for (uint32_t i = 0; i < count; i++)
-        if (unknown_is(engine, variables[i], TAG_CONTENT))
-            return true;
-    return false;
-}
-
 static bool tests_only_parameters(Engine *engine, const TraceNode *node) {
     uint32_t count = 0;
     const TermId *variables = solver_variables(&engine->solver, node->term, &count);
@@ -39,7 +28,8 @@ bool guesses_go_too_deep(Engine *engine, const Alarm *alarm) {
     trace_each (node, alarm->trace) {
         ContextId context = engine_context_of(engine, node->site);
         if (engine_context_at(engine, context)->depth > engine_context_at(engine, holder)->depth &&
-            engine_common_context(engine, context, erring) == context && tests_memory(engine, node))
+            engine_common_context(engine, context, erring) == context &&
+            trace_guesses_memory(engine, node))
             count += map_add(&guessing, context);
     }
     map_free(&guessing);
@@ -89,11 +79,27 @@ bool guesses_idle_wrapper(Engine *engine, const Alarm *alarm) {
     return alarm->transition->event >= EVENT_FIRST_DECLARED && passed_a_taking(engine, alarm);
 }
 
+bool guesses_silent_refusal(Engine *engine, const Alarm *alarm) {
+    ContextId making = engine_context_of(engine, alarm->machine.origin);
+    trace_each (node, alarm->trace) {
+        if (alarm->transition->event != EVENT_LOST || trace_moves(node, &alarm->machine))
+            break;
+        ContextId context = engine_context_of(engine, node->site);
+        const Context *call = engine_context_at(engine, context);
+        if (engine_common_context(engine, context, making) != context &&
+            map_get(&engine->takes_back, map_pair(call->function, alarm->machine.member)) &&
+            !ir_instr(engine_function(engine, call->parent), call->call)->width &&
+            trace_guesses_memory(engine, node))
+            return true;
+    }
+    return false;
+}
+
 bool guesses_second_initialisation(Engine *engine, const Alarm *alarm) {
     Site store = engine_site_at(engine, alarm->site);
     bool guessed = false;
     trace_each (node, alarm->trace) {
-        guessed |= tests_memory(engine, node);
+        guessed |= trace_guesses_memory(engine, node);
         if (trace_moves(node, &alarm->machine))
             return guessed && alarm->transition->event == EVENT_LOST &&
                    node->event == EVENT_ESCAPE &&

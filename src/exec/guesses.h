@@ -11,6 +11,10 @@ bool guesses_go_too_deep(Engine *engine, const Alarm *alarm);
  * guessed that this time it would not. */
 bool guesses_idle_wrapper(Engine *engine, const Alarm *alarm);
 
+/* An object is lost because a callee that keeps or frees it on other paths has guessed that this
+ * time it would not, and has no result to say so. */
+bool guesses_silent_refusal(Engine *engine, const Alarm *alarm);
+
 /* In a large project, another file's function that moves the machine comes without most of what it
  * calls. A path that guesses its way through one is seldom real. */
 bool guesses_in_an_import(Engine *engine, const Alarm *alarm);

@@ -87,6 +87,9 @@ void machines_step(Run *run, State *state, Machine *machine, EventId event, Site
         machine->left = site;
     else if (machine_same(next, machine->start))
         placement_note_return(engine, machine, site);
+    if (machines_can_be_lost(engine, machine) &&
+        !machine_transition(engine->rule, next, EVENT_LOST))
+        placement_note_disposal(engine, machine, site);
     machine->now = next;
     machine->last = site;
     trace_add(run, state,

@@ -168,15 +168,19 @@ static uint32_t role_of(const Engine *engine, const Function *function, const In
            (map_get(&engine->takes_back, map_pair(callee, member)) ? GIVES_BACK : 0);
 }
 
-/* Adds to `roles`, by the position of each loop's head, what is done in that loop. */
+static bool loop_holds(const LoopOrder *order, BlockId head, BlockId block) {
+    return order->loop_end[head] != NO_ID && order->position[head] <= order->position[block] &&
+           order->position[block] <= order->loop_end[head];
+}
+
+/* Adds to `roles`, by each loop's head, what is done in that loop. */
 static void add_roles(const Engine *engine, const Function *function, const LoopOrder *order,
                       MemberId member, Map *roles) {
     for (ValueId at = function->leaf_count; at < function->instrs.count; at++) {
         uint32_t role = role_of(engine, function, ir_instr(function, at), member);
-        uint32_t position = role ? order->position[ir_block_of(function, at)] : 0;
+        BlockId block = role ? ir_block_of(function, at) : 0;
         for (BlockId head = 0; role && head < function->blocks.count; head++)
-            if (order->loop_end[head] != NO_ID && order->position[head] <= position &&
-                position <= order->loop_end[head])
+            if (loop_holds(order, head, block))
                 *map_at(roles, head) |= role;
     }
 }
@@ -187,10 +191,10 @@ static bool has_two_loops(const Engine *engine, ContextId context, const Machine
     LoopOrder order = loop_order_compute(&arena, function);
     Map roles = {0};
     add_roles(engine, function, &order, machine->member, &roles);
-    uint32_t taking = order.position[ir_block_of(function, lift(engine, machine->left, context))];
+    BlockId taking = ir_block_of(function, lift(engine, machine->left, context));
     bool takes = false, gives_back = false;
     for (BlockId head = 0; head < function->blocks.count; head++) {
-        bool holds_taking = order.position[head] <= taking && taking <= order.loop_end[head];
+        bool holds_taking = loop_holds(&order, head, taking);
         takes |= holds_taking && map_get(&roles, head) & TAKES;
         gives_back |= !holds_taking && map_get(&roles, head) == GIVES_BACK;
     }
@@ -207,4 +211,42 @@ bool pairs_span_two_loops(Engine *engine, const Alarm *alarm) {
         if (has_two_loops(engine, context, &alarm->machine))
             return true;
     return false;
+}
+
+static bool leaves_loop_of_disposal(const Engine *engine, const TraceNode *branch) {
+    Site at = engine_site_at(engine, branch->site);
+    const Function *function = engine_function(engine, at.context);
+    BlockId head = ir_block_of(function, at.value);
+    Arena arena = {0};
+    LoopOrder order = loop_order_compute(&arena, function);
+    bool disposes = false;
+    vector_each (site, &engine->disposals) {
+        ValueId disposal = lift(engine, *site, at.context);
+        disposes |= disposal != NO_ID && loop_holds(&order, head, ir_block_of(function, disposal));
+    }
+    bool leaves = !loop_holds(&order, head, ir_successor(function, head, branch->detail));
+    arena_free(&arena);
+    return disposes && leaves;
+}
+
+bool pairs_skipped_loop(Engine *engine, const Alarm *alarm) {
+    Map passes = {0};
+    VECTOR(const TraceNode *) guessed = {0};
+    trace_each (node, alarm->transition->event == EVENT_LOST ? alarm->trace : NULL) {
+        if (trace_moves(node, &alarm->machine) && node->site == alarm->machine.origin)
+            break;
+        if (node->kind != TRACE_BRANCH)
+            continue;
+        ++*map_at(&passes, node->site);
+        if (node->before && node->before->site == node->site &&
+            trace_guesses_memory(engine, node->before))
+            vector_push(&guessed, node);
+    }
+    bool skipped = false;
+    vector_each (branch, &guessed)
+        skipped = skipped || (map_get(&passes, (*branch)->site) == 1 &&
+                              leaves_loop_of_disposal(engine, *branch));
+    vector_free(&guessed);
+    map_free(&passes);
+    return skipped;
 }

@@ -36,6 +36,18 @@ void parking_end_all(State *state) {
     clear_marks(state, 0, MARK_HIDES_PARKED);
 }
 
+void parking_tidy(Engine *engine, State *state) {
+    for (uint32_t i = state->marks.count; i-- > 0;) {
+        Mark mark = state->marks.items[i];
+        if (!(mark.flags & MARK_HIDES_PARKED))
+            continue;
+        uint32_t width = term_width(engine->terms, mark.base);
+        if (range_within(engine->ranges, facts_range(&engine->logic, &state->facts, mark.base),
+                         range_between(engine->ranges, width, bits_sign(width), 0)))
+            parking_end(state, mark.base);
+    }
+}
+
 bool parking_concerns(Engine *engine, const State *state, TermId value) {
     TermId base = base_of(engine, value);
     vector_each (machine, &state->machines)
@@ -117,6 +129,7 @@ static void take_back(Engine *engine, State *state, const IndexList *loose) {
 void parking_drop_references(Run *run, State *state, const IndexList *values) {
     Engine *engine = run->engine;
     bool any = false;
+    parking_tidy(engine, state);
     vector_each (value, values)
         any |= parking_concerns(engine, state, *value);
     if (!any)

@@ -23,3 +23,5 @@ bool parking_concerns(Engine *engine, const State *state, TermId value);
 /* What `base` stands for has been handed on or released: it no longer hides a parked object. */
 void parking_end(State *state, TermId base);
 void parking_end_all(State *state);
+/* Nor does a value that is known to be null or negative. */
+void parking_tidy(Engine *engine, State *state);

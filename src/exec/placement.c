@@ -30,7 +30,9 @@ void placement_note_return(Engine *engine, const Machine *machine, SiteId site) 
     }
 }
 
-void placement_note_stand_in(Engine *engine, const Machine *machine, SiteId site) {
+void placement_note_disposal(Engine *engine, const Machine *machine, SiteId site) {
+    if (map_add(&engine->mentioned, map_pair(DISPOSAL_MENTION, site)))
+        vector_push(&engine->disposals, site);
     ContextId back = engine_context_of(engine, site);
     ContextId both = engine_common_context(engine, engine_context_of(engine, machine->left), back);
     for (; both != NO_ID && back != both; back = engine_context_at(engine, back)->parent)

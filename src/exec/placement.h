@@ -7,8 +7,8 @@
  * an object themselves, and which hand it to their caller. */
 void placement_note_return(Engine *engine, const Machine *machine, SiteId site);
 
-/* At `site`, an object is given back that may be this machine's. */
-void placement_note_stand_in(Engine *engine, const Machine *machine, SiteId site);
+/* At `site`, the machine's object is disposed of, or one is given back that may be the same. */
+void placement_note_disposal(Engine *engine, const Machine *machine, SiteId site);
 
 /* Whether some caller was seen to give back what `function` took, or to take what it gave back. */
 bool placement_is_relied_on(const Engine *engine, SymbolId function);

@@ -61,7 +61,7 @@ void plausible_release(Run *run, State *state, const Machine *machine, EventId e
         if (other == machine || other->start.state || !machine_same(other->now, held) ||
             !may_be_one(engine, machine, other))
             continue;
-        placement_note_stand_in(engine, other, here);
+        placement_note_disposal(engine, other, here);
         if (!state->doubt && run->mode == SEARCH_EXACT)
             state->doubt = engine_doubt(engine, here, "two objects that may be one");
     }
@@ -69,13 +69,14 @@ void plausible_release(Run *run, State *state, const Machine *machine, EventId e
 
 void plausible_coincidence(Run *run, State *state, TermId same) {
     Engine *engine = run->engine;
-    uint32_t count = 0, from_memory = 0;
+    uint32_t count = 0, unrelated = 0;
     const TermId *variables = solver_variables(&engine->solver, same, &count);
     for (uint32_t i = 0; i < count; i++)
-        from_memory += unknown_is(engine, variables[i], TAG_CONTENT);
-    if (from_memory > 1 && !state->doubt)
+        unrelated += unknown_is(engine, variables[i], TAG_CONTENT) ||
+                     unknown_is(engine, variables[i], TAG_RESULT);
+    if (unrelated > 1 && !state->doubt)
         state->doubt =
-            engine_doubt(engine, engine_here(engine, state), "two indices in memory being equal");
+            engine_doubt(engine, engine_here(engine, state), "two unrelated indices being equal");
 }
 
 void plausible_sign(Run *run, State *state, TermId term, const Facts *before) {

@@ -16,7 +16,7 @@ bool plausible_nobody_gives_back(Engine *engine, const Machine *kept);
 void plausible_release(Run *run, State *state, const Machine *machine, EventId event);
 
 /* To be called when two keys are one because their indices are. Indices from different places in
- * memory are seldom free to agree. */
+ * memory, or from different calls, are seldom free to agree. */
 void plausible_coincidence(Run *run, State *state, TermId same);
 
 /* To be called when a split has narrowed `term`, which was in `before`. A callee that passes on any

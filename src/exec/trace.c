@@ -1,5 +1,7 @@
 #include "exec/trace.h"
 
+#include "exec/unknowns.h"
+
 void trace_add(Run *run, State *state, TraceNode node) {
     if (run->mode == SEARCH_MERGING)
         return;
@@ -16,4 +18,15 @@ bool trace_facts(Engine *engine, const TraceNode *trace, Facts *facts) {
             !facts_assume(&engine->logic, facts, node->term, node->detail))
             return false;
     return true;
+}
+
+bool trace_guesses_memory(Engine *engine, const TraceNode *node) {
+    if (!trace_is_choice(engine, node))
+        return false;
+    uint32_t count = 0;
+    const TermId *variables = solver_variables(&engine->solver, node->term, &count);
+    for (uint32_t i = 0; i < count; i++)
+        if (unknown_is(engine, variables[i], TAG_CONTENT))
+            return true;
+    return false;
 }

@@ -39,6 +39,9 @@ static inline bool trace_is_choice(const Engine *engine, const TraceNode *node) 
            op_kind(engine_instr(engine, node->site)->op) == OP_KIND_EXIT;
 }
 
+/* Whether it is such a choice, and about what memory held. */
+bool trace_guesses_memory(Engine *engine, const TraceNode *node);
+
 /* Fills in the link and, unless it is given, the site. A merging search keeps no history. */
 void trace_add(Run *run, State *state, TraceNode node);
 

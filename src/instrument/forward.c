@@ -41,16 +41,19 @@ static bool signature_of_call(const Program *program, SymbolId callee, Signature
     return false;
 }
 
-/* A declaration has no type in the IR, so the pattern is all that there is to go by. */
-static void signature_of_pattern(const Program *program, const Pattern *pattern,
-                                 Signature *signature) {
+/* A declaration has no type in the IR, so its patterns are all that there is to go by. */
+static void signature_of_patterns(const Program *program, const PatternList *patterns,
+                                  Signature *signature) {
     Instr pointer = {.flags = INSTR_POINTER, .width = program->pointer_width};
     Instr integer = {.width = INT_WIDTH};
-    for (uint32_t i = 0; i < pattern->shape.count; i++)
-        vector_push(&signature->parameters,
-                    argument_in(pattern->shape.integers, i) ? integer : pointer);
-    if (!pattern->shape.no_result)
-        signature->result = pattern->key == KEY_RESULT && !pattern->key_is_int ? pointer : integer;
+    const Shape *shape = &(*vector_last(patterns))->shape;
+    for (uint32_t i = 0; i < shape->count; i++)
+        vector_push(&signature->parameters, argument_in(shape->integers, i) ? integer : pointer);
+    if (!shape->no_result)
+        signature->result = integer;
+    vector_each (pattern, patterns)
+        if ((*pattern)->key == KEY_RESULT && !(*pattern)->key_is_int)
+            signature->result = pointer;
 }
 
 static void append(Function *function, Instr instr, Op op, uint64_t immediate) {
@@ -89,13 +92,13 @@ static Function *build_forwarder(const Program *program, SymbolId target,
     return function;
 }
 
-static SymbolId add_forwarder(Program *program, SymbolId target, const Pattern *pattern) {
+static SymbolId add_forwarder(Program *program, SymbolId target, const PatternList *patterns) {
     const Symbol *symbol = ir_symbol(program, target);
     Signature signature = {0};
     if (symbol->function)
         signature_of_body(symbol->function, &signature);
     else if (!signature_of_call(program, target, &signature))
-        signature_of_pattern(program, pattern, &signature);
+        signature_of_patterns(program, patterns, &signature);
     Symbol forwarder = {.name = intern_format("%s.forward", symbol->name),
                         .spelling = symbol->spelling,
                         .is_function = true,
@@ -132,7 +135,7 @@ void forward_taken_addresses(Program *program, const Matcher *matcher, RuleMask 
             continue;
         matcher_for_symbol(matcher, id, selected, &found);
         if (found.count)
-            map_put(&forwarders, id, add_forwarder(program, id, *vector_last(&found)));
+            map_put(&forwarders, id, add_forwarder(program, id, &found));
     }
     for (SymbolId id = 0; id < matcher->count && program->symbols.count > matcher->count; id++) {
         const Symbol *symbol = ir_symbol(program, id);

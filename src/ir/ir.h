@@ -122,7 +122,7 @@ typedef struct {
 typedef struct {
     uint32_t pointer_width; /* in bits */
     bool big_endian;
-    bool partial; /* it imports only a selection of what it calls in a large project; not stored */
+    bool partial; /* it imports only a selection of what it calls; not stored */
     VECTOR(Symbol) symbols;
 } Program;
 

@@ -93,6 +93,17 @@ class SmallPrograms(AssayTest):
                             "--stub", "stub.c")
         self.assertEqual(verdicts(result), {"f": "bug"})
 
+    def test_a_middling_project_lends_its_light_functions(self):
+        result = self.check({
+            "library.c": "int light(void) { return 0; }\n"
+                         "int heavy(volatile int *p) {" + "*p += *p;" * 4000 + "return 0; }",
+            "user.c": MEMORY + """
+                int light(void), heavy(volatile int *);
+                void known(void) { void *p = malloc(1); if (!light()) free(p); }
+                void unknown(int *q) { void *p = malloc(1); heavy(q); free(p); }"""})
+        self.assertEqual(verdicts(result), {"known": "proved", "unknown": "proved"})
+        self.assertIn("heavy", self.assay("check", "--explain", "unknown").stdout)
+
 
 class LargePrograms(AssayTest):
     """With more files than are worth compiling for context, a project counts as large."""
