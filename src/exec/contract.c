@@ -230,6 +230,8 @@ static void judge_exit(Run *run, State *state, TermId result, SiteId site) {
         Exit exit = {alarm_of(engine, state, machine, site),
                      result_range(run, state, result, machine),
                      result && blends_a_failure(engine, result), owes_nothing, state->told};
+        exit.alarm.returns_null = exit.result == RANGE_ZERO &&
+                                  returned_value(engine_function(engine, 0))->flags & INSTR_POINTER;
         if (exit.alarm.transition)
             exit.alarm.hints = directed_hints(run, state);
         if (!owes_nothing)

@@ -12,6 +12,7 @@ typedef struct {
 
 const char doubts_correlated[] = "two conditions that may go together";
 static const char two_answers[] = "one question getting two answers";
+static const char not_giving[] = "unseen code not giving the object back";
 static const char not_taking[] = "unseen code not taking the object in between";
 
 /* The same statement releases twice what the caller was taken to hold. */
@@ -40,7 +41,9 @@ static const Doubt of_slice[] = {
     {NULL, NULL}};
 
 static const Doubt of_whole_path[] = {
-    {unseen_may_give_back, "unseen code not giving the object back"},
+    {unseen_may_give_back, not_giving},
+    {unseen_may_drop_outer_hold, not_giving},
+    {unseen_may_set_result, "unseen code not changing a member of what it is given"},
     {unseen_may_take, not_taking},
     {unseen_may_change_hold, "unseen code not changing how the object is held"},
     {NULL, NULL}};

@@ -137,7 +137,7 @@ void run_give_up(Run *run, const State *state, const char *reason) {
         run->gap = reason;
         run->gap_site = engine_here(run->engine, state);
     }
-    run->stopped |= run->mode == SEARCH_MERGING;
+    run->stopped |= run->mode == SEARCH_MERGING && !run->explores;
 }
 
 void run_doubt(Run *run, State *state) {

@@ -57,7 +57,7 @@ typedef struct Engine {
     Ranges *ranges;
     Solver solver;
     uint64_t steps, paths;
-    int64_t deadline; /* in seconds of the monotonic clock; 0: none */
+    double deadline; /* by clock_wall; 0: none */
     uint32_t clock_checks;
     bool out_of_time;
 
@@ -109,9 +109,10 @@ typedef struct {
     const TraceNode *trace;
     SiteId doubt;
     const TraceNode *assumed; /* the witness that a replayed path started from */
-    Facts hints;    /* merging: what the state knew of the inputs; in the engine's arena */
-    bool guessed;   /* two vague keys were taken to be one */
-    bool contested; /* callers that rely on this behaviour would excuse it */
+    Facts hints;       /* merging: what the state knew of the inputs; in the engine's arena */
+    bool guessed;      /* two vague keys were taken to be one */
+    bool returns_null; /* at the entry's return */
+    bool contested;    /* callers that rely on this behaviour would excuse it */
 } Alarm;
 
 struct Run {
@@ -120,6 +121,7 @@ struct Run {
     const Slice *slice;
     uint32_t variants; /* merging: how many states with like machines stay apart at a join */
     bool thorough;     /* merging: ask the solver at branches */
+    bool explores; /* merging: nothing is to be proved, so a path that is given up stops no other */
     bool strict;
     bool has_results; /* the slice has what the entry returns */
     uint64_t work_limit;

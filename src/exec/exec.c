@@ -1,6 +1,7 @@
 #include "exec/exec.h"
 
 #include "base/alloc.h"
+#include "base/clock.h"
 #include "exec/contract.h"
 #include "exec/directed.h"
 #include "exec/exact.h"
@@ -13,7 +14,6 @@
 #include "exec/witness.h"
 
 #include <inttypes.h>
-#include <time.h>
 
 /* Budgets, in steps. Each grows by the given amount for every instruction of the slice. */
 enum {
@@ -42,6 +42,7 @@ typedef struct {
     Engine engine;
     const Slice *slice;
     Evidence evidence;
+    bool explores;
 } Check;
 
 Executor *executor_new(ExecOptions options) {
@@ -78,9 +79,8 @@ static void check_begin(Check *check, Executor *executor, const Task *task, cons
     engine_init(&check->engine, &executor->cache, task);
     uint64_t units = (uint64_t)check->engine.solver.units * executor->options.effort;
     check->engine.solver.units = units < UINT32_MAX ? (uint32_t)units : UINT32_MAX;
-    struct timespec now;
-    if (executor->options.seconds && clock_gettime(CLOCK_MONOTONIC, &now) == 0)
-        check->engine.deadline = now.tv_sec + executor->options.seconds + 1;
+    if (executor->options.seconds)
+        check->engine.deadline = clock_wall() + executor->options.seconds;
     check->evidence.engine = &check->engine;
     check->evidence.replay_work = (uint64_t)REPLAY_WORK * executor->options.effort;
 }
@@ -152,6 +152,7 @@ static bool weigh(Check *check, const Run *run, const char *name) {
 static bool merge(Check *check, bool thorough, bool has_results, uint64_t work) {
     Run run = run_new(check, SEARCH_MERGING, has_results);
     run.thorough = thorough;
+    run.explores = check->explores;
     run.variants = thorough ? THOROUGH_VARIANTS : 1;
     run.work_limit = limit_after(check, work, thorough ? 0 : MERGING_WORK_EACH);
     run.summaries = summaries_new();
@@ -190,7 +191,8 @@ static void search_further(Check *check, bool results) {
     bool settled = search_exactly(check, &exact, FIRST_EXACT_WORK);
     if (!settled)
         settled = search_directed(check, &exact);
-    if (!settled && (wants_all || (may_refine && !evidence->confirmed.count)))
+    if (!settled &&
+        (wants_all ? merging_work < REFINABLE_WORK : may_refine && !evidence->confirmed.count))
         settled = merge(check, true, results, THOROUGH_WORK + (merging_work * THOROUGH_VARIANTS));
     if (!settled && (wants_all || !(evidence->confirmed.count || evidence->unproven.count) ||
                      evidence_awaits_more(evidence)))
@@ -233,6 +235,7 @@ Outcome exec_decide(Executor *executor, const Task *task, const Slice *slice) {
 bool exec_relies_on(Executor *executor, const Task *task, const Slice *slice, SymbolId callee) {
     Check check;
     check_begin(&check, executor, task, slice);
+    check.explores = true;
     merge(&check, false, true, MERGING_WORK);
     bool relies = placement_is_relied_on(&check.engine, callee);
     Outcome outcome = check_end(&check);

@@ -35,7 +35,8 @@ bool guesses_go_too_deep(Engine *engine, const Alarm *alarm) {
     map_free(&guessing);
     uint32_t depth =
         engine_context_at(engine, erring)->depth - engine_context_at(engine, holder)->depth;
-    return count && depth + count + recursive > MOST_LEVELS_AND_GUESSES;
+    bool is_nested = count > 1 && engine->uses[EVENT_RETURN];
+    return count && depth + count + recursive + is_nested > MOST_LEVELS_AND_GUESSES;
 }
 
 /* Since the machine's last event, the path called a function that has one of these `roles` for its
@@ -169,16 +170,31 @@ static bool has_loop(const Function *function) {
     return found;
 }
 
-/* Whether the key of the event at `site` is reached from the result of a function with a loop. */
+static const Function *body_called(const Engine *engine, const Function *caller,
+                                   const Instr *instr) {
+    SymbolId callee = instr->op == OP_CALL ? ir_callee(caller, instr) : NO_ID;
+    return callee == NO_ID ? NULL : ir_symbol(engine->program, callee)->function;
+}
+
+/* It has a loop, or gets a pointer from a function that has one. */
+static bool searches(const Engine *engine, const Function *function) {
+    vector_each (instr, &function->instrs) {
+        const Function *body = body_called(engine, function, instr);
+        if (body && instr->flags & INSTR_POINTER && has_loop(body))
+            return true;
+    }
+    return has_loop(function);
+}
+
+/* Whether the key of the event at `site` is reached from the result of a search. */
 static bool is_looked_up(const Engine *engine, SiteId site) {
     const Function *function = engine_function(engine, engine_context_of(engine, site));
     const Instr *instr = engine_instr(engine, site);
     do
         instr = ir_instr(function, ir_operand(function, instr, 0));
     while (instr->op == OP_OFFSET || instr->op == OP_LOAD);
-    SymbolId callee = instr->op == OP_CALL ? ir_callee(function, instr) : NO_ID;
-    const Function *body = callee == NO_ID ? NULL : ir_symbol(engine->program, callee)->function;
-    return body && has_loop(body);
+    const Function *body = body_called(engine, function, instr);
+    return body && searches(engine, body);
 }
 
 static bool was_compared_in_a_search(Engine *engine, const Alarm *alarm) {
@@ -204,8 +220,11 @@ bool guesses_two_names_are_one(Engine *engine, const Alarm *alarm) {
         return false;
     ContextId both = engine_common_context(engine, engine_context_of(engine, first),
                                            engine_context_of(engine, second));
-    if (placement_spell(engine, first, engine_instr(engine, first)->expr, both) ==
-        placement_spell(engine, second, engine_instr(engine, second)->expr, both))
+    bool searches_again = engine_instr(engine, first) == engine_instr(engine, second) &&
+                          engine_context_of(engine, first) != 0;
+    if (!searches_again &&
+        placement_spell(engine, first, engine_instr(engine, first)->expr, both) ==
+            placement_spell(engine, second, engine_instr(engine, second)->expr, both))
         return false;
     return is_looked_up(engine, first) || is_looked_up(engine, second) ||
            was_compared_in_a_search(engine, alarm);

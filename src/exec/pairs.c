@@ -93,7 +93,7 @@ static bool tests_flag(const Function *function, const Instr *instr) {
     } while (instr->op == OP_ZEXT || instr->op == OP_SEXT ||
              ((instr->op == OP_EQ || instr->op == OP_NE || instr->op == OP_AND) &&
               is_constant(function, instr, 1)));
-    return masked && instr->op == OP_PARAMETER;
+    return masked && (instr->op == OP_PARAMETER || instr->op == OP_LOAD);
 }
 
 static bool is_guarded_by_flag(const Function *function, ValueId value) {

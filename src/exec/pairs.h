@@ -9,7 +9,7 @@
  * have chosen two correlated conditions differently. */
 bool pairs_always_gives_back(Engine *engine, const Machine *balanced, SiteId release);
 
-/* Whether the path has skipped an event like `release` by a bit of a parameter, and no such bit
+/* Whether the path has skipped an event like `release` by a bit of a word, and no such bit
  * guards the taking. Such a flag is how a caller asks to keep the object. */
 bool pairs_kept_on_request(Engine *engine, const Alarm *kept, SiteId release);
 

@@ -90,8 +90,8 @@ void plausible_sign(Run *run, State *state, TermId term, const Facts *before) {
     Term node = *term_at(engine->terms, result);
     if (node.width < 32 || node.width > 64 || node.flags & TERM_POINTER ||
         facts_find(before, result) != range_complement(engine->ranges, node.width, RANGE_ZERO) ||
-        facts_find(&state->facts, result) !=
-            range_between(engine->ranges, node.width, 1, bits_sign(node.width) - 1))
+        !range_within(engine->ranges, facts_find(&state->facts, result),
+                      range_between(engine->ranges, node.width, 1, bits_sign(node.width) - 1)))
         return;
     for (const TraceNode *test = state->trace; test; test = test->before) {
         if (test->kind != TRACE_FACT)

@@ -1,5 +1,6 @@
 #include "exec/step.h"
 
+#include "base/clock.h"
 #include "exec/access.h"
 #include "exec/call.h"
 #include "exec/cells.h"
@@ -10,8 +11,6 @@
 #include "exec/path.h"
 #include "exec/values.h"
 #include "ir/spell.h"
-
-#include <time.h>
 
 enum { CHECKS_PER_CLOCK_READING = 256 };
 
@@ -32,9 +31,8 @@ State *step_start(Run *run) {
 
 bool step_may_go_on(Run *run, const State *state) {
     Engine *engine = run->engine;
-    struct timespec now;
     if (engine->deadline && ++engine->clock_checks % CHECKS_PER_CLOCK_READING == 0 &&
-        clock_gettime(CLOCK_MONOTONIC, &now) == 0 && now.tv_sec >= engine->deadline)
+        clock_wall() >= engine->deadline)
         engine->out_of_time = true;
     if (!run->stopped && !run->out_of_budget &&
         (engine->out_of_time || engine_work(engine) > run->work_limit)) {

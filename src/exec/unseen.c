@@ -90,6 +90,43 @@ bool unseen_may_change_hold(Engine *engine, const Alarm *alarm) {
     return false;
 }
 
+bool unseen_may_drop_outer_hold(Engine *engine, const Alarm *alarm) {
+    if (alarm->transition->event != EVENT_RETURN ||
+        unknown_symbol(engine, machines_base(engine, &alarm->machine)))
+        return false;
+    enum { RELEASE, INNER_TAKING, UNSEEN_CALL } wanted = RELEASE;
+    trace_each (node, alarm->trace) {
+        if (wanted == UNSEEN_CALL && node->kind == TRACE_UNSEEN)
+            return true;
+        if (!trace_moves(node, &alarm->machine))
+            continue;
+        bool releases = machine_implied_start(engine->rule, node->event).state;
+        if (node->site == alarm->machine.left || (wanted == RELEASE && !releases))
+            break;
+        wanted = releases ? INNER_TAKING : UNSEEN_CALL;
+    }
+    return false;
+}
+
+static bool loads_pointer_there(const Engine *engine, SiteId site) {
+    const Function *function = engine_function(engine, engine_context_of(engine, site));
+    vector_each (instr, &function->instrs)
+        if (instr->op == OP_LOAD && instr->flags & INSTR_POINTER && instr->member &&
+            instr->location.line == engine_instr(engine, site)->location.line)
+            return true;
+    return false;
+}
+
+bool unseen_may_set_result(Engine *engine, const Alarm *alarm) {
+    trace_each (node, alarm->returns_null ? alarm->trace : NULL) {
+        if (trace_moves(node, &alarm->machine))
+            break;
+        if (gives_holder(engine, node, &alarm->machine))
+            return loads_pointer_there(engine, alarm->site);
+    }
+    return false;
+}
+
 static bool tests_loaded_pointer(Engine *engine, const TraceNode *node) {
     const Function *function = engine_function(engine, engine_context_of(engine, node->site));
     const Instr *instr = engine_instr(engine, node->site);

@@ -16,5 +16,13 @@ bool unseen_may_give_back(Engine *engine, const Alarm *alarm);
  * has chosen that release by its result. */
 bool unseen_may_change_hold(Engine *engine, const Alarm *alarm);
 
+/* A hold was nested after an unknown function ran, and released once: that function has more likely
+ * dropped the first. */
+bool unseen_may_drop_outer_hold(Engine *engine, const Alarm *alarm);
+
+/* The entry fails by returning a member that is still null, though an unknown function was given
+ * the object. */
+bool unseen_may_set_result(Engine *engine, const Alarm *alarm);
+
 /* A function stores an unknown pointer without a test, and a callee then finds it to be null. */
 bool unseen_result_is_null(Engine *engine, const Alarm *alarm);

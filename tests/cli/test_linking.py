@@ -100,7 +100,7 @@ class SmallPrograms(AssayTest):
             "user.c": MEMORY + """
                 int light(void), heavy(volatile int *);
                 void known(void) { void *p = malloc(1); if (!light()) free(p); }
-                void unknown(int *q) { void *p = malloc(1); heavy(q); free(p); }"""})
+                void unknown(int *q) { void *p = malloc(1); if (heavy(q)) free(p); else free(p); }"""})
         self.assertEqual(verdicts(result), {"known": "proved", "unknown": "proved"})
         self.assertIn("heavy", self.assay("check", "--explain", "unknown").stdout)
 
