@@ -62,3 +62,32 @@ bool answers_of_a_function_differ(Engine *engine, const Alarm *alarm) {
     vector_free(&facts);
     return differ;
 }
+
+/* The variable that the first argument of the running function points into, or NO_ID. */
+static SymbolId variable_given(const Engine *engine, ContextId context) {
+    const Context *call = engine_context_at(engine, context);
+    const Function *caller = call->parent == NO_ID ? NULL : engine_function(engine, call->parent);
+    if (!caller || ir_instr(caller, call->call)->operand_count < 2)
+        return NO_ID;
+    Family named =
+        task_variable_family(caller, ir_operand(caller, ir_instr(caller, call->call), 1));
+    return named ? (SymbolId)named : NO_ID;
+}
+
+bool answers_of_assembly_differ(Engine *engine, const Alarm *alarm) {
+    Map ways = {0};
+    bool differ = false;
+    trace_each (node, alarm->trace) {
+        const Instr *instr = engine_instr(engine, node->site);
+        SymbolId variable = node->kind == TRACE_BRANCH && instr->op == OP_CHOOSE
+                                ? variable_given(engine, engine_context_of(engine, node->site))
+                                : NO_ID;
+        if (variable == NO_ID)
+            continue;
+        uint64_t *way = map_at(&ways, hash_mix(map_pointer(instr), variable));
+        differ |= *way && *way != node->detail + 1;
+        *way = node->detail + 1;
+    }
+    map_free(&ways);
+    return differ;
+}

@@ -22,12 +22,19 @@ static bool repeats_release(Engine *engine, const Alarm *alarm) {
            alarm->machine.last == alarm->site && !alarm->contested;
 }
 
+static bool is_mistaken(Engine *engine, const Alarm *alarm) {
+    (void)engine;
+    return alarm->machine.mistaken;
+}
+
 static const Doubt of_slice[] = {
+    {is_mistaken, "two objects that may be one"},
     {guesses_idle_wrapper, doubts_correlated},
     {guesses_silent_refusal, "a callee dropping the object without a word"},
     {guesses_second_initialisation, "a guarded initialisation running twice"},
     {guesses_in_an_import, "a function of another file that is seen only in part"},
     {answers_of_a_guard_differ, two_answers},
+    {answers_of_assembly_differ, two_answers},
     {repeats_release, not_taking},
     {pairs_skipped_taking, doubts_correlated},
     {guesses_go_too_deep, "states of data in several callees that may not occur together"},

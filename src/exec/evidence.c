@@ -4,6 +4,7 @@
 #include "exec/doubts.h"
 #include "exec/placement.h"
 #include "exec/replay.h"
+#include "exec/stale.h"
 #include "exec/witness.h"
 
 enum { MOST_TRIES = 4, MOST_FINDINGS = 16, MOST_SUSPECTS = 64 };
@@ -91,7 +92,11 @@ static void confirm(Evidence *evidence, const Run *run, const Alarm *heard) {
     ReplayResult replay = run->slice ? replay_witness(run, evidence->replay_work, &confirmed.alarm)
                                      : REPLAY_CONFIRMED;
     evidence->refuted |= replay == REPLAY_REFUTED;
-    SiteId doubt = doubts_about_whole_path(evidence->engine, &confirmed.alarm);
+    SiteId doubt = replay == REPLAY_STALE
+                       ? engine_doubt(evidence->engine, heard->site, stale_reason)
+                       : doubts_about_whole_path(evidence->engine, &confirmed.alarm);
+    /* Other paths to this error read the same reference, if perhaps by another name. */
+    *tries = replay == REPLAY_STALE ? MOST_TRIES : *tries;
     if (doubt) {
         confirmed.alarm.doubt = doubt;
         add_suspect(&evidence->unproven, &confirmed.alarm);

@@ -122,9 +122,13 @@ bool guesses_in_an_import(Engine *engine, const Alarm *alarm) {
         return false;
     Map moving = {0};
     add_imported_contexts(engine, alarm->site, &moving);
-    trace_each (node, alarm->trace)
-        if (trace_moves(node, &alarm->machine))
-            add_imported_contexts(engine, node->site, &moving);
+    trace_each (node, alarm->trace) {
+        if (!trace_moves(node, &alarm->machine))
+            continue;
+        add_imported_contexts(engine, node->site, &moving);
+        if (node->site == alarm->machine.left && alarm->machine.now.state)
+            break;
+    }
     bool guesses = false;
     trace_each (node, alarm->trace)
         guesses |= trace_is_choice(engine, node) &&

@@ -6,6 +6,7 @@
 #include "exec/path.h"
 #include "exec/placement.h"
 #include "exec/plausible.h"
+#include "exec/stale.h"
 #include "exec/summary.h"
 #include "exec/trace.h"
 
@@ -52,8 +53,7 @@ void machines_raise(Run *run, const State *state, Alarm alarm) {
         state_marks(state, machines_base(run->engine, &alarm.machine)) & MARK_MERGED)
         alarm.machine.unsure = true;
     if (alarm.machine.unsure)
-        alarm.doubt = engine_doubt(run->engine, alarm.site,
-                                   "a reference that a call or an aliased store may have changed");
+        alarm.doubt = engine_doubt(run->engine, alarm.site, stale_reason);
     run->on_alarm(run, &alarm);
 }
 

@@ -5,6 +5,7 @@
 #include "exec/collect.h"
 #include "exec/machines.h"
 #include "exec/parking.h"
+#include "exec/placement.h"
 #include "exec/trace.h"
 
 static bool is_made(const Engine *engine, TermId base) {
@@ -62,10 +63,16 @@ bool ownership_escape(Run *run, State *state, TermId value) {
     return escape(run, state, value, false) || machines_signature(run->engine, state) != before;
 }
 
+/* An address that was computed from narrower integers, which no object of the path's can have. */
+static bool is_plain_number(const Engine *engine, TermId base) {
+    return (term_is(engine->terms, base, TERM_SEXT) || term_is(engine->terms, base, TERM_ZEXT)) &&
+           !term_has(engine->terms, base, TERM_DOUBTFUL);
+}
+
 static bool is_shared(Engine *engine, const State *state, TermId base) {
     if (is_made(engine, base))
         return state_marks(state, base) & MARK_SURELY_ESCAPED;
-    if (!address_is_vague(engine, base))
+    if (!address_is_vague(engine, base) || is_plain_number(engine, base))
         return true;
     vector_each (mark, &state->marks)
         if ((mark->flags & (MARK_BLURRED | MARK_SURELY_ESCAPED)) == MARK_BLURRED &&
@@ -78,6 +85,7 @@ void ownership_stored(Run *run, State *state, TermId base, TermId old, TermId va
     Engine *engine = run->engine;
     if (address_is_created(engine, value) && state_instr(state)->expr)
         trace_add(run, state, (TraceNode){.kind = TRACE_BIND, .term = value});
+    placement_note_store(engine, state, value);
     if (old == value || !is_shared(engine, state, base))
         return;
     if (!term_is(engine->terms, value, TERM_CONSTANT))

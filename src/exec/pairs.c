@@ -93,7 +93,9 @@ static bool tests_flag(const Function *function, const Instr *instr) {
     } while (instr->op == OP_ZEXT || instr->op == OP_SEXT ||
              ((instr->op == OP_EQ || instr->op == OP_NE || instr->op == OP_AND) &&
               is_constant(function, instr, 1)));
-    return masked && (instr->op == OP_PARAMETER || instr->op == OP_LOAD);
+    bool tests_bit =
+        instr->op == OP_CALL && instr->operand_count == 3 && is_constant(function, instr, 1);
+    return tests_bit || (masked && (instr->op == OP_PARAMETER || instr->op == OP_LOAD));
 }
 
 static bool is_guarded_by_flag(const Function *function, ValueId value) {
@@ -239,7 +241,7 @@ bool pairs_skipped_loop(Engine *engine, const Alarm *alarm) {
             continue;
         ++*map_at(&passes, node->site);
         if (node->before && node->before->site == node->site &&
-            trace_guesses_memory(engine, node->before))
+            trace_is_choice(engine, node->before))
             vector_push(&guessed, node);
     }
     bool skipped = false;

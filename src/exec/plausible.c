@@ -42,16 +42,25 @@ bool plausible_nobody_gives_back(Engine *engine, const Machine *kept) {
     return *known == 2;
 }
 
+static bool is_whole_variable(const Engine *engine, const Machine *machine) {
+    const Function *function = engine_function(engine, engine_context_of(engine, machine->origin));
+    const Instr *fire = engine_instr(engine, machine->origin);
+    return !machine->member && fire->op == OP_FIRE &&
+           ir_instr(function, ir_operand(function, fire, FIRE_KEY))->op == OP_ADDRESS;
+}
+
 static bool may_be_one(Engine *engine, const Machine *a, const Machine *b) {
     Address x = address_of(engine, a->key), y = address_of(engine, b->key);
     if (x.base != y.base && term_is(engine->terms, x.base, TERM_OBJECT) &&
         term_is(engine->terms, y.base, TERM_OBJECT))
         return false;
+    if (a->member != b->member && (is_whole_variable(engine, a) || is_whole_variable(engine, b)))
+        return false;
     return a->member == b->member || (members_may_overlap(a->member, b->member) &&
                                       (x.offset == y.offset || x.index || y.index));
 }
 
-void plausible_release(Run *run, State *state, const Machine *machine, EventId event) {
+void plausible_release(Run *run, State *state, Machine *machine, EventId event) {
     Engine *engine = run->engine;
     MachineState held = machine_implied_start(engine->rule, event);
     if (!held.state || run->strict || run->mode == SEARCH_REPLAY)
@@ -62,8 +71,7 @@ void plausible_release(Run *run, State *state, const Machine *machine, EventId e
             !may_be_one(engine, machine, other))
             continue;
         placement_note_disposal(engine, other, here);
-        if (!state->doubt && run->mode == SEARCH_EXACT)
-            state->doubt = engine_doubt(engine, here, "two objects that may be one");
+        machine->mistaken = other->mistaken = run->mode == SEARCH_EXACT;
     }
 }
 

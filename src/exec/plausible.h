@@ -13,7 +13,7 @@ bool plausible_nobody_gives_back(Engine *engine, const Machine *kept);
 /* To be called when `event` finds no machine for its object, or one at rest. If it gives the object
  * back while the path holds another of that kind, the two are more likely one, reached by ways that
  * the model keeps apart. */
-void plausible_release(Run *run, State *state, const Machine *machine, EventId event);
+void plausible_release(Run *run, State *state, Machine *machine, EventId event);
 
 /* To be called when two keys are one because their indices are. Indices from different places in
  * memory, or from different calls, are seldom free to agree. */

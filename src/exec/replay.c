@@ -31,6 +31,7 @@ static void on_alarm(Run *run, const Alarm *alarm) {
     if (!is_same_error(run->engine, &replay->wanted, alarm))
         return;
     replay->only_unsurely |= alarm->machine.unsure;
+    run->stopped |= alarm->machine.unsure;
     if (alarm->machine.unsure)
         return;
     replay->found = *alarm;
@@ -58,9 +59,10 @@ ReplayResult replay_witness(const Run *found_by, uint64_t work, Alarm *alarm) {
     exact_search(&run);
     exact_finish(&run);
     exits_free(run.exits);
+    if (replay.only_unsurely)
+        return REPLAY_STALE;
     if (!replay.reached)
-        return (run.gap || run.out_of_budget) && !replay.only_unsurely ? REPLAY_UNFINISHED
-                                                                       : REPLAY_REFUTED;
+        return run.gap || run.out_of_budget ? REPLAY_UNFINISHED : REPLAY_REFUTED;
     replay.found.assumed = alarm->trace;
     *alarm = replay.found;
     return replay.reached_surely ? REPLAY_CONFIRMED : REPLAY_UNFINISHED;

@@ -10,6 +10,7 @@ typedef enum {
     REPLAY_CONFIRMED,
     REPLAY_REFUTED, /* no way leads to the error */
     REPLAY_UNFINISHED,
+    REPLAY_STALE, /* it gets there by a reference that may be out of date (stale.h) */
 } ReplayResult;
 
 /* If it is confirmed, the alarm is replaced by that of the whole path. */

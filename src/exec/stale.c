@@ -5,6 +5,8 @@
 #include "exec/machines.h"
 #include "exec/path.h"
 
+const char stale_reason[] = "a reference that a call or an aliased store may have changed";
+
 static bool applies(const Run *run) {
     return run->mode != SEARCH_MERGING && run->engine->rule && !run->engine->uses[EVENT_RETURN];
 }
@@ -13,10 +15,13 @@ void stale_after_store(Run *run, State *state, Place to) {
     Engine *engine = run->engine;
     if (!applies(run) || !unknown_is(engine, to.at.base, TAG_CONTENT))
         return;
-    vector_each (cell, &state->cells)
-        cell->shaken |= cell->pointer && cell->at.base != to.at.base &&
-                        members_may_overlap(cell->member, to.member) &&
-                        !address_is_private(engine, state, cell->at.base);
+    vector_each (cell, &state->cells) {
+        bool may_be_hit = cell->pointer && cell->at.base != to.at.base &&
+                          members_may_overlap(cell->member, to.member) &&
+                          !address_is_private(engine, state, cell->at.base);
+        cell->shaken |= may_be_hit;
+        cell->unlinked |= may_be_hit;
+    }
 }
 
 /* Whether `base` is the object that `pointer` leads to, or was read from it, at any remove. */
@@ -84,13 +89,34 @@ void stale_before_load(Run *run, State *state, Place from, uint32_t size) {
         unknown_approximation(run->engine, size * 8, cell->pointer);
 }
 
+/* An initialiser writes several members as one cell. The one that is read gets its own. */
+static void single_out(Engine *engine, State *state, Place member, uint32_t size) {
+    CellRange over = cells_over(state, member.at, size);
+    if (member.at.index || over.end != over.first + 1)
+        return;
+    Cell cell = state->cells.items[over.first];
+    if (cell.member || cell.at.offset > member.at.offset ||
+        cell.at.offset + cell.size < member.at.offset + size)
+        return;
+    cell.value =
+        cells_bytes(engine, cell.value, (uint32_t)(member.at.offset - cell.at.offset), size);
+    cell.at = member.at;
+    cell.size = (uint8_t)size;
+    cell.member = member.member;
+    cells_put(engine, state, cell);
+}
+
 void stale_after_load(Run *run, State *state, Place from, uint32_t size) {
     Engine *engine = run->engine;
+    if (run->mode != SEARCH_MERGING && from.member && address_is_local(engine, from.at.base))
+        single_out(engine, state, from, size);
     const Cell *cell = state->machines.count ? cells_find(state, from.at, size) : NULL;
     if (!cell || !cell->shaken || !applies(run))
         return;
     vector_each (machine, &state->machines)
         if (!machine_rests(machine) && !machine->parked && !machines_active(engine, machine) &&
-            machines_base(engine, machine) == address_of(engine, cell->value).base)
+            is_behind(engine, machines_base(engine, machine), cell->value) &&
+            (cell->unlinked ||
+             machines_base(engine, machine) == address_of(engine, cell->value).base))
             machine->unsure = true;
 }

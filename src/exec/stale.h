@@ -3,8 +3,9 @@
  * The model has unknown functions leave memory alone, and unknown pointers lead to different
  * objects. Unlinking a node breaks both: the list's head changes through a call, or through the
  * node's back pointer. So such calls and stores *shake* the cells that they could really change,
- * and a released object that is read back from a shaken cell makes its machine *unsure*. An unsure
- * machine's errors leave the check undecided. Proofs are not affected.
+ * and a released object that is read back from a shaken cell makes its machine *unsure*. After such
+ * a store, so does one that the node which is read back leads to. An unsure machine's errors leave
+ * the check undecided. Proofs are not affected.
  *
  * The model also errs the other way: an unknown function may write all of a local struct, and a
  * task that sleeps forgets all shared integers, though a member that the path has used seldom
@@ -13,6 +14,9 @@
 #pragma once
 
 #include "exec/memory.h"
+
+/* What an unsure machine's error depends on. */
+extern const char stale_reason[];
 
 /* A pointer is stored. */
 void stale_after_store(Run *run, State *state, Place to);

@@ -44,6 +44,7 @@ typedef struct {
     bool pointer;
     bool sealed;    /* see INSTR_SEALED */
     bool shaken;    /* see stale.h */
+    bool unlinked;  /* likewise: shaken by a store */
     bool unsettled; /* likewise: unseen code may have changed it, but probably has not */
 } Cell;
 
@@ -82,6 +83,7 @@ typedef struct {
     bool broken;     /* it has had its error, and is silent */
     bool forgotten;  /* no event can reach it any more; it stands for all like it */
     bool unsure;     /* see stale.h */
+    bool mistaken;   /* it may be one with another; see plausible_release */
     uint8_t parked;  /* references from shared memory (parking.h); dropping all restores: */
     MachineState before_escape;
 } Machine;

@@ -65,7 +65,7 @@ static void rewrite_cells(Run *run, State *state, Map *replacements) {
         TermId address = address_term(engine, cell->at);
         cell->at = address_of(engine, term_substitute(engine->terms, address, replacements));
         const Cell *other = cells_find(state, cell->at, cell->size);
-        if (other && other->written && !cell->written)
+        if (other && !cell->written && (other->written || other->value == cell->value))
             continue;
         if (other && other->written && other->value != cell->value) {
             address_blur(engine, state, other->value);
