@@ -8,6 +8,7 @@ A .cases file is a prelude, which every case shares, and then cases. Each starts
 EXPECTED is one of
     RULE/ERROR   findings of this error and no other; one on each line that ends in "// here"
     proved       no finding, and no check undecided
+    handover     the same, and some entry hands an object over
     quiet        no finding; undecided is acceptable
 A prelude line "// args: FLAGS" gives flags to every case; $HERE there is the file's folder.
 With a stage skipped, a verdict may turn into undecided, and may not change in any other way.
@@ -44,7 +45,7 @@ def read_cases(path):
     shared = " ".join(re.findall(r"^// args: (.*)", prelude, flags=re.M))
     for part in parts:
         head, body = part.split("\n", 1)
-        fields = re.fullmatch(r"(\S+): (proved|quiet|\S+/\S+)( .*|)", head)
+        fields = re.fullmatch(r"(\S+): (proved|handover|quiet|\S+/\S+)( .*|)", head)
         if not fields:
             sys.exit(f"{path}: '{head}' is not 'NAME: EXPECTED [FLAGS]'")
         flags = f"{shared} {fields[3]}".replace("$HERE", shlex.quote(str(path.parent.resolve())))
@@ -65,7 +66,7 @@ def judge(case, report, may_give_up):
     marked = {n for n, line in enumerate(case.source.split("\n"), 1) if line.endswith("// here")}
     if marked - lines:
         return f"reported at {sorted(lines)}, not at {sorted(marked)}"
-    if case.expected == "proved" and (reasons or "proved" not in verdicts):
+    if case.expected in ("proved", "handover") and (reasons or case.expected not in verdicts):
         return f"verdicts {sorted(verdicts)} {'; '.join(reasons)}"
     return None
 

@@ -214,9 +214,13 @@ static bool is_owed(const Engine *engine, const Machine *machine) {
     return transition && transition->error != NO_ERROR;
 }
 
-static bool blends_a_failure(const Engine *engine, TermId result) {
-    const Generalised *joined = unknown_generalised(engine, term_sum(engine->terms, result).core);
-    return joined ? joined->may_fail : term_has(engine->terms, result, TERM_DOUBTFUL);
+static bool blends_a_failure(Engine *engine, TermId result, RangeId range) {
+    Sum sum = term_sum(engine->terms, result);
+    const Generalised *joined = unknown_generalised(engine, sum.core);
+    if (!joined)
+        return term_has(engine->terms, result, TERM_DOUBTFUL);
+    return joined->failures &&
+           (sum.constant || range_intersect(engine->ranges, range, joined->failures));
 }
 
 static void judge_exit(Run *run, State *state, TermId result, SiteId site) {
@@ -227,9 +231,9 @@ static void judge_exit(Run *run, State *state, TermId result, SiteId site) {
     vector_each (machine, &state->machines) {
         if (machine->broken || !(owes_nothing || is_owed(engine, machine)))
             continue;
-        Exit exit = {alarm_of(engine, state, machine, site),
-                     result_range(run, state, result, machine),
-                     result && blends_a_failure(engine, result), owes_nothing, state->told};
+        RangeId range = result_range(run, state, result, machine);
+        Exit exit = {alarm_of(engine, state, machine, site), range,
+                     result && blends_a_failure(engine, result, range), owes_nothing, state->told};
         exit.alarm.returns_null = exit.result == RANGE_ZERO &&
                                   returned_value(engine_function(engine, 0))->flags & INSTR_POINTER;
         if (exit.alarm.transition)

@@ -22,10 +22,10 @@ typedef struct {
 
 /* What a variable that stands for several values is known to be. */
 typedef struct {
-    SiteId owner;  /* the join that made it, or 0 */
-    bool vague;    /* as a pointer it may lead into any blurred object */
-    bool may_fail; /* one of the values is null, or a small negative number */
-    bool created;  /* each value is an object that the path made */
+    SiteId owner;     /* the join that made it, or 0 */
+    RangeId failures; /* those of the values that are surely null or negative */
+    bool vague;       /* as a pointer it may lead into any blurred object */
+    bool created;     /* each value is an object that the path made */
 } Generalised;
 
 /* What does not depend on the task, kept for all checks of one program. */

@@ -127,6 +127,7 @@ static void rename_if_owned(Engine *engine, Map *names, TermId old, TermId joine
     const Generalised *before = unknown_generalised(engine, old);
     const Generalised *after = unknown_generalised(engine, joined);
     if (before && after && before->owner == engine->joining && (before->vague || !after->vague) &&
+        range_within(engine->ranges, after->failures, before->failures) &&
         (!before->created || after->created) && !map_get(names, old))
         map_put(names, old, joined);
 }
@@ -225,4 +226,17 @@ static bool all_have_twins(const State *a, const State *b) {
 
 bool join_same_machines(const State *a, const State *b) {
     return all_have_twins(a, b) && all_have_twins(b, a);
+}
+
+bool join_would_lose_a_swap(const Engine *engine, const State *a, const State *b) {
+    uint32_t count = a->registers.count == b->registers.count ? a->registers.count : 0;
+    const Register *x = a->registers.items, *y = b->registers.items;
+    for (uint32_t i = state_frame(a)->first_register; i < count; i++) {
+        if (x[i].term == y[i].term || term_is(engine->terms, x[i].term, TERM_CONSTANT))
+            continue;
+        for (uint32_t j = i + 1; j < count; j++)
+            if (x[i].term == y[j].term && x[j].term == y[i].term)
+                return true;
+    }
+    return false;
 }

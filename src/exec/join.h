@@ -15,3 +15,7 @@ uint32_t join_likeness(const Engine *engine, const State *a, const State *b);
 
 /* Whether their moved machines are on the same keys, so that a join loses nothing about them. */
 bool join_same_machines(const State *a, const State *b);
+
+/* Whether two values have changed places, as when two locks are put in order. A join would forget
+ * which objects they are. */
+bool join_would_lose_a_swap(const Engine *engine, const State *a, const State *b);

@@ -126,6 +126,20 @@ bool machines_of_one_kind(const Engine *engine, Place a, Place b) {
     return a.member ? may_be_member(engine, b.at, a.member) : may_be_member(engine, a.at, b.member);
 }
 
+/* For addresses in one object. Indices of one form are compared as the source would compare them.
+ */
+static TermId same_place(Engine *engine, Address a, Address b) {
+    Terms *terms = engine->terms;
+    if (a.offset != b.offset || !a.index || !b.index)
+        return term_binary(terms, TERM_EQ, address_displacement(engine, a),
+                           address_displacement(engine, b));
+    Term x = *term_at(terms, a.index), y = *term_at(terms, b.index);
+    bool is_scaled = x.kind == TERM_MUL && y.kind == TERM_MUL && x.b == y.b &&
+                     term_is(terms, x.b, TERM_CONSTANT);
+    return is_scaled ? term_binary(terms, TERM_EQ, x.a, y.a)
+                     : term_binary(terms, TERM_EQ, a.index, b.index);
+}
+
 static KeyRelation relate_pointers(Run *run, State *state, Firing firing, const Machine *machine) {
     Engine *engine = run->engine;
     Cell a = {.at = address_of(engine, firing.key), .member = firing.member, .size = 1};
@@ -142,8 +156,7 @@ static KeyRelation relate_pointers(Run *run, State *state, Firing firing, const 
         return KEY_OTHER;
     if (a.at.index == b.at.index || !overlap_possible(engine, state, &a, &b))
         return KEY_OTHER;
-    TermId same = term_binary(engine->terms, TERM_EQ, address_displacement(engine, a.at),
-                              address_displacement(engine, b.at));
+    TermId same = same_place(engine, a.at, b.at);
     if (path_split(run, state, same, RANGE_ZERO))
         return KEY_OTHER;
     plausible_coincidence(run, state, same);

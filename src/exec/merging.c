@@ -89,6 +89,9 @@ static void admit(Run *run, Variants *variants, State *state, bool at_loop_head)
         }
     }
     Variant *partner = choose_partner(run, variants, &newcomer);
+    if (partner && !at_loop_head && variants->count <= SPARE_VARIANTS &&
+        join_would_lose_a_swap(run->engine, partner->state, state))
+        partner = NULL;
     if (!partner && at_loop_head && variants->count >= MOST_SIGNATURES * run->variants) {
         run_give_up(run, state, "a loop keeps adding objects or counts to follow");
         state_free(state);

@@ -114,15 +114,19 @@ static void carry_relation(Pairing *pairing, Fact fact, Map *to_joined, Map *to_
              false);
 }
 
-static bool says_failure(Engine *engine, const State *state, TermId value) {
+static RangeId failures_of(Engine *engine, const State *state, TermId value) {
     uint32_t width = term_width(engine->terms, value);
-    const Generalised *generalised =
-        unknown_generalised(engine, term_sum(engine->terms, value).core);
+    Sum sum = term_sum(engine->terms, value);
+    const Generalised *generalised = unknown_generalised(engine, sum.core);
     bool is_pointer = address_is_pointer(engine, value) || width == engine->program->pointer_width;
     RangeId failing = range_between(engine->ranges, width, bits_sign(width),
                                     is_pointer || width == 1 ? 0 : UINT64_MAX);
-    return (generalised && generalised->may_fail) ||
-           range_within(engine->ranges, facts_range(&engine->logic, &state->facts, value), failing);
+    RangeId range = facts_range(&engine->logic, &state->facts, value);
+    if (range_within(engine->ranges, range, failing))
+        return range;
+    if (!generalised || !generalised->failures)
+        return RANGE_EMPTY;
+    return sum.constant ? failing : range_intersect(engine->ranges, range, generalised->failures);
 }
 
 void pairing_facts(Pairing *pairing) {
@@ -132,9 +136,9 @@ void pairing_facts(Pairing *pairing) {
     Engine *engine = pairing->run->engine;
     for (uint32_t i = 0; pairing->run->has_results && i < pairing->pairs.count; i++) {
         const Pair *pair = &pairing->pairs.items[i];
-        bool may_fail =
-            says_failure(engine, pairing->a, pair->a) || says_failure(engine, pairing->b, pair->b);
-        unknown_generalised(engine, pair->joined)->may_fail = may_fail;
+        RangeId failures = range_union(engine->ranges, failures_of(engine, pairing->a, pair->a),
+                                       failures_of(engine, pairing->b, pair->b));
+        unknown_generalised(engine, pair->joined)->failures = failures;
     }
     vector_each (pair, &pairing->pairs) {
         if (pair - pairing->pairs.items >= pairing->cared_for)

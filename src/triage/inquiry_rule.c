@@ -79,7 +79,7 @@ static Ruling decide(Judge *judge, const Site *site, RuleError claimed, const ch
         ruling = inquiry_confirm(testimony->witness);
     else if (!gap && !doubt)
         ruling = refute(&inquiry, claimed, &hearing);
-    else if (!gap && upwards && !testimony->has_bug)
+    else if (!gap && upwards)
         ruling = narrow_down(&inquiry, claimed, doubt);
     vector_free(&hearing.entries);
     return ruling;

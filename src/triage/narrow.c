@@ -63,7 +63,7 @@ static Part hear_family(const Inquiry *whole, RuleError claimed, Family family) 
     vector_free(&hearing.entries);
     if (testimony_refutes(&hearing.testimony) && !hearing.testimony.contract)
         return (Part){.refuted = true};
-    if (!testimony_refutes(&alone) || hearing.testimony.witness)
+    if (!testimony_refutes(&alone) || hearing.testimony.has_bug)
         return (Part){0};
     if (!alone.contract || survey_is_entry(&whole->judge->survey, function, whole->rule))
         return (Part){true, alone.contract};

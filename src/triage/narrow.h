@@ -6,6 +6,6 @@
 
 #include "triage/inquiry.h"
 
-/* All that the claim rests on must lie within one call of its function, and no check may have found
- * a path to an error that concerns it. The ruling is false, or undecided because of `doubt`. */
+/* All that the claim rests on must lie within one call of its function. The ruling is false, or
+ * undecided because of `doubt`. */
 Ruling narrow_down(const Inquiry *inquiry, RuleError claimed, const char *doubt);

@@ -372,3 +372,57 @@ class Inputs(TriageTest):
         self.assertIn("a.c:1: error: not a report", self.assay("triage", "a.c", "a.c", status=2).stderr)
         self.assertIn("my.tsv:2: error: there is no rule 'locks'",
                       self.assay("triage", "-", "a.c", "--messages", "my.tsv", status=2).stderr)
+
+
+class HardCallers(TriageTest):
+    """The only caller also takes a whole row of locks, which no proof can follow."""
+    SOURCE = LOCKS + """\
+struct row { long size; lock_t lock; };
+int work(void);
+static int enter_a(void) {
+    mutex_lock(&a); // taken
+    if (work()) {
+        mutex_unlock(&a);
+        return -1;
+    }
+    return 0; // kept
+}
+static void forgets_b(void) {
+    mutex_lock(&b); // again
+    if (work())
+        return; // forgotten
+    mutex_unlock(&b);
+}
+void everything(struct row *rows, int count) {
+    for (int i = 0; i < count; i++)
+        mutex_lock(&rows[i].lock);
+    if (enter_a() == 0)
+        mutex_unlock(&a);
+    forgets_b();
+}
+"""
+
+    def test_each_lock_is_followed_by_itself(self):
+        self.expect(self.SOURCE,
+                    ("a.c:@kept:4-10: preceding lock on line @taken", "false", ""),
+                    ("a.c:@forgotten:8-14: preceding lock on line @again", "real", "'b'"))
+
+    def test_untracked_calls_in_pairs_are_not_the_cause(self):
+        source = LOCKS + """\
+void bus_lock(void), bus_unlock(void);
+void paired(int x) { // paired
+    bus_lock();
+    if (x) mutex_lock(&a);
+    if (x) mutex_unlock(&a);
+    bus_unlock();
+}
+void unpaired(int x) { // unpaired
+    bus_lock();
+    if (x) mutex_lock(&a);
+    if (x) mutex_unlock(&a);
+    if (x) bus_unlock();
+}
+"""
+        report = "a.c:@{0}:6: warning: context imbalance in '{0}' - wrong count at exit"
+        self.expect(source, (report.format("paired"), "false", "contradict"),
+                    (report.format("unpaired"), "undecided", "bus_lock"))
