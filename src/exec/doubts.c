@@ -41,7 +41,7 @@ static const Doubt of_slice[] = {
     {pairs_span_two_loops, "two loops not visiting the same objects"},
     {pairs_skipped_loop, "a loop not running at all"},
     {guesses_last_reference, "a reference being the last"},
-    {guesses_two_names_are_one, "a search finding the very object that is held"},
+    {guesses_two_names_are_one, "a callee finding two objects to be one"},
     {guesses_unlisted_value, "a value being none of those that it is compared with"},
     {unseen_result_is_null, "an unknown function returning null where nothing expects that"},
     {guesses_null_sum, "a computed address being null"},

@@ -201,7 +201,7 @@ static bool is_looked_up(const Engine *engine, SiteId site) {
     return body && searches(engine, body);
 }
 
-static bool was_compared_in_a_search(Engine *engine, const Alarm *alarm) {
+static bool was_compared_in_a_callee(Engine *engine, const Alarm *alarm) {
     ContextId erring = engine_context_of(engine, alarm->site);
     TermId base = machines_base(engine, &alarm->machine);
     trace_each (node, alarm->trace) {
@@ -211,8 +211,7 @@ static bool was_compared_in_a_search(Engine *engine, const Alarm *alarm) {
             continue;
         uint32_t count = 0;
         const TermId *variables = solver_variables(&engine->solver, node->term, &count);
-        if (count == 2 && (variables[0] == base || variables[1] == base) &&
-            has_loop(engine_function(engine, context)))
+        if (count == 2 && (variables[0] == base || variables[1] == base))
             return true;
     }
     return false;
@@ -231,7 +230,7 @@ bool guesses_two_names_are_one(Engine *engine, const Alarm *alarm) {
             placement_spell(engine, second, engine_instr(engine, second)->expr, both))
         return false;
     return is_looked_up(engine, first) || is_looked_up(engine, second) ||
-           was_compared_in_a_search(engine, alarm);
+           was_compared_in_a_callee(engine, alarm);
 }
 
 /* What an `if` has compared with a constant, or 0. */

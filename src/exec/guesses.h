@@ -26,7 +26,8 @@ bool guesses_second_initialisation(Engine *engine, const Alarm *alarm);
 /* A callee takes what is held, on its way to dispose of an object with a count of references. */
 bool guesses_last_reference(Engine *engine, const Alarm *alarm);
 
-/* The source has two names for the object, and they agree only by how a callee's loop has gone. */
+/* The source has two names for the object, and they agree only by what a callee has found or
+ * compared. */
 bool guesses_two_names_are_one(Engine *engine, const Alarm *alarm);
 
 /* A function ends with the object held, after comparing one value with several constants in vain.
