@@ -3,6 +3,7 @@
 #include "base/alloc.h"
 #include "exec/directed.h"
 #include "exec/doubts.h"
+#include "exec/keys.h"
 #include "exec/machines.h"
 #include "exec/ownership.h"
 #include "exec/pairs.h"
@@ -104,8 +105,8 @@ static bool same_object(const Run *run, const Machine *a, const Machine *b) {
     if (a->key == b->key || a->origin == b->origin || a->origin == b->last)
         return true;
     return run->mode == SEARCH_MERGING && (is_vague(engine, a) || is_vague(engine, b)) &&
-           machines_of_one_kind(engine, (Place){address_of(engine, a->key), a->member},
-                                (Place){address_of(engine, b->key), b->member});
+           keys_of_one_kind(engine, (Place){address_of(engine, a->key), a->member},
+                            (Place){address_of(engine, b->key), b->member});
 }
 
 /* Whether `exit` is at fault, given another on which the same object starts and ends at rest. */

@@ -23,9 +23,6 @@ void machines_step(Run *run, State *state, Machine *machine, EventId event, Site
 /* The object or handle that a machine belongs to. */
 TermId machines_base(Engine *engine, const Machine *machine);
 
-/* Whether two keys in different objects could be the same if the objects were. */
-bool machines_of_one_kind(const Engine *engine, Place a, Place b);
-
 /* Whether the machine is on a pointer that the path knows to be null, and so on nothing. */
 bool machines_on_null(const Run *run, const State *state, const Machine *machine);
 

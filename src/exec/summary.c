@@ -6,6 +6,7 @@
 #include "exec/cells.h"
 #include "exec/clash.h"
 #include "exec/collect.h"
+#include "exec/keys.h"
 #include "exec/machines.h"
 #include "exec/merging.h"
 #include "exec/ownership.h"
@@ -264,7 +265,7 @@ static bool may_touch(Run *run, State *state, const Effect *key, const Machine *
     bool located = locate(run, state, key, &place);
     if (located && own.at.base == place.at.base)
         return own.at.index != place.at.index || own.at.offset == place.at.offset;
-    return machines_of_one_kind(engine, own, place) &&
+    return keys_of_one_kind(engine, own, place) &&
            (!located || address_may_alias(engine, state, own.at.base, place.at.base));
 }
 
