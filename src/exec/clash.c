@@ -64,15 +64,20 @@ static bool may_meet(Engine *engine, const Firings *firing, const Machine *machi
     return !firing->member && firing->variable == NO_ID && (!is_named || machine->member);
 }
 
-/* Such a function is cheap to enter, and may be a conditional wrapper that its result speaks for.
- */
-static bool is_short_with_events(const Engine *engine, SymbolId callee) {
+/* A short function with no other events than its own is cheap to enter, and may be a conditional
+ * wrapper that its result speaks for. */
+static bool is_primitive(const Engine *engine, SymbolId id) {
     enum { SHORT = 200 };
-    const Function *function = ir_symbol(engine->program, callee)->function;
-    bool fires = false;
-    for (ValueId at = 0; function->instrs.count <= SHORT && at < function->instrs.count; at++)
-        fires |= ir_instr(function, at)->op == OP_FIRE;
-    return fires;
+    const Function *function = ir_symbol(engine->program, id)->function;
+    RuleMask rule = rule_bit(engine->task->rule);
+    if (function->instrs.count > SHORT)
+        return false;
+    vector_each (instr, &function->instrs) {
+        SymbolId callee = instr->op == OP_CALL ? ir_callee(function, instr) : NO_ID;
+        if (callee != NO_ID && engine->code->symbols[callee].reaches & ~instr->immediate & rule)
+            return false;
+    }
+    return true;
 }
 
 bool clash_spares_import(Run *run, const State *state, SymbolId callee) {
@@ -81,7 +86,7 @@ bool clash_spares_import(Run *run, const State *state, SymbolId callee) {
         engine_watches_objects(engine) || state_instr(state)->flags & INSTR_POINTER ||
         ir_symbol(engine->program, state_frame(state)->plan->symbol)->imported)
         return false;
-    if (state_instr(state)->width && is_short_with_events(engine, callee))
+    if (state_instr(state)->width && is_primitive(engine, callee))
         return false;
     uint64_t name = map_pair(engine->task->rule, callee);
     if (!map_get(&engine->cache->firings, name))
