@@ -23,11 +23,10 @@ struct Checker {
     double last_reading;
 };
 
-/* Adds the CPU time since the last call to `stage`, if that is given. */
+/* Adds the CPU time since the last reading to `stage`. */
 static void charge(Checker *checker, double *stage) {
     double reading = clock_cpu();
-    if (stage)
-        *stage += reading - checker->last_reading;
+    *stage += reading - checker->last_reading;
     checker->last_reading = reading;
 }
 
@@ -161,7 +160,7 @@ static Outcome decide_with_lemmas(Checker *checker, const Task *task) {
 }
 
 Outcome checker_run(Checker *checker, const Task *task) {
-    charge(checker, NULL);
+    checker->last_reading = clock_cpu();
     Outcome outcome = {.verdict = VERDICT_PROVED, .covered = true, .method = intern("flow")};
     if (run_flow(checker, task) && !dumps(checker, "slice"))
         return with_slice(checker, task, NULL, outcome);
@@ -235,11 +234,13 @@ Task checker_task(const Instrumented *code, SymbolId entry, RuleId rule, bool st
     const Symbol *symbol = ir_symbol(code->program, entry);
     bool is_main = !symbol->internal && strcmp(symbol->name, "main") == 0;
     /* Functions that were left out may set the variables before they are read. */
+    bool starts = is_main && !code->program->partial;
     return (Task){.code = code,
                   .entry = entry,
                   .rule = rule,
                   .strict = strict || is_main,
-                  .program_start = is_main && !code->program->partial};
+                  .literal = strict || starts,
+                  .program_start = starts};
 }
 
 Family checker_family_of(Checker *checker, const Function *function, const Instr *fire) {

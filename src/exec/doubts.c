@@ -56,7 +56,7 @@ static const Doubt of_whole_path[] = {
     {NULL, NULL}};
 
 static SiteId first_doubt(Engine *engine, const Alarm *alarm, const Doubt *doubts) {
-    for (; alarm->transition && !engine->task->strict && doubts->applies; doubts++)
+    for (; alarm->transition && !engine->task->literal && doubts->applies; doubts++)
         if (doubts->applies(engine, alarm))
             return engine_doubt(engine, alarm->site, doubts->reason);
     return 0;

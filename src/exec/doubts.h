@@ -8,7 +8,7 @@
 
 extern const char doubts_correlated[];
 
-/* The doubt about an error that an exact path has reached, or 0. A strict task has none. */
+/* The doubt about an error that an exact path has reached, or 0. A literal task has hardly any. */
 SiteId doubts_about(Engine *engine, const Alarm *alarm);
 
 /* The doubts that need the calls which a slice drops, so are asked after the replay. */

@@ -34,7 +34,6 @@ void engine_free(Engine *engine) {
     vector_free(&engine->fires);
     vector_free(&engine->reasons);
     vector_free(&engine->escapes);
-    vector_free(&engine->disposals);
     Map *maps[] = {&engine->context_ids,    &engine->site_ids,
                    &engine->address_ids,    &engine->first_read,
                    &engine->releases,       &engine->gives,

@@ -40,7 +40,7 @@ typedef struct {
 } ExecCache;
 
 /* The high half of a key of Engine.mentioned; 0 for the site of a fire. */
-enum { ESCAPE_MENTION = 1, FUNCTION_MENTION, NEUTRAL_MENTION, DISPOSAL_MENTION };
+enum { ESCAPE_MENTION = 1, FUNCTION_MENTION, NEUTRAL_MENTION };
 
 typedef struct Engine {
     const Task *task;
@@ -84,7 +84,6 @@ typedef struct Engine {
     bool zero_evidence;   /* the code makes or tests for a zero that the place may use */
     SiteId unknown_input; /* the place uses a value that is merely unknown */
     IndexList fires, escapes; /* the sites where paths fired an event, or gave an object away */
-    IndexList disposals;      /* the sites where paths stored, released or gave away an object */
     Map mentioned;            /* what those lists and `outcome` have already */
     TermId somewhere;         /* the key of machines that only a vague pointer could lead to */
     Outcome outcome;

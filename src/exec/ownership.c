@@ -5,7 +5,6 @@
 #include "exec/collect.h"
 #include "exec/machines.h"
 #include "exec/parking.h"
-#include "exec/placement.h"
 #include "exec/trace.h"
 
 static bool is_made(const Engine *engine, TermId base) {
@@ -85,7 +84,6 @@ void ownership_stored(Run *run, State *state, TermId base, TermId old, TermId va
     Engine *engine = run->engine;
     if (address_is_created(engine, value) && state_instr(state)->expr)
         trace_add(run, state, (TraceNode){.kind = TRACE_BIND, .term = value});
-    placement_note_store(engine, state, value);
     if (old == value || !is_shared(engine, state, base))
         return;
     if (!term_is(engine->terms, value, TERM_CONSTANT))

@@ -215,40 +215,58 @@ bool pairs_span_two_loops(Engine *engine, const Alarm *alarm) {
     return false;
 }
 
-static bool leaves_loop_of_disposal(const Engine *engine, const TraceNode *branch) {
+/* The values that the path has bound to the object, each with its context, and those contexts. */
+static void find_names(Engine *engine, const Alarm *alarm, Map *names, Map *holders) {
+    trace_each (node, alarm->trace) {
+        const Instr *instr = engine_instr(engine, node->site);
+        ContextId context = engine_context_of(engine, node->site);
+        if (node->kind != TRACE_BIND || node->term != alarm->machine.key || instr->op != OP_BIND)
+            continue;
+        map_add(names, map_pair(context, ir_operand(engine_function(engine, context), instr, 0)));
+        map_add(holders, context);
+    }
+}
+
+static bool leaves_loop_that_uses(const Engine *engine, const TraceNode *branch, const Map *names) {
     Site at = engine_site_at(engine, branch->site);
     const Function *function = engine_function(engine, at.context);
     BlockId head = ir_block_of(function, at.value);
     Arena arena = {0};
     LoopOrder order = loop_order_compute(&arena, function);
-    bool disposes = false;
-    vector_each (site, &engine->disposals) {
-        ValueId disposal = lift(engine, *site, at.context);
-        disposes |= disposal != NO_ID && loop_holds(&order, head, ir_block_of(function, disposal));
+    bool leaves = order.loop_end[head] != NO_ID &&
+                  !loop_holds(&order, head, ir_successor(function, head, branch->detail));
+    bool uses = false;
+    for (ValueId value = function->leaf_count; leaves && value < function->instrs.count; value++) {
+        const Instr *user = ir_instr(function, value);
+        for (uint32_t i = 0; i < user->operand_count; i++)
+            uses |= map_get(names, map_pair(at.context, ir_operand(function, user, i))) &&
+                    loop_holds(&order, head, ir_block_of(function, value));
     }
-    bool leaves = !loop_holds(&order, head, ir_successor(function, head, branch->detail));
     arena_free(&arena);
-    return disposes && leaves;
+    return uses;
 }
 
 bool pairs_skipped_loop(Engine *engine, const Alarm *alarm) {
-    Map passes = {0};
-    VECTOR(const TraceNode *) guessed = {0};
-    trace_each (node, alarm->transition->event == EVENT_LOST ? alarm->trace : NULL) {
+    if (alarm->transition->event != EVENT_LOST)
+        return false;
+    Map passes = {0}, names = {0}, holders = {0};
+    VECTOR(const TraceNode *) branches = {0};
+    find_names(engine, alarm, &names, &holders);
+    trace_each (node, alarm->trace) {
         if (trace_moves(node, &alarm->machine) && node->site == alarm->machine.origin)
             break;
-        if (node->kind != TRACE_BRANCH)
-            continue;
-        ++*map_at(&passes, node->site);
-        if (node->before && node->before->site == node->site &&
-            trace_is_choice(engine, node->before))
-            vector_push(&guessed, node);
+        if (node->kind == TRACE_BRANCH &&
+            map_get(&holders, engine_context_of(engine, node->site)) &&
+            !(*map_at(&passes, node->site))++)
+            vector_push(&branches, node);
     }
     bool skipped = false;
-    vector_each (branch, &guessed)
+    vector_each (branch, &branches)
         skipped = skipped || (map_get(&passes, (*branch)->site) == 1 &&
-                              leaves_loop_of_disposal(engine, *branch));
-    vector_free(&guessed);
+                              leaves_loop_that_uses(engine, *branch, &names));
+    vector_free(&branches);
     map_free(&passes);
+    map_free(&names);
+    map_free(&holders);
     return skipped;
 }

@@ -20,5 +20,6 @@ bool pairs_skipped_taking(Engine *engine, const Alarm *alarm);
 /* One loop takes such objects and another gives them back, so both have to visit the same. */
 bool pairs_span_two_loops(Engine *engine, const Alarm *alarm);
 
-/* An object is lost because a loop that disposes of it was taken not to run at all. */
+/* An object is lost after a loop that uses it was taken not to run at all. If the loop does not
+ * take it over, another path shows the leak. */
 bool pairs_skipped_loop(Engine *engine, const Alarm *alarm);

@@ -30,19 +30,7 @@ void placement_note_return(Engine *engine, const Machine *machine, SiteId site) 
     }
 }
 
-static void add_disposal(Engine *engine, SiteId site) {
-    if (map_add(&engine->mentioned, map_pair(DISPOSAL_MENTION, site)))
-        vector_push(&engine->disposals, site);
-}
-
-void placement_note_store(Engine *engine, const State *state, TermId value) {
-    if (engine->uses[EVENT_LOST] && address_is_pointer(engine, value) &&
-        address_is_created(engine, address_of(engine, value).base))
-        add_disposal(engine, engine_here(engine, state));
-}
-
 void placement_note_disposal(Engine *engine, const Machine *machine, SiteId site) {
-    add_disposal(engine, site);
     ContextId back = engine_context_of(engine, site);
     ContextId both = engine_common_context(engine, engine_context_of(engine, machine->left), back);
     for (; both != NO_ID && back != both; back = engine_context_at(engine, back)->parent)

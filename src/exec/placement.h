@@ -10,9 +10,6 @@ void placement_note_return(Engine *engine, const Machine *machine, SiteId site);
 /* At `site`, the machine's object is disposed of, or one is given back that may be the same. */
 void placement_note_disposal(Engine *engine, const Machine *machine, SiteId site);
 
-/* The instruction under way puts `value` into memory. */
-void placement_note_store(Engine *engine, const State *state, TermId value);
-
 /* Whether some caller was seen to give back what `function` took, or to take what it gave back. */
 bool placement_is_relied_on(const Engine *engine, SymbolId function);
 

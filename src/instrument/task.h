@@ -27,6 +27,7 @@ typedef struct {
     /* File and line. Optional for GOAL_RULE, where it only says which error to look for first. */
     Location place;
     bool strict;        /* objects start in the first state, and every return fires `return` */
+    bool literal;       /* a feasible path counts, however implausible (see exec/doubts.h) */
     bool program_start; /* the entry is `main`: variables hold their initial values */
     /* If set, says for each Family whether its events count. A replay follows all. */
     const Map *families;
