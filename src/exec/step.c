@@ -31,7 +31,7 @@ State *step_start(Run *run) {
 
 bool step_may_go_on(Run *run, const State *state) {
     Engine *engine = run->engine;
-    if (engine->deadline && ++engine->clock_checks % CHECKS_PER_CLOCK_READING == 0 &&
+    if (engine->deadline > 0 && ++engine->clock_checks % CHECKS_PER_CLOCK_READING == 0 &&
         clock_wall() >= engine->deadline)
         engine->out_of_time = true;
     if (!run->stopped && !run->out_of_budget &&

@@ -161,6 +161,8 @@ static const char *graph_fault(const Function *function) {
 }
 
 static const char *exprs_fault(const Function *function) {
+    if (function->exprs.count && function->exprs.items[0].kind != EXPR_NONE)
+        return "the first expression is not the empty one";
     for (ExprId id = 1; id < function->exprs.count; id++) {
         const Expr *expr = &function->exprs.items[id];
         if ((expr->kind != EXPR_PARAMETER && expr->left >= id) || expr->right >= id)

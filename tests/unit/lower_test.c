@@ -254,6 +254,8 @@ static void the_verifier_finds_damage(void **state) {
         assert_non_null(strstr(error.message, "'f'"));
         *fields[i] -= 1000;
     }
+    function->exprs.items[0].kind = EXPR_NAME;
+    assert_false(ir_verify(program, &(Error){0}));
     program_free(program);
 }
 
