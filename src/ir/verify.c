@@ -161,16 +161,20 @@ static const char *graph_fault(const Function *function) {
 }
 
 static const char *exprs_fault(const Function *function) {
-    if (function->exprs.count && function->exprs.items[0].kind != EXPR_NONE)
+    const Expr *exprs = function->exprs.items;
+    if (function->exprs.count && (exprs[0].kind != EXPR_NONE || exprs[0].left || exprs[0].right))
         return "the first expression is not the empty one";
     for (ExprId id = 1; id < function->exprs.count; id++) {
-        const Expr *expr = &function->exprs.items[id];
+        const Expr *expr = &exprs[id];
         if ((expr->kind != EXPR_PARAMETER && expr->left >= id) || expr->right >= id)
             return "an expression comes before its parts";
         bool has_text = expr->kind == EXPR_NAME || expr->kind == EXPR_PARAMETER ||
                         expr->kind == EXPR_MEMBER || expr->kind == EXPR_UNARY ||
                         expr->kind == EXPR_BINARY;
-        if (expr->kind > EXPR_ARGUMENT || (has_text && !expr->text))
+        bool has_arguments =
+            (expr->kind == EXPR_CALL || expr->kind == EXPR_ARGUMENT) && expr->right;
+        if (expr->kind > EXPR_ARGUMENT || (has_text && !expr->text) ||
+            (has_arguments && exprs[expr->right].kind != EXPR_ARGUMENT))
             return "an expression is malformed";
     }
     return NULL;

@@ -240,6 +240,17 @@ static void what_has_no_model_says_so(void **state) {
     program_free(program);
 }
 
+static void the_arguments_of_a_call_are_arguments(void **state) {
+    (void)state;
+    Program *program = support_compile("int g(int); int f(int a) { return g(a); }");
+    assert_true(ir_verify(program, &(Error){0}));
+    vector_each (expr, &program->symbols.items[support_symbol(program, "f")].function->exprs)
+        if (expr->kind == EXPR_ARGUMENT)
+            expr->kind = EXPR_DEREF;
+    assert_false(ir_verify(program, &(Error){0}));
+    program_free(program);
+}
+
 static void the_verifier_finds_damage(void **state) {
     (void)state;
     Program *program = support_compile("int f(int a) { while (a > 9) a /= 2; return a; }");
@@ -273,6 +284,7 @@ int main(void) {
         cmocka_unit_test(calls_name_what_the_linker_would),
         cmocka_unit_test(all_of_gnu_c_is_modelled_on_every_target),
         cmocka_unit_test(what_has_no_model_says_so),
+        cmocka_unit_test(the_arguments_of_a_call_are_arguments),
         cmocka_unit_test(the_verifier_finds_damage),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
