@@ -27,7 +27,7 @@ execute_process(COMMAND ${LLVM_CONFIG} --libfiles OUTPUT_VARIABLE LLVM_LIBRARY
 file(REAL_PATH ${LLVM_LIBRARY} LLVM_LIBRARY)
 
 include(cmake/embed.cmake)
-file(GLOB SOURCES CONFIGURE_DEPENDS src/*/*.c)
+file(GLOB_RECURSE SOURCES CONFIGURE_DEPENDS src/*.c)
 list(FILTER SOURCES EXCLUDE REGEX "/cli/main\\.c$")
 embed_files(EMBEDDED rules/*.* src/report/page/*.*)
 

@@ -2,7 +2,7 @@
 #include "base/clock.h"
 #include "base/intern.h"
 #include "base/path.h"
-#include "check/run.h"
+#include "check/project/run.h"
 #include "cli/commands.h"
 #include "cli/exclude.h"
 #include "cli/setup.h"

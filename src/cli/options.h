@@ -1,8 +1,8 @@
 /* The command line, and a project's options file. All strings are interned. */
 #pragma once
 
-#include "check/checker.h"
-#include "check/project.h"
+#include "check/checker/checker.h"
+#include "check/project/project.h"
 #include "cli/output.h"
 
 typedef enum {

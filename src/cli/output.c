@@ -3,7 +3,7 @@
 #include "base/alloc.h"
 #include "base/file.h"
 #include "base/intern.h"
-#include "check/results_fingerprint.h"
+#include "check/results/results_fingerprint.h"
 #include "report/baseline.h"
 #include "report/ignore.h"
 #include "report/wording.h"

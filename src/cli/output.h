@@ -1,7 +1,7 @@
 /* The end of `check`, `triage` and `merge`: from results to what the user sees, and the status. */
 #pragma once
 
-#include "check/results.h"
+#include "check/results/results.h"
 #include "rule/rules.h"
 
 typedef enum { STATUS_CLEAN, STATUS_FINDINGS, STATUS_TROUBLE } ExitStatus;

@@ -2,7 +2,7 @@
 
 #include "base/intern.h"
 #include "base/path.h"
-#include "check/run.h"
+#include "check/project/run.h"
 #include "cli/exclude.h"
 #include "cli/rules_command.h"
 #include "front/commands.h"

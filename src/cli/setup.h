@@ -1,7 +1,7 @@
 /* From options to rules and a project: what the commands that read C have in common. */
 #pragma once
 
-#include "check/project.h"
+#include "check/project/project.h"
 #include "cli/options.h"
 
 /* Prints the error, and gives the status that goes with it. */

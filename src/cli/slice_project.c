@@ -1,6 +1,6 @@
 /* `assay slice` over a project: workers render the units, and the pages are joined in order. */
-#include "check/entries.h"
-#include "check/run.h"
+#include "check/checker/entries.h"
+#include "check/project/run.h"
 #include "cli/commands.h"
 #include "cli/setup.h"
 #include "cli/slice_command.h"

@@ -2,16 +2,16 @@
 
 #include "base/alloc.h"
 #include "base/clock.h"
-#include "exec/contract.h"
-#include "exec/directed.h"
-#include "exec/exact.h"
-#include "exec/merging.h"
-#include "exec/placement.h"
-#include "exec/queue.h"
-#include "exec/step.h"
-#include "exec/summary.h"
-#include "exec/verdict.h"
-#include "exec/witness.h"
+#include "exec/machine/placement.h"
+#include "exec/search/directed.h"
+#include "exec/search/exact.h"
+#include "exec/search/merging.h"
+#include "exec/state/queue.h"
+#include "exec/step/contract.h"
+#include "exec/step/step.h"
+#include "exec/step/summary.h"
+#include "exec/witness/verdict.h"
+#include "exec/witness/witness.h"
 
 #include <inttypes.h>
 

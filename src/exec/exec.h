@@ -6,7 +6,7 @@
  * merging search that keeps more states apart has another try. */
 #pragma once
 
-#include "exec/outcome.h"
+#include "exec/state/outcome.h"
 #include "slice/slice.h"
 
 typedef struct Executor Executor;

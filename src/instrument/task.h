@@ -26,8 +26,8 @@ typedef struct {
     GoalKind goal;
     /* File and line. Optional for GOAL_RULE, where it only says which error to look for first. */
     Location place;
-    bool strict;        /* objects start in the first state, and every return fires `return` */
-    bool literal;       /* a feasible path counts, however implausible (see exec/doubts.h) */
+    bool strict;  /* objects start in the first state, and every return fires `return` */
+    bool literal; /* a feasible path counts, however implausible (see exec/witness/doubts.h) */
     bool program_start; /* the entry is `main`: variables hold their initial values */
     /* If set, says for each Family whether its events count. A replay follows all. */
     const Map *families;

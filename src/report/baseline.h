@@ -4,7 +4,7 @@
  * wherever that file now is. Where several would do, the most alike are paired first. */
 #pragma once
 
-#include "check/results.h"
+#include "check/results/results.h"
 
 enum { MAX_BASELINE_BYTES = 1 << 30 };
 

@@ -4,7 +4,7 @@
  * line with code. */
 #pragma once
 
-#include "check/results.h"
+#include "check/results/results.h"
 #include "rule/rules.h"
 
 typedef VECTOR(Error) IgnoreRemarks;

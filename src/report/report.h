@@ -6,7 +6,7 @@
 #pragma once
 
 #include "base/source.h"
-#include "check/results.h"
+#include "check/results/results.h"
 #include "rule/rules.h"
 
 typedef struct {

@@ -2,7 +2,7 @@
 #pragma once
 
 #include "base/source.h"
-#include "check/project.h"
+#include "check/project/project.h"
 #include "triage/claim.h"
 #include "triage/paths.h"
 

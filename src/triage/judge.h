@@ -1,8 +1,8 @@
 /* Decides the claims about one program. Claims that ask the same question share its check. */
 #pragma once
 
-#include "check/checker.h"
-#include "check/results.h"
+#include "check/checker/checker.h"
+#include "check/results/results.h"
 #include "triage/site.h"
 
 enum { JUDGE_MAX_ENTRIES = 100 }; /* checked for one claim */

@@ -1,7 +1,7 @@
 /* Whether an error that a check found is the one that a report means. */
 #pragma once
 
-#include "exec/outcome.h"
+#include "exec/state/outcome.h"
 #include "triage/site.h"
 
 typedef enum {

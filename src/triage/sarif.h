@@ -1,7 +1,7 @@
 /* SARIF 2.1.0 from other tools: one claim for each result, and the same document given back. */
 #pragma once
 
-#include "check/results.h"
+#include "check/results/results.h"
 #include "triage/claim.h"
 
 bool sarif_read_claims(const char *path, const char *text, ClaimList *claims, Error *error);

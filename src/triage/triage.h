@@ -1,7 +1,7 @@
 /* A project's triage: each claim goes to the unit that holds it, and is decided on a worker. */
 #pragma once
 
-#include "check/project.h"
+#include "check/project/project.h"
 #include "triage/judge.h"
 
 /* The rules that the claims need instrumented. */

@@ -4,18 +4,18 @@ import unittest
 
 from support import ROOT
 
-SOURCES = sorted((ROOT / "src").glob("*/*.[ch]"))
+SOURCES = sorted((ROOT / "src").rglob("*.[ch]"))
 LAYERS = re.findall(r"(?m)^\| `(\w+)` \|", (ROOT / "docs/architecture.md").read_text())
 
 
 def includers(pattern):
-    return {path.parent.name for path in SOURCES
+    return {path.relative_to(ROOT / "src").parts[0] for path in SOURCES
             if re.search(rf"(?m)^#include {pattern}", path.read_text())}
 
 
 class Layers(unittest.TestCase):
     def test_the_table_lists_every_folder(self):
-        self.assertCountEqual(LAYERS, {path.parent.name for path in SOURCES})
+        self.assertCountEqual(LAYERS, {path.relative_to(ROOT / "src").parts[0] for path in SOURCES})
 
     def test_a_folder_includes_only_folders_above_it(self):
         for index, folder in enumerate(LAYERS):

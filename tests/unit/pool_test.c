@@ -1,5 +1,5 @@
 #include "base/alloc.h"
-#include "check/pool.h"
+#include "check/jobs/pool.h"
 #include "testing.h"
 
 #include <signal.h>

@@ -1,5 +1,5 @@
 #include "base/intern.h"
-#include "check/results.h"
+#include "check/results/results.h"
 #include "draw.h"
 #include "testing.h"
 

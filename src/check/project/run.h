@@ -1,0 +1,22 @@
+/* The second phase: every check of a compiled project, across workers and through the cache. */
+#pragma once
+
+#include "check/checker/checker.h"
+#include "check/project/project.h"
+#include "check/results/results.h"
+
+typedef struct {
+    CheckOptions check; /* with a `dump`, one worker runs every check afresh */
+    bool strict;
+    StringList entries; /* if any, only these; they are among the front end's wanted functions */
+} RunOptions;
+
+/* Whether the unit is checked, compiled, not a repeat, and has one of `entries` if there are any.
+ */
+bool run_concerns(const Project *project, UnitId unit, const StringList *entries);
+
+/* Adds this shard's checks, findings, files and failures to `results`, in no fixed order. */
+void run_checks(Project *project, const RunOptions *options, Results *results);
+
+/* The same for all shards of one run, and for no other. */
+Digest run_digest(const Project *project, const RunOptions *options);

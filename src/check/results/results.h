@@ -1,0 +1,55 @@
+/* The results of a run: what the JSON format holds. All strings are interned. */
+#pragma once
+
+#include "exec/state/outcome.h"
+#include "front/front.h"
+
+typedef struct {
+    const char *entry, *rule;
+    Location location; /* of the entry */
+    Verdict verdict;
+    const char *reason, *advice, *method; /* as in Outcome; each may be NULL */
+    StringList assumed;
+    uint32_t instructions, sliced_away;
+    uint64_t paths;
+} CheckRow;
+
+typedef enum { REPORT_REAL, REPORT_FALSE, REPORT_UNDECIDED } ReportVerdict;
+
+/* Another tool's report, and what triage made of it. */
+typedef struct {
+    Location location;
+    const char *tool, *message, *reason;
+    ReportVerdict verdict;
+    const char *fingerprint; /* of the finding that witnesses a real one, else NULL */
+} ReportRow;
+
+typedef struct {
+    Findings findings;
+    VECTOR(CheckRow) checks;
+    SkippedFiles skipped;
+    VECTOR(ReportRow) reports;
+    bool is_triage;
+    StringList files; /* the source files that were checked */
+    /* Set by --shard: this part from 1, how many there are, and a hash of what all parts share. */
+    uint32_t shard, shard_count;
+    const char *run;
+} Results;
+
+const char *report_verdict_name(ReportVerdict verdict);
+
+void results_free(Results *results);
+
+/* Moves everything in `from` to the end of `into`. */
+void results_absorb(Results *into, Results *from);
+
+/* Sorts all but the reports, keeps one finding for each defect and gives each its fingerprint,
+ * which survives moved lines and a moved checkout. The outcome is the same for any order of input,
+ * and for any grouping of the input into parts that were put in order before. A report's
+ * fingerprint follows its finding. */
+void results_put_in_order(Results *results);
+
+/* The JSON format, as valid UTF-8 whatever the strings hold. Reading it back loses nothing. */
+void results_to_json(const Results *results, Text *out);
+/* Overwrites `results`, which are empty after a failure. `path` is for the error. */
+bool results_from_json(const char *path, const char *json, Results *results, Error *error);

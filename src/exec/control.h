@@ -1,6 +1,0 @@
-/* Leaving a block: branches, and the way into the next block. */
-#pragma once
-
-#include "exec/step.h"
-
-Next control_leave_block(Run *run, State *state, const Instr *exit);

@@ -1,8 +1,0 @@
-/* Calls that are not entered: described library functions, and functions of which nothing is
- * known. The latter return an unknown value, and may write the locals that they are given. */
-#pragma once
-
-#include "exec/step.h"
-
-/* `callee` is NO_ID for a call through an unknown pointer. */
-Next external_call(Run *run, State *state, const Instr *call, SymbolId callee);

@@ -1,0 +1,134 @@
+#include "exec/machine/access.h"
+
+#include "exec/machine/goal.h"
+#include "exec/machine/machines.h"
+#include "exec/machine/ownership.h"
+#include "exec/machine/stale.h"
+#include "exec/memory/blocks.h"
+#include "exec/memory/path.h"
+#include "exec/memory/values.h"
+#include "exec/state/cells.h"
+#include "exec/step/summary.h"
+
+Place access_place(Run *run, State *state, uint32_t operand) {
+    const Function *function = state_frame(state)->plan->function;
+    const Instr *instr = state_instr(state);
+    const Instr *pointer = ir_instr(function, ir_operand(function, instr, operand));
+    MemberId member = pointer->op == OP_OFFSET ? pointer->member : 0;
+    if (instr->op == OP_LOAD || instr->op == OP_STORE)
+        member = instr->member;
+    Place place = path_place(run, state, values_operand(run, state, operand), member);
+    if (instr->op != OP_CALL)
+        goal_dereference(run, state, place.at, operand);
+    return place;
+}
+
+bool access_touch(Run *run, State *state, Place place) {
+    TermId base = place.at.base;
+    if (state->machines.count)
+        machines_signal(run, state, EVENT_DEREF, base);
+    if (term_is(run->engine->terms, base, TERM_OBJECT))
+        return !state->infeasible;
+    if (path_is_null(run, state, place.at))
+        return false;
+    if (base && !run->engine->all_vague)
+        path_assume_object(run, state, base);
+    return !state->infeasible;
+}
+
+bool access_load(Run *run, State *state, const Instr *instr) {
+    Engine *engine = run->engine;
+    Place from = access_place(run, state, 0);
+    if (!access_touch(run, state, from))
+        return false;
+    stale_before_load(run, state, from, instr->width / 8);
+    TermId value = memory_read(engine, state, from, instr->width / 8, instr->flags & INSTR_POINTER);
+    if (run->mode == SEARCH_EXACT && unknown_is(engine, value, TAG_CONTENT) &&
+        !map_get(&engine->first_read, value))
+        map_put(&engine->first_read, value, engine_here(engine, state));
+    stale_after_load(run, state, from, instr->width / 8);
+    values_set(run, state, value);
+    return true;
+}
+
+/* A flag, or the object whose machine has moved, stored straight through a parameter. */
+static void note_answer(Engine *engine, State *state, Place to, TermId value) {
+    if (to.member || to.at.index || to.at.offset || !unknown_is(engine, to.at.base, TAG_PARAMETER))
+        return;
+    const Term *node = term_at(engine->terms, value);
+    if (node->kind == TERM_CONSTANT) {
+        if (node->value <= 1)
+            state->told = node->value ? TOLD_YES : TOLD_NO;
+        return;
+    }
+    if (address_is_pointer(engine, value))
+        state->told = TOLD_OBJECT;
+}
+
+bool access_store(Run *run, State *state, const Instr *instr) {
+    Engine *engine = run->engine;
+    const Function *function = state_frame(state)->plan->function;
+    Place to = access_place(run, state, 0);
+    TermId value = values_operand(run, state, 1);
+    if (!access_touch(run, state, to))
+        return false;
+    bool pointer = ir_instr(function, ir_operand(function, instr, 1))->flags & INSTR_POINTER;
+    uint32_t size = term_width(engine->terms, value) / 8;
+    const Cell *cell = cells_find(state, to.at, size);
+    TermId old = cell ? cell->value : 0;
+    if (pointer) {
+        map_add(&engine->stored_members, values_member(state, 1));
+        map_add(&engine->stored_members, map_pair(1, address_of(engine, value).base));
+    }
+    summary_note_write(run, to, size, pointer);
+    if (pointer)
+        stale_after_store(run, state, to);
+    memory_write(engine, state, to, value, pointer);
+    if (instr->flags & INSTR_SEALED && address_is_local(engine, to.at.base) &&
+        cells_find(state, to.at, size))
+        cells_find(state, to.at, size)->sealed = true;
+    ownership_stored(run, state, to.at.base, old, value);
+    if (run->has_results)
+        note_answer(engine, state, to, value);
+    return true;
+}
+
+static bool is_empty(Run *run, const State *state, TermId size) {
+    return size && path_range(run, state, size) == RANGE_ZERO;
+}
+
+bool access_touch_block(Run *run, State *state, Place place, TermId size) {
+    if (is_empty(run, state, size))
+        return true;
+    if (!size || !path_is_null(run, state, place.at) ||
+        !range_has(run->engine->ranges, path_range(run, state, size), 0))
+        return access_touch(run, state, place);
+    machines_signal(run, state, EVENT_DEREF, place.at.base);
+    return path_assume(run, state, size, RANGE_ZERO);
+}
+
+bool access_fill(Run *run, State *state, Place to, TermId size, TermId source) {
+    if (!access_touch_block(run, state, to, size))
+        return false;
+    if (is_empty(run, state, size))
+        return true;
+    summary_note_block(run, to, size);
+    IndexList old = ownership_values_in(run, state, to.at, size);
+    blocks_fill(run->engine, state, to, size, source);
+    if (term_width(run->engine->terms, source) != EPOCH_WIDTH)
+        ownership_replaced(run, state, to.at, size, &old);
+    vector_free(&old);
+    return true;
+}
+
+bool access_copy(Run *run, State *state, Place to, Place from, TermId size) {
+    if (!access_touch_block(run, state, from, size) || !access_touch_block(run, state, to, size))
+        return false;
+    if (is_empty(run, state, size))
+        return true;
+    summary_note_block(run, to, size);
+    IndexList old = ownership_values_in(run, state, to.at, size);
+    blocks_copy(run->engine, state, to, from, size);
+    ownership_replaced(run, state, to.at, size, &old);
+    return true;
+}

@@ -1,0 +1,80 @@
+#include "exec/search/exact.h"
+
+#include "exec/machine/collect.h"
+#include "exec/machine/machines.h"
+#include "exec/state/queue.h"
+#include "exec/step/step.h"
+
+enum { ROUNDS_PER_RANK = 4, RANKS_PER_RECURSION = 4, RANKS_OF_DOUBT = 8 };
+
+static void count_visit(Run *run, uint64_t key, uint64_t *fewest) {
+    uint64_t before = (*map_at(&run->visits, key))++;
+    *fewest = before < *fewest ? before : *fewest;
+}
+
+/* 0 for new machine states here. Else how often its rarest feature was seen, and a little for how
+ * often the place was: fresh names make some features new for ever. */
+static uint64_t staleness(Run *run, const State *state, SiteId site) {
+    const Terms *terms = run->engine->terms;
+    uint64_t place = hash_mix(site, machines_signature(run->engine, state)), fewest = UINT64_MAX;
+    count_visit(run, place, &fewest);
+    uint64_t visits = fewest;
+    if (run->mode == SEARCH_REPLAY)
+        return fewest;
+    vector_each (held, &state->registers)
+        if (term_is(terms, held->term, TERM_CONSTANT) || term_is(terms, held->term, TERM_OBJECT))
+            count_visit(run, hash_mix(place + 1, map_pair(held->value, held->term)), &fewest);
+    vector_each (cell, &state->cells)
+        if (cell->written && term_is(terms, cell->value, TERM_CONSTANT))
+            count_visit(
+                run,
+                hash_mix(place + (uint64_t)cell->at.offset, map_pair(cell->at.base, cell->value)),
+                &fewest);
+    vector_each (fact, &state->facts)
+        count_visit(run, hash_mix(place + 2, map_pair(fact->term, fact->range)), &fewest);
+    vector_each (machine, &state->machines)
+        count_visit(run, hash_mix(place + 3, map_pair(machine->last, machine->now.state)), &fewest);
+    run->engine->steps += (uint64_t)state_weight(state) * 2;
+    return visits ? fewest + (uint64_t)(64 - __builtin_clzll(visits)) : 0;
+}
+
+/* False if the state brings nothing to this join. */
+static bool rank_arrival(Run *run, State *state) {
+    Engine *engine = run->engine;
+    const Frame *frame = state_frame(state);
+    SiteId site = engine_here(engine, state);
+    if (run->mode == SEARCH_EXACT || state->came_back) {
+        collect_state(run, state);
+        uint64_t place = map_pair(site, (frame->return_statement * 2) + (state->doubt != 0));
+        if (!map_add(&run->visits, hash_mix(state_hash(state), place)))
+            return false;
+    }
+    uint64_t rank = staleness(run, state, site) + (state->rounds / ROUNDS_PER_RANK);
+    rank += (uint64_t)engine_context_at(engine, frame->context)->recursion * RANKS_PER_RECURSION;
+    rank += state->doubt && run->mode == SEARCH_EXACT ? RANKS_OF_DOUBT : 0;
+    state->priority = engine_work(engine) < run->dives_until ? 0 : map_pair((uint32_t)rank, 0);
+    return true;
+}
+
+void exact_search(Run *run) {
+    run->out_of_budget = false;
+    while (run->pending.count && step_may_go_on(run, run->pending.items[0])) {
+        State *state = queue_take(run);
+        if (!step_to_join(run, state))
+            continue;
+        bool ranks = state->at_join && (state->progressed || state->came_back);
+        bool is_news = !ranks || rank_arrival(run, state);
+        state->at_join = state->came_back = state->progressed = false;
+        if (is_news)
+            queue_add(run, state);
+        else
+            state_free(state);
+    }
+}
+
+void exact_finish(Run *run) {
+    vector_each (state, &run->pending)
+        state_free(*state);
+    vector_free(&run->pending);
+    map_free(&run->visits);
+}

@@ -1,0 +1,69 @@
+#include "exec/search/replay.h"
+
+#include "exec/search/exact.h"
+#include "exec/state/queue.h"
+#include "exec/state/trace.h"
+#include "exec/step/contract.h"
+#include "exec/step/step.h"
+
+typedef struct {
+    Alarm wanted, found;
+    bool reached, reached_surely;
+    bool only_unsurely; /* by a stale reference, which the slice did not show to be one */
+} Replay;
+
+/* A `return` statement that the slice dropped may change where an object's life ends. */
+static bool is_same_error(Engine *engine, const Alarm *a, const Alarm *b) {
+    bool same_object = machine_rests(&a->machine) || a->machine.left == b->machine.left;
+    if (a->transition != b->transition || !same_object)
+        return false;
+    if (a->site == b->site)
+        return true;
+    bool ends_life = a->transition &&
+                     (a->transition->event == EVENT_RETURN || a->transition->event == EVENT_LOST);
+    return ends_life &&
+           (a->transition->event == EVENT_LOST ||
+            engine_site_at(engine, a->site).context == engine_site_at(engine, b->site).context);
+}
+
+static void on_alarm(Run *run, const Alarm *alarm) {
+    Replay *replay = run->listener;
+    if (!is_same_error(run->engine, &replay->wanted, alarm))
+        return;
+    replay->only_unsurely |= alarm->machine.unsure;
+    run->stopped |= alarm->machine.unsure;
+    if (alarm->machine.unsure)
+        return;
+    replay->found = *alarm;
+    replay->found.contested = replay->wanted.contested;
+    replay->reached = true;
+    replay->reached_surely = !alarm->doubt;
+    run->stopped = true;
+}
+
+ReplayResult replay_witness(const Run *found_by, uint64_t work, Alarm *alarm) {
+    Engine *engine = found_by->engine;
+    Replay replay = {.wanted = *alarm};
+    Run run = {.engine = engine,
+               .mode = SEARCH_REPLAY,
+               .slice = found_by->slice,
+               .strict = found_by->strict,
+               .has_results = found_by->has_results,
+               .work_limit = engine_work(engine) + work,
+               .on_alarm = on_alarm,
+               .listener = &replay,
+               .exits = exits_new()};
+    State *start = step_start(&run);
+    start->infeasible = !trace_facts(engine, alarm->trace, &start->facts);
+    queue_add(&run, start);
+    exact_search(&run);
+    exact_finish(&run);
+    exits_free(run.exits);
+    if (replay.only_unsurely)
+        return REPLAY_STALE;
+    if (!replay.reached)
+        return run.gap || run.out_of_budget ? REPLAY_UNFINISHED : REPLAY_REFUTED;
+    replay.found.assumed = alarm->trace;
+    *alarm = replay.found;
+    return replay.reached_surely ? REPLAY_CONFIRMED : REPLAY_UNFINISHED;
+}

@@ -1,0 +1,192 @@
+/* The executor's insides: what lasts for one check, and what lasts for one search of it. */
+#pragma once
+
+#include "exec/state/outcome.h"
+#include "exec/state/state.h"
+#include "flow/footprint.h"
+#include "flow/slots.h"
+#include "smt/solver.h"
+
+typedef struct {
+    ContextId parent; /* NO_ID at the root */
+    SymbolId function;
+    ValueId call; /* in the parent */
+    uint32_t depth;
+    uint32_t recursion; /* how many of the calls are to a function that is already running */
+} Context;
+
+typedef struct {
+    ContextId context;
+    ValueId value;
+} Site;
+
+/* What a variable that stands for several values is known to be. */
+typedef struct {
+    SiteId owner;     /* the join that made it, or 0 */
+    RangeId failures; /* those of the values that are surely null or negative */
+    bool vague;       /* as a pointer it may lead into any blurred object */
+    bool created;     /* each value is an object that the path made */
+} Generalised;
+
+/* What does not depend on the task, kept for all checks of one program. */
+typedef struct {
+    Arena arena;
+    Map whole_plans; /* by SymbolId */
+    Map result_uses; /* by SymbolId */
+    Map footprints;  /* by SymbolId */
+    Map firings;     /* by rule and SymbolId; see clash.c */
+    Map only_taken;  /* by variable and event: 2 if all that name it take it, else 1 */
+    Slots slots;
+} ExecCache;
+
+/* The high half of a key of Engine.mentioned; 0 for the site of a fire. */
+enum { ESCAPE_MENTION = 1, FUNCTION_MENTION, NEUTRAL_MENTION };
+
+typedef struct Engine {
+    const Task *task;
+    const Instrumented *code;
+    const Program *program;
+    const Rule *rule; /* NULL if no machine runs */
+    bool uses[EVENT_FIRST_DECLARED];
+    bool all_vague;     /* any pointer may be any other, as an outline requires */
+    bool start_matters; /* a machine at rest behaves otherwise than none at all */
+    ExecCache *cache;
+    Arena arena;
+    Logic logic;
+    Terms *terms;
+    Ranges *ranges;
+    Solver solver;
+    uint64_t steps, paths;
+    double deadline; /* by clock_wall; 0: none */
+    uint32_t clock_checks;
+    bool out_of_time;
+
+    VECTOR(Context) contexts;
+    VECTOR(Site) sites;
+    Map context_ids, site_ids;
+    VECTOR(Generalised) generalised;
+    SiteId joining; /* the join under way */
+    uint32_t serial;
+    VECTOR(Address) addresses; /* the memo of address_of */
+    Map address_ids;
+    IndexList stamps; /* by term, for collect.c */
+    uint32_t stamp;
+
+    Map first_read; /* from a variable for initial memory to the site that read it */
+    Map releases, gives, takes_back,
+        relied_on;    /* what functions do with objects; see placement.h */
+    Map jump_targets; /* the sites of the setjmp calls that ran */
+    Map doubts;       /* from a site to its place in `reasons`, plus one */
+    StringList reasons;
+    Map stored_members;   /* those, and the variables, whose address a path has put into memory */
+    bool read_tables;     /* a constant's pointers were read inexactly */
+    Map tested;           /* the terms that were compared with zero */
+    bool zero_evidence;   /* the code makes or tests for a zero that the place may use */
+    SiteId unknown_input; /* the place uses a value that is merely unknown */
+    IndexList fires, escapes; /* the sites where paths fired an event, or gave an object away */
+    Map mentioned;            /* what those lists and `outcome` have already */
+    TermId somewhere;         /* the key of machines that only a vague pointer could lead to */
+    Outcome outcome;
+} Engine;
+
+typedef enum {
+    SEARCH_MERGING, /* over-approximates, and so can only prove */
+    SEARCH_EXACT,   /* follows real paths */
+    SEARCH_REPLAY,  /* follows one witness through the whole program */
+} SearchMode;
+
+typedef struct Exits Exits;
+typedef struct Summaries Summaries;
+typedef struct Summary Summary;
+typedef struct Run Run;
+
+/* An error that a path has reached. */
+typedef struct {
+    const Transition *transition; /* NULL for the goals that have no rule */
+    SiteId site;
+    Machine machine;
+    const TraceNode *trace;
+    SiteId doubt;
+    const TraceNode *assumed; /* the witness that a replayed path started from */
+    Facts hints;       /* merging: what the state knew of the inputs; in the engine's arena */
+    bool guessed;      /* two vague keys were taken to be one */
+    bool returns_null; /* at the entry's return */
+    bool contested;    /* callers that rely on this behaviour would excuse it */
+} Alarm;
+
+struct Run {
+    Engine *engine;
+    SearchMode mode;
+    const Slice *slice;
+    uint32_t variants; /* merging: how many states with like machines stay apart at a join */
+    bool thorough;     /* merging: ask the solver at branches */
+    bool explores; /* merging: nothing is to be proved, so a path that is given up stops no other */
+    bool strict;
+    bool has_results; /* the slice has what the entry returns */
+    uint64_t work_limit;
+    uint64_t dives_until; /* exact: up to this much work, the newest state always goes first */
+    void (*on_alarm)(Run *run, const Alarm *alarm);
+    void *listener;
+
+    VECTOR(State *) pending; /* a heap */
+    uint64_t queued;
+    Map plans;  /* by SymbolId */
+    Map visits; /* what the search remembers of each join */
+    Exits *exits;
+    Summaries *summaries;
+    Summary *recording; /* the summary that this search computes, if any */
+    bool stopped;
+    const char *gap; /* why some path was not followed to its end; NULL if all were */
+    SiteId gap_site;
+    bool out_of_budget;
+    SiteId budget_site;
+};
+
+void engine_init(Engine *engine, ExecCache *cache, const Task *task);
+void engine_free(Engine *engine);
+
+static inline bool engine_watches_objects(const Engine *engine) {
+    return engine->uses[EVENT_DEREF] || engine->uses[EVENT_ESCAPE] || engine->uses[EVENT_LOST];
+}
+
+static inline uint64_t engine_work(const Engine *engine) {
+    return engine->steps + engine->solver.work;
+}
+
+ContextId engine_context(Engine *engine, ContextId parent, ValueId call, SymbolId function);
+uint32_t engine_activations(const Engine *engine, ContextId context, SymbolId function);
+SiteId engine_site(Engine *engine, ContextId context, ValueId value);
+SiteId engine_here(Engine *engine, const State *state);
+
+static inline const Context *engine_context_at(const Engine *engine, ContextId context) {
+    return &engine->contexts.items[context];
+}
+
+static inline Site engine_site_at(const Engine *engine, SiteId site) {
+    return engine->sites.items[site];
+}
+
+static inline ContextId engine_context_of(const Engine *engine, SiteId site) {
+    return engine_site_at(engine, site).context;
+}
+
+const Function *engine_function(const Engine *engine, ContextId context);
+const Instr *engine_instr(const Engine *engine, SiteId site);
+/* The longest chain of calls that both start with. */
+ContextId engine_common_context(const Engine *engine, ContextId a, ContextId b);
+ResultUse engine_result_use(Engine *engine, const Frame *frame, ValueId value);
+
+const Footprint *engine_footprint(Engine *engine, SymbolId function);
+const Slots *engine_slots(const Engine *engine);
+
+const Plan *run_plan(Run *run, SymbolId function);
+/* Notes that the path of `state` is not followed any further, so that nothing can be proved. */
+void run_give_up(Run *run, const State *state, const char *reason);
+/* Notes that the path relies on an approximation. */
+void run_doubt(Run *run, State *state);
+/* Says why what happens at `site` is doubted, where that is not just an approximate value. The
+ * reason completes "the error depends on ...". Returns the site. */
+SiteId engine_doubt(Engine *engine, SiteId site, const char *reason);
+const char *engine_reason_of_doubt(const Engine *engine, SiteId site);
+/* Whether the slice has the instruction under way; only a replay runs others. */
+bool run_in_slice(const Run *run, const State *state);

@@ -1,0 +1,42 @@
+#include "exec/state/outcome.h"
+
+#include "base/intern.h"
+
+void finding_free(Finding *finding) {
+    vector_free(&finding->inputs);
+    vector_free(&finding->trace);
+    vector_free(&finding->sliced_lines);
+}
+
+Finding finding_copy(const Finding *finding) {
+    Finding copy = *finding;
+    copy.inputs = (__typeof__(copy.inputs)){0};
+    copy.trace = (__typeof__(copy.trace)){0};
+    copy.sliced_lines = (IndexList){0};
+    vector_assign(&copy.inputs, &finding->inputs);
+    vector_assign(&copy.trace, &finding->trace);
+    vector_assign(&copy.sliced_lines, &finding->sliced_lines);
+    return copy;
+}
+
+void outcome_assume_all(Outcome *outcome, const StringList *names) {
+    vector_each (name, names)
+        if (!strings_contain(&outcome->assumed, *name))
+            vector_push(&outcome->assumed, *name);
+}
+
+void outcome_free(Outcome *outcome) {
+    vector_free(&outcome->passed_over);
+    vector_each (finding, &outcome->findings)
+        finding_free(finding);
+    vector_free(&outcome->findings);
+    vector_free(&outcome->suspects);
+    vector_free(&outcome->handovers);
+    vector_free(&outcome->events);
+    vector_free(&outcome->assumed);
+}
+
+const char *verdict_name(Verdict verdict) {
+    static const char *const names[] = {"proved", "handover", "bug", "undecided"};
+    return names[verdict];
+}

@@ -1,0 +1,166 @@
+#include "exec/step/call.h"
+
+#include "exec/machine/clash.h"
+#include "exec/machine/collect.h"
+#include "exec/machine/machines.h"
+#include "exec/machine/ownership.h"
+#include "exec/machine/plausible.h"
+#include "exec/memory/path.h"
+#include "exec/memory/values.h"
+#include "exec/state/trace.h"
+#include "exec/step/contract.h"
+#include "exec/step/external.h"
+#include "exec/step/neutral.h"
+#include "exec/step/summary.h"
+
+enum { MOST_FRAMES = 400, MERGED_ACTIVATIONS = 3 };
+
+TermId call_extra_arguments(Engine *engine, ContextId context) {
+    return unknown_object(engine, TAG_LOCAL, engine_site(engine, context, NO_ID));
+}
+
+void call_push_frame(Run *run, State *state, ContextId context) {
+    const Plan *plan = run_plan(run, engine_context_at(run->engine, context)->function);
+    Frame frame = {.plan = plan,
+                   .context = context,
+                   .at = ir_block(plan->function, 0)->first,
+                   .first_register = state->registers.count,
+                   .dropped = state->frames.count && !run_in_slice(run, state),
+                   .entered = engine_work(run->engine)};
+    vector_push(&state->frames, frame);
+}
+
+void call_pop_frame(Run *run, State *state, SiteId site) {
+    Frame frame = *state_frame(state);
+    if (frame.plan->has_locals)
+        ownership_end_locals(run, state, frame.context, site);
+    state->registers.count = frame.first_register;
+    state->frames.count--;
+}
+
+static void pass_extra_arguments(Run *run, State *state, const IndexList *arguments) {
+    Engine *engine = run->engine;
+    const Frame *frame = state_frame(state);
+    uint32_t slot = engine->program->pointer_width;
+    Place to = {.at.base = call_extra_arguments(engine, frame->context)};
+    state_set_register(state, frame->plan->function->instrs.count, to.at.base);
+    for (uint32_t i = frame->plan->function->parameter_count; i < arguments->count; i++) {
+        uint32_t width = (term_width(engine->terms, arguments->items[i]) + slot - 1) / slot * slot;
+        TermId value = term_resize(engine->terms, TERM_ZEXT, arguments->items[i], width);
+        memory_write(engine, state, to, value, false);
+        to.at.offset += width / 8;
+    }
+}
+
+static Next enter(Run *run, State *state, const Instr *call, SymbolId callee) {
+    Engine *engine = run->engine;
+    const Plan *plan = run_plan(run, callee);
+    const Function *function = plan->function;
+    bool takes_extras = function->variadic && plan->has_locals;
+    IndexList arguments = {0};
+    for (uint32_t i = 0; i + 1 < call->operand_count; i++) {
+        bool needed = i < function->parameter_count ? plan_keeps(plan, i) : takes_extras;
+        TermId argument = needed ? values_operand(run, state, i + 1) : 0;
+        vector_push(&arguments, argument);
+    }
+    Frame *frame = state_frame(state);
+    ContextId context = engine_context(engine, frame->context, frame->at, callee);
+    trace_add(run, state, (TraceNode){.kind = TRACE_CALL, .detail = context});
+    state_drop_registers(state, frame->at + 1);
+    call_push_frame(run, state, context);
+    for (uint32_t i = 0; i < arguments.count && i < function->parameter_count; i++)
+        if (arguments.items[i] && ir_instr(function, i)->width)
+            state_set_register(state, i,
+                               term_resize(engine->terms, TERM_ZEXT, arguments.items[i],
+                                           ir_instr(function, i)->width));
+    if (takes_extras)
+        pass_extra_arguments(run, state, &arguments);
+    vector_free(&arguments);
+    return NEXT_IS_SET;
+}
+
+static SymbolId function_at(const Engine *engine, TermId target) {
+    const Symbol *symbol = unknown_symbol(engine, target);
+    return symbol && symbol->is_function ? (SymbolId)term_at(engine->terms, target)->value : NO_ID;
+}
+
+static bool may_go_to(const Engine *engine, const State *state, SymbolId callee) {
+    const Instr *call = state_instr(state);
+    const Function *function = ir_symbol(engine->program, callee)->function;
+    return (!function || function->parameter_count < call->operand_count) &&
+           slots_allow(engine_slots(engine), state_frame(state)->plan->function, call, callee);
+}
+
+/* A vague pointer may be any function whose address was blurred, and that fits the call. NO_ID: an
+ * unknown function. */
+static SymbolId find_callee(Run *run, State *state, TermId target) {
+    Engine *engine = run->engine;
+    if (!address_is_vague(engine, address_of(engine, target).base))
+        return function_at(engine, target);
+    summary_note_unknown_call(run);
+    for (uint32_t i = 0; i < state->marks.count; i++) {
+        Mark mark = state->marks.items[i];
+        if (mark.flags & MARK_BLURRED && function_at(engine, mark.base) != NO_ID &&
+            may_go_to(engine, state, function_at(engine, mark.base)) &&
+            path_split(run, state, term_binary(engine->terms, TERM_EQ, target, mark.base),
+                       RANGE_ONE))
+            return function_at(engine, mark.base);
+    }
+    return NO_ID;
+}
+
+Next call_execute(Run *run, State *state, const Instr *call) {
+    Engine *engine = run->engine;
+    SymbolId callee = ir_callee(state_frame(state)->plan->function, call);
+    if (callee == NO_ID) {
+        Address target = path_place(run, state, values_operand(run, state, 0), 0).at;
+        if (path_is_null(run, state, target))
+            return NEXT_NONE;
+        callee = find_callee(run, state, address_term(engine, target));
+    }
+    if (callee == NO_ID || !instrumented_body(engine->code, engine->task->rule, call, callee) ||
+        clash_spares_import(run, state, callee))
+        return external_call(run, state, call, callee);
+    if (neutral_pass_over(run, state, callee))
+        return NEXT_INSTRUCTION;
+    uint32_t activations = engine_activations(engine, state_frame(state)->context, callee);
+    Next next = NEXT_NONE;
+    if (run->mode == SEARCH_MERGING && summary_apply(run, state, callee, activations > 0, &next))
+        return next;
+    if (state->frames.count >= MOST_FRAMES ||
+        (run->mode == SEARCH_MERGING && activations >= MERGED_ACTIVATIONS)) {
+        run_give_up(run, state,
+                    activations ? "a recursion has no summary" : "calls are nested too deeply");
+        return NEXT_NONE;
+    }
+    return enter(run, state, call, callee);
+}
+
+Next call_return(Run *run, State *state) {
+    Engine *engine = run->engine;
+    Frame frame = *state_frame(state);
+    const Instr *exit = state_instr(state);
+    bool has_value =
+        exit->op == OP_RETURN && exit->operand_count && plan_keeps(frame.plan, frame.at);
+    TermId result = has_value ? values_operand(run, state, 0) : 0;
+    SiteId site = engine_site(engine, frame.context,
+                              frame.return_statement ? frame.return_statement : frame.at);
+    trace_add(run, state, (TraceNode){.kind = TRACE_RETURN, .site = site});
+    if (state->frames.count == 1) {
+        if (run->recording)
+            summary_note_exit(run, state, result, site);
+        else
+            contract_exit(run, state, result, site);
+        return NEXT_NONE;
+    }
+    result = plausible_result(run, state, result);
+    call_pop_frame(run, state, site);
+    summary_note_cost(run, frame.plan->symbol, engine_work(engine) - frame.entered);
+    if (result)
+        values_set(run, state, result);
+    if (engine->uses[EVENT_LOST]) {
+        collect_lost(run, state, site);
+        state->lets_go = result && !term_is(engine->terms, result, TERM_CONSTANT);
+    }
+    return NEXT_INSTRUCTION;
+}

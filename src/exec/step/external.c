@@ -1,0 +1,131 @@
+#include "exec/step/external.h"
+
+#include "exec/machine/ownership.h"
+#include "exec/machine/stale.h"
+#include "exec/memory/blocks.h"
+#include "exec/memory/path.h"
+#include "exec/memory/values.h"
+#include "exec/state/cells.h"
+#include "exec/state/trace.h"
+#include "exec/step/described.h"
+#include "exec/step/summary.h"
+
+static bool keys_a_fire(const Function *function, ValueId call, ValueId argument, int direction) {
+    for (ValueId at = call + (ValueId)direction;
+         at >= function->leaf_count && at < function->instrs.count; at += (ValueId)direction) {
+        const Instr *instr = ir_instr(function, at);
+        if (instr->op != OP_FIRE && !(instr->flags & INSTR_SYNTHETIC))
+            break;
+        if (instr->op == OP_FIRE && ir_operand(function, instr, FIRE_KEY) == argument)
+            return true;
+    }
+    return false;
+}
+
+/* An event's own object is the rule's business: the call neither keeps nor changes it. */
+static bool is_key(const Run *run, const Frame *frame, const Instr *call, uint32_t operand) {
+    const Function *function = frame->plan->function;
+    ValueId argument = ir_operand(function, call, operand);
+    return call->immediate & rule_bit(run->engine->task->rule) &&
+           (keys_a_fire(function, frame->at, argument, -1) ||
+            keys_a_fire(function, frame->at, argument, 1));
+}
+
+static void overwrite(Run *run, State *state, TermId base, TermId epoch) {
+    Engine *engine = run->engine;
+    if (address_is_local(engine, base)) {
+        stale_overwrite_local(run, state, base, epoch);
+    } else if (address_is_vague(engine, base)) {
+        summary_note_exposure(run);
+        if (engine->all_vague)
+            memory_forget_locals(engine, state);
+        blocks_overwrite_blurred_locals(engine, state);
+    } else if (address_is_created(engine, base)) {
+        CellRange spans = spans_of(state, base);
+        for (uint32_t i = spans.first; i < spans.end; i++)
+            state->spans.items[i].source = epoch;
+    }
+}
+
+/* A place is not called unreachable, nor a pointer null, because unseen code was taken to change
+ * nothing. Pointers to objects are still taken to stay. */
+static void forget_shared(Engine *engine, State *state, TermId epoch) {
+    memory_forget_shared_integers(engine, state, epoch);
+    vector_each (cell, &state->cells) {
+        if (address_is_local(engine, cell->at.base) ||
+            facts_range(&engine->logic, &state->facts, cell->value) != RANGE_ZERO)
+            continue;
+        cell->written = true;
+        cell->value = unknown_named(engine, TAG_CONTENT, cell->size * 8U, true,
+                                    (Term){.a = address_term(engine, cell->at), .b = epoch});
+    }
+}
+
+static void trace_call(Run *run, State *state, const Instr *call, TermId result) {
+    const Plan *plan = state_frame(state)->plan;
+    trace_add(run, state, (TraceNode){.kind = TRACE_UNSEEN, .term = result});
+    for (uint32_t i = 1; i < call->operand_count; i++) {
+        ValueId argument = ir_operand(plan->function, call, i);
+        if (!plan_keeps(plan, argument) ||
+            !(ir_instr(plan->function, argument)->flags & INSTR_POINTER))
+            continue;
+        Address at = address_of(run->engine, values_operand(run, state, i));
+        trace_add(run, state,
+                  (TraceNode){.kind = TRACE_GIVEN,
+                              .term = address_term(run->engine, at),
+                              .detail = values_member(state, i)});
+    }
+}
+
+static void call_unknown(Run *run, State *state, const Instr *call) {
+    Engine *engine = run->engine;
+    const Frame *frame = state_frame(state);
+    bool is_event = call->immediate & rule_bit(engine->task->rule);
+    IndexList arguments = {0};
+    for (uint32_t i = 1; i < call->operand_count; i++) {
+        if (!plan_keeps(frame->plan, ir_operand(frame->plan->function, call, i)) ||
+            is_key(run, frame, call, i))
+            continue;
+        TermId argument = values_operand(run, state, i);
+        if (address_is_pointer(engine, argument))
+            argument = path_resolve(run, state, argument);
+        vector_push(&arguments, argument);
+    }
+    SiteId here = engine_here(engine, state);
+    vector_each (argument, &arguments)
+        if (!is_event && ownership_escape(run, state, *argument) &&
+            map_add(&engine->mentioned, map_pair(ESCAPE_MENTION, here)))
+            vector_push(&engine->escapes, here);
+    TermId epoch = unknown_fresh(run, state, TAG_EPOCH, EPOCH_WIDTH, false);
+    vector_each (argument, &arguments)
+        if (address_is_pointer(engine, *argument))
+            overwrite(run, state, address_of(engine, *argument).base, epoch);
+    if (!is_event) {
+        ownership_yield(state);
+        stale_after_call(run, state, &arguments);
+    }
+    vector_free(&arguments);
+    if (!engine->rule && !is_event) {
+        summary_note_wait(run);
+        forget_shared(engine, state, epoch);
+    }
+    Tag tag = call->flags & INSTR_CREATES ? TAG_CREATED : TAG_RESULT;
+    TermId result =
+        call->width ? unknown_fresh(run, state, tag, call->width, call->flags & INSTR_POINTER) : 0;
+    if (!is_event && run->mode != SEARCH_MERGING)
+        trace_call(run, state, call, result);
+    if (result)
+        values_set(run, state, result);
+}
+
+Next external_call(Run *run, State *state, const Instr *call, SymbolId callee) {
+    Engine *engine = run->engine;
+    if (callee != NO_ID && engine->code->symbols[callee].library)
+        return described_call(run, state, call, callee);
+    if (callee != NO_ID && run->mode != SEARCH_REPLAY &&
+        !(call->immediate & rule_bit(engine->task->rule)) &&
+        map_add(&engine->mentioned, map_pair(FUNCTION_MENTION, callee)))
+        vector_push(&engine->outcome.assumed, ir_symbol(engine->program, callee)->name);
+    call_unknown(run, state, call);
+    return NEXT_INSTRUCTION;
+}

@@ -1,0 +1,52 @@
+/* What the searches of one check have shown so far. */
+#pragma once
+
+#include "exec/state/engine.h"
+
+typedef VECTOR(Alarm) Alarms;
+
+typedef struct {
+    Alarm alarm;
+    Finding finding;
+} Confirmed;
+
+typedef struct {
+    Engine *engine;
+    uint64_t replay_work;
+    bool stops_at_first; /* only a proof is of use */
+
+    Alarms heard;    /* in the merging search under way */
+    Alarms unproven; /* in the exact search: approximate, or refuted by their replay */
+    Map tries;       /* how many witnesses of each error were replayed */
+    VECTOR(Confirmed) confirmed;
+
+    /* From the best search that covered all paths, if there was one. */
+    bool covered;
+    const char *method;
+    Alarms suspects;
+    bool suspects_are_exact; /* else a confirmed one may stand for other places too */
+    Machines handovers;
+
+    /* What stopped the others. */
+    const char *gap;
+    SiteId gap_site, budget_site;
+    bool refuted;
+} Evidence;
+
+void evidence_free(Evidence *evidence);
+
+/* A Run's `on_alarm`, whose listener is the Evidence. */
+void evidence_hear(Run *run, const Alarm *alarm);
+
+/* Takes in a search that has stopped. True if no further search could tell more. */
+bool evidence_weigh(Evidence *evidence, const Run *run);
+
+/* Whether a confirmed error has been found for this suspect. */
+bool evidence_confirms(const Evidence *evidence, const Alarm *suspect);
+
+/* Whether a suspect that needed no guess about aliases has no path yet, real or doubtful. */
+bool evidence_awaits_more(const Evidence *evidence);
+
+/* Contested errors are handovers if callers rely on them. */
+bool evidence_is_contested(const Evidence *evidence);
+void evidence_excuse_contested(Evidence *evidence);

@@ -1,0 +1,7 @@
+/* The inputs that lead down a path: the entry's parameters, and the memory that it starts with. */
+#pragma once
+
+#include "exec/state/engine.h"
+
+/* Adds those that the path to `placed` depends on. False if the solver finds no values for them. */
+bool inputs_describe(Engine *engine, const Alarm *alarm, SiteId placed, Finding *finding);

@@ -1,0 +1,162 @@
+#include "exec/witness/unseen.h"
+
+#include "exec/machine/machines.h"
+#include "exec/machine/placement.h"
+#include "exec/state/trace.h"
+
+static bool gives_holder(Engine *engine, const TraceNode *node, const Machine *machine) {
+    return node->kind == TRACE_GIVEN &&
+           address_of(engine, node->term).base == machines_base(engine, machine);
+}
+
+/* A first member has the address of what holds it, so there only the spelling tells. */
+static bool gives_object(Engine *engine, const TraceNode *node, const Machine *machine) {
+    if (!gives_holder(engine, node, machine))
+        return false;
+    Address given = address_of(engine, node->term), key = address_of(engine, machine->key);
+    /* A key's index is left out where the path knows its value. */
+    if (node->term != machine->key &&
+        (!given.index || key.index || node->detail != machine->member))
+        return false;
+    if (machine->member)
+        return node->detail == machine->member || key.offset;
+    return !address_is_created(engine, machine->key);
+}
+
+/* Any call may have added to a hold that nests, if the object is a variable. */
+static bool nests(Engine *engine, const Alarm *alarm, MachineState held) {
+    held.count++;
+    const Transition *closing = machine_transition(engine->rule, held, alarm->transition->event);
+    return closing && closing->change &&
+           unknown_symbol(engine, machines_base(engine, &alarm->machine));
+}
+
+bool unseen_may_take(Engine *engine, const Alarm *alarm) {
+    const Machine *machine = &alarm->machine;
+    MachineState held = machine_implied_start(engine->rule, alarm->transition->event);
+    if (machine->now.state || !held.state || !engine->uses[EVENT_RETURN])
+        return false;
+    bool by_any = nests(engine, alarm, held), is_first = machine->origin == alarm->site;
+    trace_each (node, alarm->trace) {
+        bool is_own = !by_any || engine_context_of(engine, node->site) ==
+                                     engine_context_of(engine, alarm->site);
+        if (trace_moves(node, machine) && node->site != alarm->site && is_own)
+            break;
+        if (by_any ? node->kind == TRACE_UNSEEN
+                   : (is_first ? gives_object : gives_holder)(engine, node, machine))
+            return true;
+    }
+    return false;
+}
+
+bool unseen_may_give_back(Engine *engine, const Alarm *alarm) {
+    if (!alarm->machine.now.state || !engine->uses[EVENT_RETURN])
+        return false;
+    trace_each (node, alarm->trace) {
+        if (trace_moves(node, &alarm->machine))
+            break;
+        if (gives_object(engine, node, &alarm->machine))
+            return true;
+    }
+    return false;
+}
+
+/* A failure is not how a function says that it has changed the hold. */
+static bool singles_out_success(Engine *engine, const TraceNode *trace, TermId result) {
+    Facts facts = {0};
+    uint64_t only = 0;
+    trace_facts(engine, trace, &facts);
+    uint32_t width = term_width(engine->terms, result);
+    bool single =
+        width > 1 && width <= 64 &&
+        range_is_single(engine->ranges, facts_range(&engine->logic, &facts, result), &only);
+    vector_free(&facts);
+    return single && bits_signed(only, width) > 0;
+}
+
+bool unseen_may_change_hold(Engine *engine, const Alarm *alarm) {
+    if (!alarm->machine.now.state || !engine->uses[EVENT_RETURN] ||
+        !machine_implied_start(engine->rule, alarm->transition->event).state)
+        return false;
+    bool given = false;
+    trace_each (node, alarm->trace) {
+        if (trace_moves(node, &alarm->machine))
+            break;
+        if (node->kind == TRACE_UNSEEN && given && node->term &&
+            singles_out_success(engine, alarm->assumed ? alarm->assumed : alarm->trace, node->term))
+            return true;
+        given = node->kind == TRACE_GIVEN && (given || gives_holder(engine, node, &alarm->machine));
+    }
+    return false;
+}
+
+bool unseen_may_drop_outer_hold(Engine *engine, const Alarm *alarm) {
+    if (alarm->transition->event != EVENT_RETURN ||
+        unknown_symbol(engine, machines_base(engine, &alarm->machine)))
+        return false;
+    enum { RELEASE, INNER_TAKING, UNSEEN_CALL } wanted = RELEASE;
+    trace_each (node, alarm->trace) {
+        if (wanted == UNSEEN_CALL && node->kind == TRACE_UNSEEN)
+            return true;
+        if (!trace_moves(node, &alarm->machine))
+            continue;
+        bool releases = machine_implied_start(engine->rule, node->event).state;
+        if (node->site == alarm->machine.left || (wanted == RELEASE && !releases))
+            break;
+        wanted = releases ? INNER_TAKING : UNSEEN_CALL;
+    }
+    return false;
+}
+
+static bool loads_pointer_there(const Engine *engine, SiteId site) {
+    const Function *function = engine_function(engine, engine_context_of(engine, site));
+    vector_each (instr, &function->instrs)
+        if (instr->op == OP_LOAD && instr->flags & INSTR_POINTER && instr->member &&
+            instr->location.line == engine_instr(engine, site)->location.line)
+            return true;
+    return false;
+}
+
+bool unseen_may_set_result(Engine *engine, const Alarm *alarm) {
+    trace_each (node, alarm->returns_null ? alarm->trace : NULL) {
+        if (trace_moves(node, &alarm->machine))
+            break;
+        if (gives_holder(engine, node, &alarm->machine))
+            return loads_pointer_there(engine, alarm->site);
+    }
+    return false;
+}
+
+static bool tests_loaded_pointer(Engine *engine, const TraceNode *node) {
+    const Function *function = engine_function(engine, engine_context_of(engine, node->site));
+    const Instr *instr = engine_instr(engine, node->site);
+    if (!trace_is_choice(engine, node) || !(instr->flags & INSTR_TESTS_POINTER) ||
+        placement_in_source(engine, node->site) != node->site)
+        return false;
+    do
+        instr = ir_instr(function, ir_operand(function, instr, 0));
+    while (instr->op == OP_EQ || instr->op == OP_NE);
+    return instr->op == OP_LOAD;
+}
+
+bool unseen_result_is_null(Engine *engine, const Alarm *alarm) {
+    Map tested_in = {0}; /* by term: a ContextId, plus one */
+    Facts facts = {0};
+    bool found = false;
+    trace_facts(engine, alarm->trace, &facts);
+    trace_each (node, alarm->trace) {
+        ContextId context = engine_context_of(engine, node->site);
+        uint32_t count = 0;
+        const TermId *variables = tests_loaded_pointer(engine, node)
+                                      ? solver_variables(&engine->solver, node->term, &count)
+                                      : NULL;
+        if (count == 1 && facts_find(&facts, variables[0]) == RANGE_ZERO)
+            map_put(&tested_in, variables[0], context + 1);
+        ContextId test = (ContextId)map_get(&tested_in, node->term) - 1;
+        found |= node->kind == TRACE_UNSEEN && test != NO_ID && test != context &&
+                 engine_common_context(engine, test, context) == context;
+    }
+    vector_free(&facts);
+    map_free(&tested_in);
+    return found && engine->uses[EVENT_RETURN];
+}
