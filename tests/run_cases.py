@@ -7,8 +7,11 @@ A .cases file is a prelude, which every case shares, and then cases. Each starts
 
 EXPECTED is one of
     RULE/ERROR   findings of this error and no other; one on each line that ends in "// here"
-    proved       no finding, and no check undecided
-    handover     the same, and some entry hands an object over
+    found        some finding, of any error; likewise one on each marked line
+    unproved     some finding, or some check undecided: the program has a bug
+    proved       no finding, no check undecided, and some check proved
+    handover     no finding, no check undecided, and some entry hands an object over
+    decided      either of those two
     quiet        no finding; undecided is acceptable
 A prelude line "// args: FLAGS" gives flags to every case; $HERE there is the file's folder.
 With a stage skipped, a verdict may turn into undecided, and may not change in any other way.
@@ -25,6 +28,9 @@ from pathlib import Path
 
 SECONDS = 120  # only a hang takes this long
 STAGE_SKIPS = ("--no-slice", "--no-flow")
+# The words that ask for a decision, each with the verdicts of which some check must have one.
+DECISIONS = {"proved": {"proved"}, "handover": {"handover"}, "decided": {"proved", "handover"}}
+WORDS = ("found", "unproved", "quiet", *DECISIONS)
 
 
 @dataclass
@@ -45,7 +51,7 @@ def read_cases(path):
     shared = " ".join(re.findall(r"^// args: (.*)", prelude, flags=re.M))
     for part in parts:
         head, body = part.split("\n", 1)
-        fields = re.fullmatch(r"(\S+): (proved|handover|quiet|\S+/\S+)( .*|)", head)
+        fields = re.fullmatch(rf"(\S+): ({'|'.join(WORDS)}|\S+/\S+)( .*|)", head)
         if not fields:
             sys.exit(f"{path}: '{head}' is not 'NAME: EXPECTED [FLAGS]'")
         flags = f"{shared} {fields[3]}".replace("$HERE", shlex.quote(str(path.parent.resolve())))
@@ -57,7 +63,13 @@ def judge(case, report, may_give_up):
     verdicts = {check["verdict"] for check in report["checks"]}
     reasons = [check["reason"] for check in report["checks"] if check["verdict"] == "undecided"]
     errors = {f"{found['rule']}/{found['error']}" for found in report["findings"]}
+    if report["skipped"]:
+        return f"skipped: {report['skipped'][0]['reason']}"
+    if case.expected == "unproved":
+        return None if errors or reasons else f"verdicts {sorted(verdicts)}"
     wanted = {case.expected} if "/" in case.expected else set()
+    if case.expected == "found":
+        wanted = errors or {"any error"}
     if may_give_up and reasons and errors <= wanted:
         return None
     if errors != wanted:
@@ -66,7 +78,7 @@ def judge(case, report, may_give_up):
     marked = {n for n, line in enumerate(case.source.split("\n"), 1) if line.endswith("// here")}
     if marked - lines:
         return f"reported at {sorted(lines)}, not at {sorted(marked)}"
-    if case.expected in ("proved", "handover") and (reasons or case.expected not in verdicts):
+    if case.expected in DECISIONS and (reasons or not verdicts & DECISIONS[case.expected]):
         return f"verdicts {sorted(verdicts)} {'; '.join(reasons)}"
     return None
 
