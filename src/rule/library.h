@@ -30,12 +30,14 @@ typedef struct {
     ArgumentNumber copy_to, copy_from, copy_size; /* as OP_COPY */
     ArgumentNumber fill_to, fill_byte, fill_size; /* as OP_FILL */
     ArgumentNumber assumes;                       /* the path ends if this argument is zero */
-    ArgumentNumber resizes; /* a new object starts with the contents of this argument's */
-    ArgumentNumber frees;   /* what this argument's object holds is no longer held by it */
-    bool allocates;         /* the result is null or a new object, never an error pointer */
-    bool zeroed;            /* and that object is all zero */
-    bool pure;              /* the same arguments give the same result */
-    bool error_number;      /* and that is the address of errno */
+    ArgumentNumber resizes;       /* a new object starts with the contents of this argument's */
+    ArgumentNumber frees;         /* what this argument's object holds is no longer held by it */
+    bool allocates;               /* the result is null or a new object, never an error pointer */
+    bool zeroed;                  /* and that object is all zero */
+    ArgumentNumber zeroing_flags; /* or it is, where this argument has a bit of `zeroing_mask` */
+    uint64_t zeroing_mask;
+    bool pure;         /* the same arguments give the same result */
+    bool error_number; /* and that is the address of errno */
     bool never_returns;
     bool drops_reference; /* the result says whether it was the last */
     bool waits;           /* other threads run: shared integers are forgotten */

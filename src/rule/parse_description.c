@@ -154,10 +154,20 @@ static void parse_frees(Draft *draft) {
     draft->function.frees = parse_pointer(draft);
 }
 
-/* 'allocates' ['zeroed'] */
+/* 'allocates' ['zeroed' ['when' NAME '&' NUMBER '!=' '0']] */
 static void parse_allocates(Draft *draft) {
+    Lexer *lexer = draft->lexer;
     draft->function.allocates = true;
-    draft->function.zeroed = lexer_accept(draft->lexer, "zeroed");
+    if (!lexer_accept(lexer, "zeroed"))
+        return;
+    draft->function.zeroed = !lexer_accept(lexer, "when");
+    if (draft->function.zeroed)
+        return;
+    draft->function.zeroing_flags = parse_argument(draft);
+    lexer_expect(lexer, "&");
+    draft->function.zeroing_mask = (uint64_t)lexer_number(lexer, INT64_MIN, INT64_MAX);
+    lexer_expect(lexer, "!=");
+    lexer_number(lexer, 0, 0);
 }
 
 static void parse_pure(Draft *draft) {

@@ -22,6 +22,7 @@ typedef struct {
     State *state;
     const Instr *instr;
     const LibraryFunction *library;
+    bool zeroed; /* what it allocates on this path */
 } Call;
 
 /* By number from 1, which is also the operand's. 0 if the call has no such argument. */
@@ -138,6 +139,20 @@ static void assume_sane_sizes(const Call *call) {
     }
 }
 
+/* May split the path. Unknown contents cover zeros, so a merging search need not follow both. */
+static bool is_zeroed(const Call *call) {
+    TermId flags = argument(call, call->library->zeroing_flags);
+    if (!flags)
+        return call->library->zeroed;
+    Terms *terms = call->run->engine->terms;
+    uint32_t width = term_width(terms, flags);
+    TermId mask = term_constant(terms, width, call->library->zeroing_mask & bits_mask(width));
+    TermId clear = term_is_zero(terms, term_binary(terms, TERM_AND, flags, mask));
+    if (call->run->mode == SEARCH_MERGING)
+        return path_range(call->run, call->state, clear) == RANGE_ZERO;
+    return !path_split(call->run, call->state, clear, RANGE_ONE);
+}
+
 static TermId allocate(const Call *call) {
     Engine *engine = call->run->engine;
     uint32_t width = engine->program->pointer_width;
@@ -145,7 +160,7 @@ static TermId allocate(const Call *call) {
     assume_sane_sizes(call);
     RangeId valid = path_valid_addresses(engine);
     map_put(&engine->logic.bounds, object, range_union(engine->ranges, RANGE_ZERO, valid));
-    if (call->library->zeroed)
+    if (call->zeroed)
         spans_put(call->state, (Span){object, term_constant(engine->terms, 8, 0), -OFFSET_LIMIT,
                                       OFFSET_LIMIT, 0});
     if (is_pointer(call, call->library->resizes))
@@ -311,7 +326,8 @@ static bool use_arguments(const Call *call) {
 }
 
 Next described_call(Run *run, State *state, const Instr *instr, SymbolId callee) {
-    Call call = {run, state, instr, run->engine->code->symbols[callee].library};
+    Call call = {run, state, instr, .library = run->engine->code->symbols[callee].library};
+    call.zeroed = is_zeroed(&call);
     if ((call.library->sets_jump || call.library->long_jump) && is_pointer(&call, 1)) {
         if (run->recording)
             run_give_up(run, state, "a long jump has no summary");
