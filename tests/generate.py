@@ -12,16 +12,16 @@ from concurrent.futures import ProcessPoolExecutor
 from functools import partial
 from pathlib import Path
 
-from generator.draw import draw
+from generator.draw import FEATURES, draw
 from generator.judge import MODES, Judge, Score, check_command
+from generator.layout import Layout, write
 from generator.native import compile_runtime
-from generator.program import PRELUDE
 
 BATCH = 150
 
 
-def score_seeds(judge, seeds):
-    programs, score = [draw(seed) for seed in seeds], Score()
+def score_seeds(judge, without, seeds):
+    programs, score = [draw(seed, without=without) for seed in seeds], Score()
     for rule in sorted({program.rule for program in programs}):
         score.add(judge.score([program for program in programs if program.rule == rule]))
     return score
@@ -29,10 +29,10 @@ def score_seeds(judge, seeds):
 
 def save(judge, disagreement, folder):
     program = disagreement.program
+    folder = folder / f"seed-{program.seed}"
     folder.mkdir(parents=True, exist_ok=True)
-    path = folder / f"seed-{program.seed}.c"
-    path.write_text(PRELUDE + program.spell("")[0])
-    command = check_command(judge.assay, program.rule, disagreement.mode, ["entry"], path)
+    sources = write(folder, {"": Layout(program)})
+    command = check_command(judge.assay, program.rule, disagreement.mode, ["entry"], sources)
     print(f"seed {program.seed} ({disagreement.mode}): {disagreement.kind}: {disagreement.detail}\n"
           f"    {shlex.join(command)}", flush=True)
 
@@ -59,6 +59,8 @@ def parse_arguments():
     parser.add_argument("--first", type=int, default=1, metavar="SEED")
     parser.add_argument("--count", type=int, default=300)
     parser.add_argument("--mode", choices=MODES, action="append", help="all of them by default")
+    parser.add_argument("--without", choices=FEATURES, action="append", default=[],
+                        help="keep each program in one file, or call the library directly")
     parser.add_argument("-j", type=int, default=os.cpu_count())
     parser.add_argument("-v", action="store_true", help="list what was undecided, and why")
     parser.add_argument("--save", type=Path, default=Path("build/disagreements"), metavar="DIR")
@@ -73,14 +75,14 @@ def parse_arguments():
 def main():
     args = parse_arguments()
     if args.show is not None:
-        print(PRELUDE + draw(args.show).spell("")[0], end="")
+        print(Layout(draw(args.show, without=args.without)).listing())
         return 0
     seeds, score = range(args.first, args.first + args.count), Score()
     with tempfile.TemporaryDirectory(prefix="assay-") as folder, \
             ProcessPoolExecutor(args.j) as pool:
         judge = Judge(args.assay, compile_runtime(folder), tuple(args.mode or MODES), args.sanitize)
         batches = [seeds[at:at + BATCH] for at in range(0, len(seeds), BATCH)]
-        for part in pool.map(partial(score_seeds, judge), batches):
+        for part in pool.map(partial(score_seeds, judge, args.without), batches):
             score.add(part)
         one_a_seed = {}
         for found in score.disagreements:

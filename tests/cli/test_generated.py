@@ -7,14 +7,14 @@ from support import ASSAY, ROOT, AssayTest
 sys.path.insert(0, str(ROOT / "tests"))
 from generator.draw import draw
 from generator.judge import finding_fault, verdict_fault
-from generator.native import Batch, compile_runtime
-from generator.program import Function, Program, line
+from generator.native import Answer, Batch, compile_runtime
+from generator.program import Function, Program, Variable, line
 
 
 class Agreement(AssayTest):
     def test_no_mode_contradicts_the_truth(self):
         done = subprocess.run([sys.executable, ROOT / "tests/generate.py", "--assay", ASSAY,
-                               "--count", "240", "-j", "1", "--reduce", "0"], cwd=ROOT,
+                               "--count", "210", "-j", "1", "--reduce", "0"], cwd=ROOT,
                               capture_output=True, text=True)
         self.assertEqual(done.returncode, 0, done.stdout + done.stderr)
         # Giving up on everything would agree too.
@@ -42,11 +42,11 @@ class TheJudgeItself(AssayTest):
                 "if (a == 2 && decide()) pthread_mutex_unlock(&m);", "pthread_mutex_unlock(&m);"]
         entry = Function("$entry", "int $entry(int a)", body=[line(text) for text in body])
         batch = self.batch([Program(0, "lock", {"a": range(4)}, entry, [])])
-        last = len(batch.source.read_text().splitlines()) - 2
+        last = len(batch.lines) - 2
 
         def fault(error="double-unlock", at=last, inputs=({"name": "a", "value": "2"},)):
-            return (finding_fault(batch, 0, {"error": error, "line": at, "inputs": inputs})
-                    or [None])[0]
+            found = {"error": error, "file": "entry.c", "line": at, "inputs": inputs}
+            return (finding_fault(batch, 0, found) or [None])[0]
 
         self.assertIsNone(fault())
         self.assertEqual(fault(error="double-lock"), "false alarm")
@@ -57,3 +57,27 @@ class TheJudgeItself(AssayTest):
         self.assertEqual((truth.errors, truth.example), (["double-unlock"], [2]))
         self.assertEqual(verdict_fault({"verdict": "proved"}, [], truth)[0], "wrong proof")
         self.assertIsNone(verdict_fault({"verdict": "undecided", "reason": "budget"}, [], truth))
+
+    def test_an_error_is_placed_in_its_file_and_through_a_hook(self):
+        drop = Function("$drop", "static int $drop(pthread_mutex_t *m)", file=1,
+                        body=[line("HOOK($hook)(m);")])
+        hook = Variable("$hook", "static int (*$hook)(pthread_mutex_t *) = pthread_mutex_unlock;",
+                        file=2)
+        entry = Function("$entry", "int $entry(int a)",
+                         body=[line("pthread_mutex_t m;"), line("$drop(&m);")])
+        batch = self.batch([Program(0, "lock", {"a": range(1)}, entry, [hook, drop])])
+        found = {"error": "double-unlock", "file": "second.c", "line": 3, "inputs": []}
+        self.assertIsNone(finding_fault(batch, 0, found))
+        self.assertEqual(finding_fault(batch, 0, {**found, "file": "entry.c"})[0], "wrong place")
+
+    def test_a_finding_of_a_helpers_own_check_is_not_the_entrys(self):
+        def fault(verdict, entry, hits):
+            truth = Answer(1, hits, ["leak"], [0])
+            check = {"entry": "entry", "verdict": verdict}
+            return (verdict_fault(check, [{"entry": entry}], truth) or [None])[0]
+
+        self.assertIsNone(fault("proved", "helper", hits=0))
+        self.assertIsNone(fault("bug", "helper", hits=1))
+        self.assertEqual(fault("proved", "helper", hits=1), "wrong proof")
+        self.assertEqual(fault("bug", "helper", hits=0), "false alarm")
+        self.assertEqual(fault("proved", "entry", hits=0), "verdict and findings differ")

@@ -1,9 +1,13 @@
 """Small C programs whose truth is known from running them, as a judge of Assay's verdicts.
 
-    program     the tree of a program, its text, and mutation
+    program     the tree of a program, and mutation
+    layout      its text, in several files
     values      inputs, expressions, conditions and flags
     builder     names, variables and scopes
     shapes      control flow around resources that is correct by construction
+    calls       the shapes in which helpers and their callers share the work
+    routes      the ways through helpers by which one operation reaches its resource
+    hooks       library functions behind function pointers
     locks, allocations   the two kinds of resource
     draw        from a seed to a program
     native      the truth: the program compiled against runtime.c and run on every input

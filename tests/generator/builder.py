@@ -1,10 +1,11 @@
 """What all parts of the generator share while they write one program."""
 import itertools
+import re
 from dataclasses import dataclass, replace
 from random import Random
 
 from . import values
-from .program import Function, Variable
+from .program import Function, Type, Variable
 
 MOST_CHOICES = 8  # each of them may double the number of native runs
 
@@ -34,6 +35,8 @@ class Builder:
         self.locks = []
         self.choices = MOST_CHOICES
         self.numbers = itertools.count(1)
+        self.indirection = self.random.choice((0, 0.2, 0.45))  # how often a helper does the work
+        self.hooks = None  # if the program has any: how it calls each library function
 
     def chance(self, probability):
         return self.random.random() < probability
@@ -48,15 +51,24 @@ class Builder:
 
     def global_(self, stem, declaration, setup="", holds_pointers=False):
         name = self.name(f"${stem}")
+        if record := re.search(r"struct \{.*?\}", declaration):  # other files may need its type
+            self.definitions.append(Type(f"{name}_type", f"typedef {record[0]} {name}_type;"))
+            declaration = declaration.replace(record[0], f"{name}_type")
         self.definitions.append(Variable(name, declaration.replace("@", name),
                                          setup.replace("@", name), holds_pointers))
         return name
 
-    def helper(self, stem, head, body, last="return 0;"):
-        """Defines a function of no variables. `body` is given the function's name."""
+    def helper(self, stem, head, body, last="return 0;", **variables):
+        """Defines a function. `body` is given its name; `variables` are declarations by name."""
         name = self.name(f"${stem}")
-        self.definitions.append(Function(name, head.replace("@", name), [], body(name), last))
+        self.definitions.append(Function(name, head.replace("@", name),
+                                         [Variable(*item) for item in variables.items()],
+                                         body(name), last))
         return name
+
+    def library(self, function):
+        """What to call in place of a library function."""
+        return self.hooks[function] if self.hooks and self.chance(0.7) else function
 
     def new_scope(self, function, stable, **facts):
         scope = Scope(function, stable, (), jumps=(("return 0;", 0),), **facts)

@@ -3,16 +3,32 @@ import math
 
 from . import values
 from .allocations import MemoryShapes
+from .hooks import install_hooks
+from .layout import FILES
 from .locks import LockShapes
-from .program import Function, Program, Variable
+from .program import Function, Program, Type, Variable
 
 # Some mutations are harmless. With this many of them, about half the programs have a bug.
 MUTATIONS = {"lock": (0, 1, 1, 1, 1), "memory": (0, 1, 1, 2, 2, 3)}
+FEATURES = ("files", "hooks")
 
 
-def draw(seed, mutated=True):
-    """The program of a seed. Every third one is about allocations."""
+def scatter(definitions, random):
+    """Neighbours in the list tend to call each other. Many share a file, and so stay static."""
+    file = 0
+    for definition in reversed(definitions):
+        if not isinstance(definition, Type):
+            file = definition.file = random.randrange(len(FILES)) if random.random() < 0.5 else file
+
+
+def draw(seed, mutated=True, without=()):
+    """The program of a seed, `without` some of the FEATURES.
+
+    Every third one is about allocations, every second has several files, and every fifth has hooks.
+    """
     shapes = (MemoryShapes if seed % 3 == 0 else LockShapes)(seed)
+    if seed % 5 == 0 and "hooks" not in without:
+        install_hooks(shapes)
     kinds = []
     while not kinds or math.prod(len(kind[2]) for kind in kinds) > shapes.most_inputs:
         kinds = shapes.random.choices(values.INPUTS, k=shapes.random.choice((2, 2, 3)))
@@ -29,4 +45,6 @@ def draw(seed, mutated=True):
                       entry, shapes.definitions)
     for _ in range(shapes.random.choice(MUTATIONS[shapes.rule]) if mutated else 0):
         program.mutate(shapes.random)
+    if seed % 2 == 0 and "files" not in without:
+        scatter(program.definitions, shapes.random)
     return program

@@ -7,7 +7,8 @@ from collections import Counter
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 
-from .native import ERRORS, Batch
+from .layout import Layout
+from .native import ERRORS, Batch, prefix
 from .program import Program
 
 MODES = {"default": [], "no-slice": ["--no-slice"], "no-flow": ["--no-flow"]}
@@ -37,10 +38,10 @@ class Score:
             setattr(self, name, getattr(self, name) + value)
 
 
-def check_command(assay, rule, mode, entries, source):
+def check_command(assay, rule, mode, entries, sources):
     return [str(assay), "check", "--strict", "--rule", rule, *MODES[mode],
             "--rules", str(Path(__file__).with_name("runtime.sm")),
-            *(word for entry in entries for word in ("--entry", entry)), str(source)]
+            *(word for entry in entries for word in ("--entry", entry)), *map(str, sources)]
 
 
 @dataclass
@@ -66,12 +67,13 @@ class Judge:
     def run_assay(self, batch, indices, mode):
         """The results, or else what went wrong."""
         command = check_command(self.assay, batch.programs[0].rule, mode,
-                                [batch.entries[index] for index in indices], batch.source)
+                                [batch.entries[index] for index in indices], batch.sources)
         done = subprocess.run([*command, "--format", "json", "--no-cache", "-j", "1"], text=True,
                               capture_output=True, timeout=SECONDS)
         if done.returncode not in (0, 1) or CRASH.search(done.stderr):
             return None, f"exit status {done.returncode}: {done.stderr.strip()[:2000]}"
-        return json.loads(done.stdout), None
+        results = json.loads(done.stdout)
+        return (None, f"skipped: {results['skipped']}") if results["skipped"] else (results, None)
 
     def score_mode(self, batch, truths, mode, score):
         results, failure = self.run_assay(batch, truths, mode)
@@ -88,15 +90,17 @@ class Judge:
         checks = {check["entry"]: check for check in results["checks"]}
         for index, truth in truths.items():
             program = batch.programs[index]
-            check = checks.get(batch.entries[index], {"verdict": "proved"})  # it reaches no event
+            entry = batch.entries[index]
+            check = checks.get(entry, {"entry": entry, "verdict": "proved"})  # it reaches no event
             findings = [found for found in results["findings"]
-                        if found["entry"] == batch.entries[index]]
+                        if found["entry"].startswith(prefix(index))]
             score.verdicts[mode, check["verdict"]] += 1
             if (mode, check["verdict"]) == ("default", "undecided"):
-                score.reasons[re.sub(r"\S*programs\.c[:\d]*|'.*?'|\d+", "_", check["reason"])] += 1
+                score.reasons[re.sub(r"\S+\.c\b[:\d]*|'.*?'|\d+", "_", check["reason"])] += 1
                 score.undecided.append(program.seed)
-            faults = [verdict_fault(check, findings, truth),
-                      *(finding_fault(batch, index, found) for found in findings)]
+            faults = [*(finding_fault(batch, index, found) for found in findings
+                        if found["entry"] == entry),
+                      verdict_fault(check, findings, truth)]
             if fault := next(filter(None, faults), None):
                 score.disagreements.append(Disagreement(program, mode, *fault))
 
@@ -115,16 +119,21 @@ class Judge:
             together = still_wrong(frozenset().union(*edits[:count])
                                    for count in range(2, len(edits) + 1))
             disagreement = min(together or singles,
-                               key=lambda found: len(found.program.spell("")[0]))
+                               key=lambda found: len(Layout(found.program).listing()))
         return disagreement
 
 
 def verdict_fault(check, findings, truth):
+    """`findings` include those of the helpers' own checks, which may be for inputs that the entry
+    never gives them. One of those may stand for the entry's bug, and says nothing otherwise."""
     verdict = check["verdict"]
+    own = [found for found in findings if found["entry"] == check["entry"]]
     if verdict == "undecided" and CRASH.search(check["reason"]):
         return "crash", check["reason"]
-    if (verdict == "bug") != bool(findings):
-        return "verdict and findings differ", f"{verdict} with {len(findings)} findings"
+    if not findings if verdict == "bug" else own:
+        return "verdict and findings differ", f"{verdict} with {len(own)} findings"
+    if verdict == "bug" and not truth.hits:
+        return "false alarm", "bug, but no input has an error"
     if truth.hits and verdict in ("proved", "handover"):
         return "wrong proof", f"{verdict}, but {'/'.join(truth.errors)} on input {truth.example}"
     return None
@@ -134,13 +143,13 @@ def finding_fault(batch, index, found):
     error, names = found["error"], batch.programs[index].inputs
     if error not in ERRORS:
         return "false alarm", f"{error} is not an error of these programs"
-    line = found["line"] if error in PLACED_AT_THE_EVENT else 0
+    line = batch.line_of(found) if error in PLACED_AT_THE_EVENT else 0
     given = {item["name"]: int(item["value"]) for item in found["inputs"] if item["name"] in names}
     [witness] = batch.ask([batch.question(index, [error], line, given)])
     if witness and witness.hits == witness.inputs:
         return None
     here, anywhere = batch.ask([batch.question(index, [error], place) for place in (line, 0)])
-    claim = f"{error} at `{batch.source.read_text().splitlines()[found['line'] - 1].strip()}`"
+    claim = f"{error} at `{batch.lines[batch.line_of(found) - 1].strip()}`"
     if not anywhere.hits:
         return "false alarm", f"no input has {claim}"
     if not here.hits:

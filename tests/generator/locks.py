@@ -2,13 +2,15 @@
 from dataclasses import replace
 
 from . import values
+from .calls import CallShapes
 from .program import block, key, line, when
-from .shapes import Shapes
+from .routes import perhaps_routed
 from .values import Condition
 
 
 class Lock:
-    parameter = "pthread_mutex_t *given"
+    pointer, member = "pthread_mutex_t *", "lock"
+    parameter = f"{pointer}given"
 
     def __init__(self, builder, names, others=(), family=None, setup=()):
         """`names` all point to the lock, and `others` perhaps to another."""
@@ -17,20 +19,23 @@ class Lock:
         self.argument = names[0]
 
     def call(self, function):
-        return key(f"{function}({self.builder.random.choice(self.names)});",
-                   *(f"{function}({other});" for other in self.others))
+        callee = self.builder.library(function)
+        return key(f"{callee}({self.builder.random.choice(self.names)});",
+                   *(f"{callee}({other});" for other in self.others))
 
+    @perhaps_routed
     def acquire(self):
         return [self.call("pthread_mutex_lock")]
 
+    @perhaps_routed
     def release(self):
         return [self.call("pthread_mutex_unlock")]
 
     def use(self, _scope):
         return []
 
-    def passed(self):
-        return Lock(self.builder, ["given"])
+    def passed(self, name="given"):
+        return Lock(self.builder, [name])
 
 
 def lock_family(builder, scope, kind):
@@ -76,8 +81,9 @@ def new_lock(builder, scope):
     return Lock(builder, [pointer], [names[0], spare], family, [line(chosen)])
 
 
-class LockShapes(Shapes):
+class LockShapes(CallShapes):
     rule, result = "lock", "int "
+    hooked = ("pthread_mutex_lock", "pthread_mutex_unlock")
     loop_bounds, most_inputs = (2, 3, 4, 7, 12, 40, 255), 1024
 
     def new_resource(self, scope):
@@ -85,7 +91,8 @@ class LockShapes(Shapes):
 
     def regions(self):
         return [*super().regions(), self.tried, self.tried, self.array, self.ordered_pair,
-                self.hand_over_hand, self.nested_by_recursion, self.fatal]
+                self.hand_over_hand, self.nested_by_recursion, self.fatal, self.looked_up,
+                self.exchanged]
 
     def tried(self, scope):
         if not self.may_choose(scope):
@@ -141,3 +148,34 @@ class LockShapes(Shapes):
         return [*lock.setup, *lock.acquire(),
                 when(self.any_condition(scope), [*lock.release(), key(f"{die}();")]),
                 *self.then_release(self.holding(scope, lock))]
+
+    def looked_up(self, scope):
+        """A helper chooses a device and gives it back locked, or gives null."""
+        family, found = lock_family(self, scope, "devices"), self.local(
+            scope, "found", "struct device *@ = 0;")
+        chosen = Lock(self, ["&all[x & 3].lock"], ["&all[x & 1].lock", "&all[x & 3].inner"])
+        refused = values.predicate(self.random, ("x",))()
+        by_result = self.chance(0.5)
+        give = "return {};" if by_result else "*out = {};\nreturn 0;"
+        find = self.helper(
+            "find", "static struct device *@(struct device *all, short x, struct device **out)",
+            lambda _: [*chosen.acquire(), when(refused, [*chosen.release(), key(give.format(0))]),
+                       key(give.format("&all[x & 3]"))])
+        call = f"{find}({family}, {self.any_value(scope)}, &{found});"
+        lock = Lock(self, [f"&{found}->lock"], [f"&{found}->inner"], family)
+        return [line(f"{found} = {call}" if by_result else f"{found} = 0, {call}"),
+                *self.then_release(self.holding(scope, lock, lambda: Condition(found)))]
+
+    def exchanged(self, scope):
+        """A helper gives up one lock for another, which may be the same."""
+        family = lock_family(self, scope, "locks")
+        old, new = (Lock(self, [f"&{family}[{self.stable_value(scope)} & 3]"], (), family)
+                    for _ in range(2))
+        given, other = old.passed(), new.passed("other")
+        exchange = self.helper(
+            "exchange", f"static int @({old.parameter}, {new.pointer}other)",
+            lambda _: [*given.release(), *other.acquire()] if self.chance(0.5) else [
+                when(Condition("other != given", ["1"]), [*other.acquire(), *given.release()])])
+        return [*old.acquire(), key(f"{exchange}({old.argument}, {new.argument});",
+                                    f"{exchange}({new.argument}, {old.argument});"),
+                *self.then_release(self.holding(scope, new))]

@@ -3,7 +3,7 @@ import subprocess
 from dataclasses import dataclass
 from pathlib import Path
 
-from .program import PRELUDE
+from .layout import Layout, write
 
 HERE = Path(__file__).resolve().parent
 COMPILER = ["gcc", "-w", "-pipe", "-fmax-errors=3", f"-I{HERE}"]
@@ -26,28 +26,45 @@ def compile_runtime(folder):
     return runtime
 
 
+def caller(index, program, layout):
+    """Runs the entry, with its hooks replaced or not, and keeps what outlives it."""
+    arguments = ", ".join(f"in[{i}]" for i in range(len(program.inputs)))
+    hooks = "".join(f"{hook.restore} if (runtime_choose()) {hook.replacer}(); "
+                    for hook in layout.globals if hook.replacer)
+    roots = ["result", *(root.name for root in layout.globals if root.holds_pointers)]
+    keep = "".join(f"runtime_keep(&{root}, sizeof {root}); " for root in roots)
+    return (f"static void call{index}(const long *in) {{ {hooks}"
+            f"long result = (long)$entry({arguments}); {keep}}}").replace("$", prefix(index))
+
+
+def prefix(index):
+    return f"p{index}_"
+
+
 class Batch:
-    """Programs in one C file, for one run of the compiler and one of Assay."""
+    """Programs that share their C files, for one run of the compiler and one of Assay."""
 
     def __init__(self, programs, folder, runtime, sanitize=False):
-        self.programs, self.source = programs, Path(folder, "programs.c")
-        self.executable = Path(folder, "programs")
-        self.entries, texts, callers = [], [], []
-        for index, program in enumerate(programs):
-            text, roots = program.spell(f"p{index}_")
-            self.entries.append(f"p{index}_entry")
-            arguments = ", ".join(f"in[{i}]" for i in range(len(program.inputs)))
-            keep = "".join(f"runtime_keep(&{root}, sizeof {root}); " for root in ["result", *roots])
-            texts.append(text)
-            callers.append(f"static void call{index}(const long *in) {{ long result = "
-                           f"(long){self.entries[-1]}({arguments}); {keep}}}")
-        self.source.write_text(PRELUDE + "".join(texts))
+        self.programs, self.executable = programs, Path(folder, "programs")
+        self.entries = [f"{prefix(index)}entry" for index in range(len(programs))]
+        layouts = [Layout(program) for program in programs]
+        self.sources = write(folder, {prefix(index): one for index, one in enumerate(layouts)})
+        self.lines, self.lines_before, includes = [], {}, []
+        for source in self.sources:
+            self.lines_before[source.name] = len(self.lines)
+            includes += [f"#define LINES_BEFORE {len(self.lines)}", f'#include "{source}"',
+                         "#undef LINES_BEFORE"]
+            self.lines += source.read_text().splitlines()
         table = ", ".join(f"call{index}" for index in range(len(programs)))
-        main = "\n".join(["#define NATIVE", '#include "runtime.h"', f'#include "{self.source}"',
-                          *callers,
+        main = "\n".join(["#define NATIVE", '#include "runtime.h"', *includes,
+                          *map(caller, range(len(programs)), programs, layouts),
                           f"void (*const runtime_programs[])(const long *) = {{{table}}};"])
         subprocess.run([*COMPILER, *(SANITIZE if sanitize else []), runtime, "-xc", "-", "-o",
                         self.executable], input=main, text=True, check=True)
+
+    def line_of(self, found):
+        """The number of a finding's line, counted through all files."""
+        return self.lines_before[Path(found["file"]).name] + found["line"]
 
     def question(self, index, errors=ERRORS, line=0, given=None):
         """Which inputs, of those that agree with `given`, have one of the errors on that line?"""

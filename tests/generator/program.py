@@ -1,29 +1,15 @@
-"""The tree of a generated program, its text, and mutation.
+"""The tree of a generated program, and mutation.
 
 Any statement can be dropped, repeated or moved within its block, and the program still compiles,
 ends and has no undefined behaviour: variables are initialised where they are declared, indices are
 masked, and a loop's counter, a label and a jump's bound all stand in the head or tail of a block.
 Null dereferences and cyclic lists are left to the runtime, which rejects such a program.
 
-A name that starts with "$" is global. It gets a prefix, so that many programs share a file.
+A name that starts with "$" is global. It gets a prefix, so that many programs share files.
 """
 import re
 from dataclasses import dataclass, field
 
-PRELUDE = """\
-#ifndef NATIVE
-typedef struct { long opaque; } pthread_mutex_t;
-int pthread_mutex_lock(pthread_mutex_t *), pthread_mutex_unlock(pthread_mutex_t *);
-int pthread_mutex_trylock(pthread_mutex_t *), decide(void);
-void *malloc(unsigned long), *calloc(unsigned long, unsigned long), *realloc(void *, unsigned long);
-void *memcpy(void *, const void *, unsigned long), *memset(void *, int, unsigned long);
-void free(void *), abort(void);
-#define USE(pointer) (pointer)
-#define LINK(pointer) (pointer)
-#endif
-struct node { int value; struct node *next; };
-struct device { int state; pthread_mutex_t lock; struct device *next; pthread_mutex_t inner; };
-"""
 WORD = re.compile(r"\$?\w+")
 
 
@@ -80,11 +66,20 @@ def spell(statements, edits, indent):
 
 
 @dataclass
+class Type:
+    name: str
+    declaration: str
+
+
+@dataclass
 class Variable:
     name: str
     declaration: str
     setup: str = ""  # of a global: what the entry does first
     holds_pointers: bool = False
+    replacer: str = ""  # of a hook: a function that others may call before the entry
+    restore: str = ""  # and what undoes that
+    file: int = 0
 
 
 @dataclass
@@ -94,6 +89,7 @@ class Function:
     variables: list = field(default_factory=list)
     body: list = field(default_factory=list)
     last: str = "return 0;"
+    file: int = 0
 
     def spell(self, edits):
         """The lines after the head, with only the variables that they use."""
@@ -112,27 +108,8 @@ class Program:
     rule: str
     inputs: dict  # for each parameter, values that between them show all that it can cause
     entry: Function
-    definitions: list  # globals and helpers, each after those that it uses
+    definitions: list  # types, globals and helpers; only a function is used before it comes
     edits: frozenset = frozenset()  # of the reducer: pairs of a statement and "drop" or "unwrap"
-
-    def spell(self, prefix):
-        """The text, and the globals in it that may hold pointers to allocations."""
-        entry = self.entry.spell(self.edits)
-        used, above, roots = set(WORD.findall(" ".join(entry))), [], []
-        for definition in reversed(self.definitions):
-            if definition.name not in used:
-                continue
-            if isinstance(definition, Function):
-                lines = [f"{definition.head} {{", *definition.spell(self.edits)]
-            else:
-                lines = [definition.declaration]
-                entry[:0] = [f"    {definition.setup}"] if definition.setup else []
-                used.update(WORD.findall(definition.setup))
-                roots += [definition.name.replace("$", prefix)] if definition.holds_pointers else []
-            above[:0] = lines
-            used.update(WORD.findall(" ".join(lines)))
-        text = "\n".join([*above, f"{self.entry.head} {{", *entry, ""])
-        return text.replace("$", prefix), roots
 
     def statements(self):
         for function in (*self.definitions, self.entry):

@@ -46,6 +46,8 @@ static struct {
     jmp_buf end;
 } run;
 
+int runtime_hook_line;
+
 /* The outcomes to give, in a depth-first search of all their sequences. */
 static bool choices[MAX_CHOICES];
 static int choice_count;

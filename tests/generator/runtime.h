@@ -13,6 +13,9 @@ typedef struct {
 /* Each calls one program's entry, and then runtime_keep on all that outlives it. */
 extern void (*const runtime_programs[])(const long *inputs);
 
+/* The line of the last call through a hook. */
+extern int runtime_hook_line;
+
 int runtime_choose(void);
 void runtime_lock(RuntimeMutex *mutex, int line);
 int runtime_trylock(RuntimeMutex *mutex);
@@ -27,18 +30,40 @@ void runtime_keep(const void *root, size_t size);
 _Noreturn void runtime_abort(void);
 
 #ifdef NATIVE
+/* What a hook points to where the program gives it the address of a library function. */
+static int pthread_mutex_lock(RuntimeMutex *mutex) {
+    runtime_lock(mutex, runtime_hook_line);
+    return 0;
+}
+
+static int pthread_mutex_unlock(RuntimeMutex *mutex) {
+    runtime_unlock(mutex, runtime_hook_line);
+    return 0;
+}
+
+static void *malloc(size_t size) {
+    return runtime_allocate(size);
+}
+
+static void free(void *pointer) {
+    runtime_free(pointer, runtime_hook_line);
+}
+
+/* Lines are numbered through all files: LINES_BEFORE is defined anew for each. */
+#define HERE (LINES_BEFORE + __LINE__)
+#define HOOK(pointer) (runtime_hook_line = HERE, pointer)
 #define pthread_mutex_t RuntimeMutex
-#define pthread_mutex_lock(mutex) runtime_lock(mutex, __LINE__)
+#define pthread_mutex_lock(mutex) runtime_lock(mutex, HERE)
 #define pthread_mutex_trylock(mutex) runtime_trylock(mutex)
-#define pthread_mutex_unlock(mutex) runtime_unlock(mutex, __LINE__)
+#define pthread_mutex_unlock(mutex) runtime_unlock(mutex, HERE)
 #define decide() runtime_choose()
 #define malloc(size) runtime_allocate(size)
 #define calloc(count, size) runtime_allocate((count) * (size))
-#define realloc(old, size) runtime_reallocate(old, size, __LINE__)
-#define free(pointer) runtime_free(pointer, __LINE__)
+#define realloc(old, size) runtime_reallocate(old, size, HERE)
+#define free(pointer) runtime_free(pointer, HERE)
 #define abort() runtime_abort()
 #define memcpy __builtin_memcpy
 #define memset __builtin_memset
-#define USE(pointer) ((struct node *)runtime_use(pointer, __LINE__))
-#define LINK(pointer) ((struct node *)runtime_link(pointer, __LINE__))
+#define USE(pointer) ((struct node *)runtime_use(pointer, HERE))
+#define LINK(pointer) ((struct node *)runtime_link(pointer, HERE))
 #endif

@@ -4,7 +4,8 @@ A shape takes the scope and gives statements that leave every resource as they f
 
 A resource, lock or allocation, gives statements from `acquire()`, `use(scope)` and `release()`, and
 has `setup` to go before them. `parameter` and `argument` pass it to a helper, which knows it as
-`passed()`. Locks of one `family` may be the same lock.
+`passed()`. `pointer` is the parameter's type, and `member` that of a `struct carrier` which can
+hold it. Locks of one `family` may be the same lock.
 """
 from dataclasses import replace
 
