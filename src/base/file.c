@@ -1,15 +1,21 @@
 #include "base/file.h"
 
 #include "base/intern.h"
+#include "base/path.h"
 #include "base/utf8.h"
 
 #include <errno.h>
 #include <fcntl.h>
+#include <limits.h>
+#include <linux/magic.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 #include <sys/stat.h>
+#include <sys/vfs.h>
 #include <unistd.h>
+
+enum { MOST_LINKS = 40 }; /* as in the kernel */
 
 static Location whole(const char *path) {
     return (Location){.file = intern(strcmp(path, "-") == 0 ? "<stdin>" : path)};
@@ -111,26 +117,66 @@ static bool write_all(int output, const char *bytes, size_t length) {
     return close(output) == 0;
 }
 
-bool file_write(const char *path, const void *bytes, size_t length, Error *error) {
+static bool fail_to_write(const char *path, Error *error) {
+    return error_at(error, whole(path), "cannot write: %s", strerror(errno));
+}
+
+/* On failure errno has the cause. */
+static bool replace(const char *path, const void *bytes, size_t length) {
     struct stat status;
-    bool exists = stat(path, &status) == 0;
-    if (exists && !S_ISREG(status.st_mode))
-        return write_all(open(path, O_WRONLY | O_CLOEXEC), bytes, length) ||
-               error_at(error, whole(path), "cannot write: %s", strerror(errno));
-    char *resolved = exists ? realpath(path, NULL) : NULL;
-    const char *target = resolved ? resolved : path;
+    bool exists = lstat(path, &status) == 0 && S_ISREG(status.st_mode);
     Text draft = {0};
     uint32_t nonce = 0; /* Machines that share a folder may share a process id too. */
     getentropy(&nonce, sizeof nonce);
-    text_format(&draft, "%s.%x.%ld.tmp", target, nonce, (long)getpid());
+    text_format(&draft, "%s.%x.%ld.tmp", path, nonce, (long)getpid());
     mode_t mode = exists ? status.st_mode & 0777 : 0666;
     int output = open(draft.bytes, O_WRONLY | O_CREAT | O_EXCL | O_CLOEXEC, mode);
-    bool written = write_all(output, bytes, length) && rename(draft.bytes, target) == 0;
-    if (!written) {
-        error_at(error, whole(path), "cannot write: %s", strerror(errno));
+    bool written = write_all(output, bytes, length) && rename(draft.bytes, path) == 0;
+    int cause = errno;
+    if (!written)
         unlink(draft.bytes);
-    }
     text_free(&draft);
-    free(resolved);
+    errno = cause;
     return written;
+}
+
+bool file_replace(const char *path, const void *bytes, size_t length, Error *error) {
+    return replace(path, bytes, length) || fail_to_write(path, error);
+}
+
+/* The link in /proc that `path` leads through, which stands for a descriptor; or NULL. */
+static const char *descriptor_link(const char *path) {
+    for (int count = 0; count < MOST_LINKS; count++) {
+        char target[PATH_MAX];
+        ssize_t length = readlink(path, target, sizeof target);
+        struct statfs system;
+        if (length <= 0)
+            break;
+        if (statfs(path_parent(path), &system) == 0 && system.f_type == PROC_SUPER_MAGIC)
+            return path;
+        const char *next = intern_bytes(target, (size_t)length);
+        path = *next == '/' ? next : intern_format("%s/%s", path_parent(path), next);
+    }
+    return NULL;
+}
+
+/* A descriptor of our own is shared, so that what else is written to it comes after. */
+static int open_descriptor(const char *link) {
+    if (path_real(path_parent(link)) != path_real("/proc/self/fd"))
+        return open(link, O_WRONLY | O_APPEND | O_CLOEXEC);
+    fflush(NULL);
+    return fcntl((int)strtol(path_name(link), NULL, 10), F_DUPFD_CLOEXEC, 0);
+}
+
+bool file_write(const char *path, const void *bytes, size_t length, Error *error) {
+    const char *link = descriptor_link(path), *real = path_real(path);
+    struct stat status;
+    bool written = false;
+    if (link)
+        written = write_all(open_descriptor(link), bytes, length);
+    else if (stat(path, &status) == 0 && !S_ISREG(status.st_mode))
+        written = write_all(open(path, O_WRONLY | O_CLOEXEC), bytes, length);
+    else
+        written = replace(real ? real : path, bytes, length);
+    return written || fail_to_write(path, error);
 }

@@ -8,9 +8,10 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
-static const char *intern_and_free(char *string) {
-    const char *interned = string ? intern(string) : NULL;
-    free(string);
+const char *path_real(const char *path) {
+    char *resolved = realpath(path, NULL);
+    const char *interned = resolved ? intern(resolved) : NULL;
+    free(resolved);
     return interned;
 }
 
@@ -20,9 +21,8 @@ const char *path_current(void) {
 }
 
 static void leave_directory(Text *path) {
-    struct stat status;
-    if (path->length && lstat(path->bytes, &status) == 0 && S_ISLNK(status.st_mode)) {
-        const char *real = intern_and_free(realpath(path->bytes, NULL));
+    if (path->length && path_is_link(path->bytes)) {
+        const char *real = path_real(path->bytes);
         if (real) {
             text_clear(path);
             text_add(path, real);
@@ -86,4 +86,9 @@ bool path_is_file(const char *path) {
 bool path_is_directory(const char *path) {
     struct stat status;
     return stat(path, &status) == 0 && S_ISDIR(status.st_mode);
+}
+
+bool path_is_link(const char *path) {
+    struct stat status;
+    return lstat(path, &status) == 0 && S_ISLNK(status.st_mode);
 }

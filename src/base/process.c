@@ -1,6 +1,7 @@
 #include "base/process.h"
 
 #include "base/clock.h"
+#include "base/confine.h"
 #include "base/intern.h"
 #include "base/path.h"
 
@@ -47,6 +48,44 @@ static void connect_streams(int *ends) {
         dup2(ends[i], i + 1);
 }
 
+/* The absolute folders of a search path such as PATH. */
+static StringList absolute_folders(const char *search) {
+    StringList folders = {0};
+    for (const char *at = search; *at;) {
+        size_t length = strcspn(at, ":");
+        if (*at == '/')
+            vector_push(&folders, intern_bytes(at, length));
+        at += length + (at[length] == ':');
+    }
+    return folders;
+}
+
+static void drop_relative_folders(const char *variable) {
+    const char *search = getenv(variable);
+    StringList folders = absolute_folders(search ? search : "");
+    Text kept = {0};
+    vector_each (folder, &folders)
+        text_format(&kept, "%s%s", kept.length ? ":" : "", *folder);
+    if (kept.length)
+        setenv(variable, kept.bytes, 1);
+    else
+        unsetenv(variable); /* An empty one stands for the current folder. */
+    text_free(&kept);
+    vector_free(&folders);
+}
+
+static void set_environment(const char *const *changes) {
+    drop_relative_folders("PATH");
+    drop_relative_folders("LD_LIBRARY_PATH");
+    for (; changes && *changes; changes++) {
+        const char *equals = strchr(*changes, '=');
+        if (equals)
+            setenv(intern_bytes(*changes, (size_t)(equals - *changes)), equals + 1, 1);
+        else
+            unsetenv(*changes);
+    }
+}
+
 static _Noreturn void become_child(const ProcessRequest *request, int *ends, pid_t parent) {
     prctl(PR_SET_PDEATHSIG, SIGKILL);
     if (getppid() != parent)
@@ -60,6 +99,9 @@ static _Noreturn void become_child(const ProcessRequest *request, int *ends, pid
     if (connect_input(request->input) && (!request->directory || chdir(request->directory) == 0)) {
         if (request->call)
             _exit(request->call(request->context));
+        set_environment(request->environment);
+        if (request->confined)
+            confine_to_program(request->arguments->items[0]);
         StringList words = {0};
         vector_assign(&words, request->arguments);
         vector_push(&words, NULL);
@@ -162,11 +204,9 @@ const char *process_find(const char *name) {
     if (strchr(name, '/'))
         return executable(name);
     const char *found = NULL, *search = getenv("PATH");
-    for (const char *at = search ? search : "/usr/bin:/bin"; !found && *at;) {
-        size_t length = strcspn(at, ":");
-        if (length)
-            found = executable(intern_format("%.*s/%s", (int)length, at, name));
-        at += length + (at[length] == ':');
-    }
+    StringList folders = absolute_folders(search ? search : "/usr/bin:/bin");
+    for (uint32_t i = 0; !found && i < folders.count; i++)
+        found = executable(intern_format("%s/%s", folders.items[i], name));
+    vector_free(&folders);
     return found;
 }

@@ -17,9 +17,12 @@ typedef struct {
     void *context;
     const Text *input;     /* NULL: none */
     const char *directory; /* NULL: the current one */
-    uint32_t seconds;      /* it is killed after this long */
-    size_t output_limit;   /* or when a stream grows past this many bytes */
-    size_t stack_size;     /* wanted for the child, as far as the system allows; 0: as ours */
+    /* Up to a NULL: "NAME=value" sets a variable for the child, and "NAME" unsets it. */
+    const char *const *environment;
+    bool confined;       /* as confine.h says, if the kernel can */
+    uint32_t seconds;    /* it is killed after this long */
+    size_t output_limit; /* or when a stream grows past this many bytes */
+    size_t stack_size;   /* wanted for the child, as far as the system allows; 0: as ours */
 } ProcessRequest;
 
 typedef struct {
@@ -32,5 +35,7 @@ typedef struct {
 bool process_run(const ProcessRequest *request, ProcessResult *result, Error *error);
 void process_result_free(ProcessResult *result);
 
-/* The absolute, interned path of the program that a shell would run for `name`, or NULL. */
+/* The absolute, interned path of the program that a shell would run for `name`, or NULL. The
+ * current folder may hold anyone's files, so relative entries of PATH do not count; nor does a
+ * child get them, or those of LD_LIBRARY_PATH. */
 const char *process_find(const char *name);

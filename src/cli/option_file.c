@@ -48,6 +48,13 @@ static const char *rooted(const OptionRow *row, const char *value, const char *f
     return value;
 }
 
+/* Reading a pipe or a terminal may never end. */
+static bool is_stream(const OptionRow *row, const char *path) {
+    return path && (row->kind == VALUE_PATH || row->kind == VALUE_PATHS) &&
+           (strcmp(path, "-") == 0 ||
+            (access(path, F_OK) == 0 && !path_is_file(path) && !path_is_directory(path)));
+}
+
 static bool apply_line(char *line, const char *folder, OptionSet ignored, Options *options,
                        Error *error) {
     for (char *hash = line; (hash = strchr(hash, '#')); hash++)
@@ -66,8 +73,11 @@ static bool apply_line(char *line, const char *folder, OptionSet ignored, Option
         return error_at(error, (Location){0}, "%s may only be given on the command line", word);
     if (ignored & option_bit(row) || !(row->places & 1U << options->command))
         return true;
-    const char *value = trimmed(line + length + (line[length] == '='));
-    return option_apply(row, rooted(row, value, folder), options, error);
+    const char *value = rooted(row, trimmed(line + length + (line[length] == '=')), folder);
+    if (is_stream(row, value))
+        return error_at(error, (Location){0},
+                        "%s needs a file here, and '%s' is a pipe or a device", word, value);
+    return option_apply(row, value, options, error);
 }
 
 bool option_file_read(const char *path, OptionSet ignored, Options *options, Error *error) {

@@ -1,6 +1,7 @@
 #include "cli/options.h"
 
 #include "base/intern.h"
+#include "cli/destination.h"
 #include "cli/option_file.h"
 
 #include <stddef.h>
@@ -113,6 +114,11 @@ static bool read_file(Options *options, OptionSet given, Error *error) {
     return true;
 }
 
+static bool check_destinations(const Options *options, Error *error) {
+    return destination_check(options->output.path, options->database, error) &&
+           (options->no_cache || destination_check(options->cache, options->database, error));
+}
+
 bool options_parse(Options *options, int count, char *const *words, Error *error) {
     *options = option_defaults();
     if (!count)
@@ -128,7 +134,7 @@ bool options_parse(Options *options, int count, char *const *words, Error *error
         !parse_words(words + 1, count - 1, options, &given, error))
         return false;
     return options->help || options->version ||
-           (check_sense(options, error) &&
+           (check_sense(options, error) && check_destinations(options, error) &&
             (options->no_config || read_file(options, given, error)));
 }
 

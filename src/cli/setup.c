@@ -108,10 +108,8 @@ static void read_files(const Options *options, CompileCommands *commands, Skippe
 }
 
 static const char *real_path(const char *path) {
-    char *resolved = realpath(path, NULL);
-    path = resolved ? intern(resolved) : path;
-    free(resolved);
-    return path;
+    const char *real = path_real(path);
+    return real ? real : path;
 }
 
 /* Whether `operand` names the command's file, as the database or the user would, or its folder. */

@@ -5,6 +5,7 @@
 #include "base/path.h"
 #include "base/process.h"
 #include "front/commands.h"
+#include "front/invocation.h"
 #include "front/keeper.h"
 #include "front/words.h"
 
@@ -19,20 +20,10 @@ enum { OUTPUT_LIMIT = 1 << 30, STACK_SIZE = 256 << 20 };
 typedef struct {
     const char *name; /* as asked for */
     const char *path, *identity;
+    bool confined;
 } Clang;
 
 /* clang-format off */
-/* -O1 with no passes run differs from -O0 in keeping the bodies of C99 inline functions and the
- * types of declared functions. Headers are told that nothing is optimised, because it is true: they
- * would otherwise count on dead calls being removed, and wrap library calls in checking versions. */
-static const char *const common_flags[] = {
-    "--no-default-config", "-w", "-Wno-everything", "-fno-crash-diagnostics",
-    "-fno-color-diagnostics", "-fno-caret-diagnostics", "-ferror-limit=1", "-fbracket-depth=4096",
-    "-O1", "-U__OPTIMIZE__", "-U_FORTIFY_SOURCE", "-D__ASSAY__", "-o", "-",
-    /* The same source must give the same IR at any time. */
-    "-D__DATE__=\"Jan  1 1970\"", "-D__TIME__=\"00:00:00\"",
-    "-D__TIMESTAMP__=\"Thu Jan  1 00:00:00 1970\"", NULL};
-
 static const char *const bitcode_flags[] = {
     "-c", "-emit-llvm", "-gdwarf-4", "-gcolumn-info", "-fno-discard-value-names",
     "-fno-strict-aliasing", "-Xclang", "-disable-llvm-passes", "-Xclang",
@@ -49,21 +40,35 @@ static const char *default_name(void) {
     return names[0];
 }
 
+/* The first line that --version prints, or NULL. */
+static const char *ask_title(const Clang *clang, Error *error) {
+    StringList words = {(const char *[]){clang->path, "--version"}, 2, 2};
+    ProcessRequest request = {.arguments = &words,
+                              .environment = invocation_environment,
+                              .confined = clang->confined,
+                              .seconds = VERSION_SECONDS,
+                              .output_limit = OUTPUT_LIMIT};
+    ProcessResult result = {0};
+    bool ran = process_run(&request, &result, error);
+    const char *output = text_string(&result.output);
+    const char *title = ran ? intern_bytes(output, strcspn(output, "\n")) : NULL;
+    process_result_free(&result);
+    return title;
+}
+
 /* NULL if `clang` is usable, else what is wrong with it. */
 static const char *examine(Clang *clang) {
     clang->path = process_find(clang->name);
     if (!clang->path)
         return intern_format("cannot find '%s'", clang->name);
-    StringList words = {(const char *[]){clang->path, "--version"}, 2, 2};
-    ProcessRequest request = {
-        .arguments = &words, .seconds = VERSION_SECONDS, .output_limit = OUTPUT_LIMIT};
-    ProcessResult result = {0};
     Error error = {0};
-    bool ran = process_run(&request, &result, &error);
-    const char *output = text_string(&result.output);
-    const char *title = intern_bytes(output, strcspn(output, "\n"));
-    process_result_free(&result);
-    if (!ran)
+    clang->confined = true;
+    const char *title = ask_title(clang, &error);
+    if (!title || !*title) { /* A wrapper has to start the real clang. */
+        clang->confined = false;
+        title = ask_title(clang, &error);
+    }
+    if (!title)
         return error.message;
     const char *version = strstr(title, "clang version ");
     if (!version)
@@ -102,11 +107,6 @@ bool front_find_clang(const char **identity, Error *error) {
     return clang != NULL;
 }
 
-static void add_all(StringList *words, const char *const *more) {
-    for (; *more; more++)
-        vector_push(words, *more);
-}
-
 /* Takes ":NUMBER" off the end of `place`, or returns 0. */
 static uint32_t take_number(const char **place) {
     const char *colon = strrchr(*place, ':');
@@ -142,18 +142,12 @@ static bool run_once(const CompileCommand *command, const Clang *clang, const St
                      Error *error) {
     StringList words = {0};
     vector_push(&words, clang->path);
-    vector_each (flag, flags)
-        vector_push(&words, *flag);
-    add_all(&words, common_flags);
-    vector_each (flag, mode)
-        vector_push(&words, *flag);
-    bool preprocessed = strcmp(path_extension(command->path), ".i") == 0;
-    vector_push(&words, preprocessed ? "-xcpp-output" : "-xc");
-    /* As the project spells it, for __FILE__, unless it would read as a flag. */
-    vector_push(&words, strchr("-@", *command->file) ? command->path : command->file);
+    invocation_add_arguments(&words, command, flags, mode);
     ProcessRequest request = {.arguments = &words,
                               .input = input,
                               .directory = command->directory,
+                              .environment = invocation_environment,
+                              .confined = clang->confined,
                               .seconds = COMPILE_SECONDS,
                               .output_limit = OUTPUT_LIMIT,
                               .stack_size = STACK_SIZE};
@@ -199,19 +193,19 @@ static bool run(const CompileCommand *command, StringList *mode, const Text *inp
 bool clang_compile(const CompileCommand *command, const FrontOptions *options, Text *bitcode,
                    StringList *dependencies, Error *error) {
     StringList mode = {0}, read = {0};
-    add_all(&mode, bitcode_flags);
+    words_add(&mode, bitcode_flags);
     vector_push(&mode, intern_format("-fdebug-compilation-dir=%s", command->directory));
     Text keeper = keeper_write(command, options);
     if (keeper.length)
-        add_all(&mode,
-                (const char *const[]){"-Xclang", "-include", "-Xclang", PROCESS_INPUT_PATH, NULL});
+        words_add(&mode, (const char *const[]){"-Xclang", "-include", "-Xclang", PROCESS_INPUT_PATH,
+                                               NULL});
     ProcessResult result = {0};
     bool compiled = run(command, &mode, &keeper, &result, error);
     text_free(&keeper);
     if (dependencies)
         words_split_prerequisites(text_string(&result.side), &read);
     vector_each (file, &read)
-        if (strcmp(*file, PROCESS_INPUT_PATH) != 0)
+        if (strcmp(*file, PROCESS_INPUT_PATH) != 0 && strcmp(*file, INVOCATION_EMPTY_FILE) != 0)
             vector_push(dependencies, path_absolute(command->directory, *file));
     *bitcode = result.output;
     result.output = (Text){0};
@@ -239,7 +233,7 @@ const char *front_macro_expansion(const CompileCommand *command, const char *nam
     if (command_is_ir(command->path))
         return NULL;
     StringList mode = {0};
-    add_all(&mode, (const char *const[]){"-E", "-dM", NULL});
+    words_add(&mode, (const char *const[]){"-E", "-dM", NULL});
     ProcessResult result = {0};
     Error ignored = {0}; /* front_compile reports the same one */
     bool listed = run(command, &mode, NULL, &result, &ignored);

@@ -10,7 +10,7 @@ bool commands_sort_words(const char *directory, const StringList *words, SortedW
                          Error *error) {
     StringList expanded = {0};
     bool read = words_expand(directory, words, &expanded, error);
-    *sorted = read ? flags_sort(&expanded) : (SortedWords){0};
+    *sorted = read ? flags_sort(directory, &expanded) : (SortedWords){0};
     vector_free(&expanded);
     return read;
 }

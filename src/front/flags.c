@@ -6,35 +6,54 @@
 #include "base/process.h"
 #include "front/words.h"
 
+#include <ctype.h>
 #include <string.h>
+
+typedef enum {
+    VALUE_MACRO,
+    VALUE_NAME,
+    VALUE_PATH,
+    VALUE_ROOT,   /* a path that the driver builds others from */
+    VALUE_PREFIX, /* not passed on, but put in front of each later VALUE_PREFIXED */
+    VALUE_PREFIXED,
+} ValueKind;
+
+typedef struct {
+    const char *name, *joined;
+    ValueKind kind;
+} ValuedFlag;
 
 /* Kept flags whose value is joined or is the next word. Of two that start alike the longer is
  * first. */
-static const struct {
-    const char *name, *joined;
-} valued[] = {
-    {"-D", "-D"},
-    {"-U", "-U"},
-    {"-I", "-I"},
-    {"--define-macro", "-D"},
-    {"--undefine-macro", "-U"},
-    {"--include-directory", "-I"},
-    {"-include", "--include="},
-    {"--include", "--include="},
-    {"-imacros", "--imacros="},
-    {"--imacros", "--imacros="},
-    {"-isystem", "-isystem"},
-    {"-iquote", "-iquote"},
-    {"-idirafter", "-idirafter"},
-    {"-iprefix", "-iprefix"},
-    {"-iwithprefixbefore", "-iwithprefixbefore"},
-    {"-iwithprefix", "-iwithprefix"},
-    {"-isysroot", "-isysroot"},
-    {"--sysroot", "--sysroot="},
-    {"--target", "--target="},
-    {"-target", "--target="},
-    {"--std", "-std="},
+static const ValuedFlag valued[] = {
+    {"-D", "-D", VALUE_MACRO},
+    {"-U", "-U", VALUE_MACRO},
+    {"-I", "-I", VALUE_PATH},
+    {"--define-macro", "-D", VALUE_MACRO},
+    {"--undefine-macro", "-U", VALUE_MACRO},
+    {"--include-directory", "-I", VALUE_PATH},
+    {"-include", "--include=", VALUE_PATH},
+    {"--include", "--include=", VALUE_PATH},
+    {"-imacros", "--imacros=", VALUE_PATH},
+    {"--imacros", "--imacros=", VALUE_PATH},
+    {"-isystem", "-isystem", VALUE_PATH},
+    {"-iquote", "-iquote", VALUE_PATH},
+    {"-idirafter", "-idirafter", VALUE_PATH},
+    {"-iprefix", NULL, VALUE_PREFIX},
+    {"-iwithprefixbefore", "--include-with-prefix-before=", VALUE_PREFIXED},
+    {"-iwithprefix", "--include-with-prefix=", VALUE_PREFIXED},
+    {"-isysroot", "-isysroot", VALUE_ROOT},
+    {"--sysroot", "--sysroot=", VALUE_ROOT},
+    {"--target", "--target=", VALUE_NAME},
+    {"-target", "--target=", VALUE_NAME},
+    {"--std", "-std=", VALUE_NAME},
 };
+
+typedef struct {
+    SortedWords sorted;
+    const char *directory;
+    const char *prefix; /* of the last -iprefix */
+} Sorter;
 
 /* clang-format off */
 static const char *const kept[] = {
@@ -43,11 +62,11 @@ static const char *const kept[] = {
 
 /* Each is kept as -fNAME and as -fno-NAME. */
 static const char *const kept_features[] = {
-    "PIC", "PIE", "pic", "pie", "asm", "blocks", "builtin*", "common", "declspec",
-    "dollars-in-identifiers", "exceptions", "freestanding", "gnu89-inline", "gnu-keywords",
-    "gnuc-version=*", "hosted", "ms-compatibility", "ms-extensions", "pack-struct*", "short-enums",
-    "short-wchar", "signed-char", "unsigned-char", "strict-flex-arrays=*", "strict-overflow",
-    "wrapv", NULL};
+    "PIC", "PIE", "pic", "pie", "asm", "blocks", "builtin", "builtin-*",
+    "common", "declspec", "dollars-in-identifiers", "exceptions", "freestanding", "gnu89-inline",
+    "gnu-keywords", "gnuc-version=*", "hosted", "ms-compatibility", "ms-extensions",
+    "pack-struct*", "short-enums", "short-wchar", "signed-char", "unsigned-char",
+    "strict-flex-arrays=*", "strict-overflow", "wrapv", NULL};
 
 /* Dropped, though `kept` or `valued` would match. Others of gcc's -m flags cost a second run. */
 static const char *const dropped[] = {
@@ -55,7 +74,7 @@ static const char *const dropped[] = {
     "-include-pch*", "-isystem-after*", "-I-", "-mindirect-branch*", "-mfunction-return*",
     "-mpreferred-stack-boundary*", "-mrecord-mcount", "-mfentry", "-mnop-mcount", "-mharden-sls*",
     "-mstack-protector*", "-maccumulate-outgoing-args", "-mthumb-interwork", "-mno-thumb-interwork",
-    "-mno-fp-ret-in-387", "-mskip-rax-setup", "-mtune=*", NULL};
+    "-mno-fp-ret-in-387", "-mskip-rax-setup", "-mtune=*", "-fbuiltin-module-map", NULL};
 
 /* Dropped together with the next word. */
 static const char *const dropped_with_value[] = {
@@ -129,7 +148,47 @@ static const char *take_value(const StringList *words, uint32_t *at, const char 
     return rest;
 }
 
-static void sort_word(SortedWords *sorted, const StringList *words, uint32_t *at) {
+/* The driver splits names at commas and makes paths of them. With a `?` for each byte that no real
+ * name has, clang rejects the name as it does any that it does not know. */
+static const char *safe_name(const char *name) {
+    Text text = {0};
+    for (; *name; name++)
+        text_add_bytes(&text,
+                       isalnum((unsigned char)*name) || strchr("_-+=.,:", *name) ? name : "?", 1);
+    return intern_text(&text);
+}
+
+/* A dash could complete the name of another flag, as in -isystem-after. */
+static const char *safe_path(const char *path) {
+    return strchr("@-", *path) ? intern_format("./%s", path) : path;
+}
+
+/* `value` is not empty. The result means the same, or is as wrong as `value` was. */
+static const char *safe_value(const Sorter *sorter, ValueKind kind, const char *value) {
+    switch (kind) {
+    case VALUE_MACRO:
+        return strchr("@-", *value) ? intern_format(" %s", value) : value;
+    case VALUE_NAME:
+        return safe_name(value);
+    case VALUE_ROOT:
+        return strchr(value, '@') ? path_absolute(sorter->directory, value) : safe_path(value);
+    case VALUE_PREFIXED:
+        return safe_path(intern_format("%s%s", sorter->prefix, value));
+    default:
+        return safe_path(value);
+    }
+}
+
+static void add_valued(Sorter *sorter, const ValuedFlag *flag, const char *value) {
+    if (flag->kind == VALUE_PREFIX)
+        sorter->prefix = value;
+    else if (*value)
+        vector_push(&sorter->sorted.flags,
+                    intern_format("%s%s", flag->joined, safe_value(sorter, flag->kind, value)));
+}
+
+static void sort_word(Sorter *sorter, const StringList *words, uint32_t *at) {
+    SortedWords *sorted = &sorter->sorted;
     const char *word = words->items[*at], *value = NULL;
     if (word_matches(word, dropped_with_value)) {
         ++*at;
@@ -139,10 +198,10 @@ static void sort_word(SortedWords *sorted, const StringList *words, uint32_t *at
         return;
     for (size_t i = 0; i < COUNT_OF(valued); i++) {
         value = take_value(words, at, valued[i].name);
-        if (value && *value)
-            vector_push(&sorted->flags, intern_format("%s%s", valued[i].joined, value));
-        if (value)
+        if (value) {
+            add_valued(sorter, &valued[i], value);
             return;
+        }
     }
     if (word_starts(word, "-o"))
         sorted->output = intern(take_value(words, at, "-o"));
@@ -151,23 +210,34 @@ static void sort_word(SortedWords *sorted, const StringList *words, uint32_t *at
     else if (word_starts(word, "--arch="))
         add_kernel_target(&sorted->flags, strchr(word, '=') + 1);
     else if (is_kept(word))
-        vector_push(&sorted->flags, word);
+        vector_push(&sorted->flags, safe_name(word));
     else if (*word != '-' && *word != '@')
         vector_push(&sorted->inputs, word);
 }
 
-SortedWords flags_sort(const StringList *words) {
-    SortedWords sorted = {0};
+SortedWords flags_sort(const char *directory, const StringList *words) {
+    Sorter sorter = {.directory = directory, .prefix = ""};
     StringList plain = unwrap(words);
     for (uint32_t at = 0; at < plain.count; at++)
-        sort_word(&sorted, &plain, &at);
+        sort_word(&sorter, &plain, &at);
     vector_free(&plain);
-    return sorted;
+    return sorter.sorted;
 }
 
 void sorted_words_free(SortedWords *sorted) {
     vector_free(&sorted->flags);
     vector_free(&sorted->inputs);
+}
+
+static bool is_processor(const char *triple) {
+    return word_matches(intern_bytes(triple, strcspn(triple, "-")), architectures);
+}
+
+bool flags_target_is_processor(const StringList *flags) {
+    vector_each (flag, flags)
+        if (word_starts(*flag, "--target=") && !is_processor(strchr(*flag, '=') + 1))
+            return false;
+    return true;
 }
 
 void flags_add_for_compiler(StringList *flags, const char *directory, const char *compiler) {
@@ -177,8 +247,8 @@ void flags_add_for_compiler(StringList *flags, const char *directory, const char
         end = strstr(name, drivers[i]);
     if (!end)
         return;
-    const char *triple = intern_bytes(name, (size_t)(end - name));
-    if (word_matches(intern_bytes(name, strcspn(name, "-")), architectures))
+    const char *triple = safe_name(intern_bytes(name, (size_t)(end - name)));
+    if (is_processor(triple))
         vector_insert(flags, 0, intern_format("--target=%s", triple));
     vector_each (flag, flags)
         if (strcmp(*flag, "-nostdinc") == 0 || word_starts(*flag, "--sysroot="))

@@ -5,6 +5,7 @@
 #include "base/path.h"
 
 #include <string.h>
+#include <unistd.h>
 
 enum { RESPONSE_FILE_LIMIT = 16 << 20, MOST_RESPONSE_FILES = 64 };
 
@@ -51,6 +52,11 @@ bool words_split(const char *line, StringList *words) {
     return line != NULL;
 }
 
+void words_add(StringList *words, const char *const *more) {
+    for (; *more; more++)
+        vector_push(words, *more);
+}
+
 static bool read_response_file(const char *path, StringList *words, Error *error) {
     Text text = {0};
     bool read = file_read_text(path, RESPONSE_FILE_LIMIT, &text, error);
@@ -68,6 +74,10 @@ static bool expand(const char *directory, const StringList *words, StringList *o
         /* Linker arguments such as @rpath/lib are not files. */
         if (*word != '@' || word_starts(word, "@rpath") || word_starts(word, "@loader_path")) {
             vector_push(out, intern(word));
+            continue;
+        }
+        if (access(path_absolute(directory, word), F_OK) == 0) {
+            vector_push(out, intern_format("./%s", word));
             continue;
         }
         const char *path = path_absolute(directory, word + 1);

@@ -8,7 +8,11 @@
  * is left open. */
 bool words_split(const char *line, StringList *words);
 
-/* Appends `words` to `out`, with each `@file` replaced by the words in that file. */
+/* Appends the words of a NULL-terminated list. */
+void words_add(StringList *words, const char *const *more);
+
+/* Appends `words` to `out`, with each `@file` replaced by the words in that file. If something in
+ * `directory` is itself named `@file`, the word is its name, and becomes `./@file`. */
 bool words_expand(const char *directory, const StringList *words, StringList *out, Error *error);
 
 /* Appends the prerequisites of the first rule of a makefile, as compilers write it. */

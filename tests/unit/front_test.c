@@ -27,7 +27,7 @@ static void assert_contains(const char *text, const char *part) {
 static const char *kept_of(const char *line) {
     StringList words = {0};
     assert_true(words_split(line, &words));
-    SortedWords sorted = flags_sort(&words);
+    SortedWords sorted = flags_sort("/tree", &words);
     const char *kept = joined(&sorted.flags);
     assert_string_equal(joined(&sorted.inputs), "a.c");
     sorted_words_free(&sorted);
@@ -44,6 +44,16 @@ static void flags_that_change_the_meaning_are_kept(void **state) {
                         "-DA|-UB|--include=x.h|-fno-builtin-f");
     assert_string_equal(kept_of("-D__linux__ -Wbitwise --arch=arm64 -Wp,-MMD,.a.o.d a.c"),
                         "--target=aarch64-linux-gnu|-D__linux__");
+}
+
+static void no_value_reads_as_an_option(void **state) {
+    (void)state;
+    assert_string_equal(kept_of("-I@a -Ib/@c -isystem -after -include@d -D@e -DF=@g a.c"),
+                        "-I./@a|-Ib/@c|-isystem./-after|--include=./@d|-D @e|-DF=@g");
+    assert_string_equal(kept_of("--sysroot=x/../@s -target a/../b -march=@m -mx=a,@b a.c"),
+                        "--sysroot=/tree/@s|--target=a?..?b|-march=?m|-mx=a,?b");
+    assert_string_equal(kept_of("-iwithprefix@a -iprefix b/ -iwithprefixbefore@c a.c"),
+                        "--include-with-prefix=./@a|--include-with-prefix-before=b/@c");
 }
 
 static void flags_that_write_or_load_are_dropped(void **state) {
@@ -214,6 +224,7 @@ static void a_wrong_clang_is_named_with_the_cure(void **state) {
 int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(flags_that_change_the_meaning_are_kept),
+        cmocka_unit_test(no_value_reads_as_an_option),
         cmocka_unit_test(flags_that_write_or_load_are_dropped),
         cmocka_unit_test(a_database_keeps_its_usable_entries),
         cmocka_unit_test(a_broken_database_is_located),

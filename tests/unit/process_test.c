@@ -1,4 +1,5 @@
 /* Child processes and file names. */
+#include "base/confine.h"
 #include "base/intern.h"
 #include "base/path.h"
 #include "base/process.h"
@@ -41,6 +42,34 @@ static void a_child_that_does_not_exit_is_an_error(void **state) {
     assert_null(process_find("no-such-program"));
 }
 
+static int confine_self(void *program) {
+    return confine_to_program(program);
+}
+
+static void a_confined_child_writes_no_file_and_starts_nothing(void **state) {
+    (void)state;
+    const char *folder = path_parent(support_write("any", ""));
+    const char *script = "printf a >made; printf b >any || printf c; /bin/true || printf d";
+    StringList words = {(const char *[]){process_find("sh"), "-c", script}, 3, 3};
+    ProcessRequest request = {.arguments = &words,
+                              .call = confine_self,
+                              .context = (void *)words.items[0],
+                              .directory = folder,
+                              .confined = true,
+                              .seconds = 60,
+                              .output_limit = 1 << 20};
+    ProcessResult result = {0};
+    Error error = {0};
+    assert_true(process_run(&request, &result, &error));
+    if (!result.status)
+        skip(); /* The kernel has no Landlock. */
+    request.call = NULL;
+    assert_true(process_run(&request, &result, &error));
+    assert_string_equal(text_string(&result.output), "cd");
+    assert_false(path_is_file(intern_format("%s/made", folder)));
+    process_result_free(&result);
+}
+
 static void paths_are_normalised(void **state) {
     (void)state;
     assert_string_equal(path_absolute("/no/such", ".//a/../../b.c"), "/no/b.c");
@@ -63,6 +92,7 @@ int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(a_child_has_three_streams_and_no_input),
         cmocka_unit_test(a_child_that_does_not_exit_is_an_error),
+        cmocka_unit_test(a_confined_child_writes_no_file_and_starts_nothing),
         cmocka_unit_test(paths_are_normalised),
         cmocka_unit_test(leaving_a_link_leaves_its_target),
     };

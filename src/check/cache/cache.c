@@ -4,6 +4,7 @@
 
 #include "base/file.h"
 #include "base/intern.h"
+#include "base/path.h"
 
 #include <dirent.h>
 #include <errno.h>
@@ -103,9 +104,12 @@ bool cache_put(const Cache *cache, Digest key, const Text *value) {
     Text entry = {0};
     text_add_bytes(&entry, value->bytes, value->length);
     text_add_bytes(&entry, &checksum, sizeof checksum);
-    mkdir(bucket_path(cache, name.low), 0777);
+    /* The folder may lie in the checked tree, so no link in it is followed. */
+    const char *bucket = bucket_path(cache, name.low);
+    mkdir(bucket, 0777);
     Error error;
-    bool written = file_write(entry_path(cache, name), entry.bytes, entry.length, &error);
+    bool written = !path_is_link(bucket) &&
+                   file_replace(entry_path(cache, name), entry.bytes, entry.length, &error);
     text_free(&entry);
     return written;
 }
@@ -152,7 +156,7 @@ void cache_close(Cache *cache) {
         const char *path = bucket_path(cache, number);
         struct stat status;
         bool written = stat(path, &status) == 0 && status.st_mtime >= cache->opened - 1;
-        DIR *bucket = written ? opendir(path) : NULL;
+        DIR *bucket = written && !path_is_link(path) ? opendir(path) : NULL;
         if (bucket) {
             trim_bucket(cache, bucket);
             closedir(bucket);
