@@ -70,6 +70,11 @@ json_t *json_printable(const char *bytes) {
     return take_string(&text);
 }
 
+uint32_t json_position(const json_t *number) {
+    json_int_t value = json_integer_value(number);
+    return value > 0 && value <= INT32_MAX ? (uint32_t)value : 0;
+}
+
 json_t *json_parse(const char *path, const char *text, Error *error) {
     json_error_t fault;
     json_t *value = json_loads(text, 0, &fault);

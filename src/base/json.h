@@ -17,6 +17,9 @@ const char *json_to_bytes(const json_t *string);
 /* A JSON string for people to read: as text_add_printable shows `bytes`. Null for NULL. */
 json_t *json_printable(const char *bytes);
 
+/* A line or a column, or 0 if `number` cannot be one. */
+uint32_t json_position(const json_t *number);
+
 /* NULL, and an error located in `path`, if `text` is not JSON. */
 json_t *json_parse(const char *path, const char *text, Error *error);
 

@@ -16,6 +16,7 @@ typedef struct {
     Text text;
     ClaimFormat format;
     ClaimList claims;
+    Error damage; /* to a part of a log, whose other reports are still decided */
 } Inputs;
 
 static bool load_table(MessageTable *table, const char *path, Error *error) {
@@ -28,9 +29,13 @@ static bool load_table(MessageTable *table, const char *path, Error *error) {
 
 static bool read_reports(const Options *options, Inputs *inputs, Error *error) {
     const char *name = intern(strcmp(options->reports, "-") == 0 ? "<stdin>" : options->reports);
-    if (!file_read_text(options->reports, CLAIMS_MAX_BYTES, &inputs->text, error) ||
-        !claims_read(name, text_string(&inputs->text), &inputs->claims, &inputs->format, error))
+    if (!file_read_text(options->reports, CLAIMS_MAX_BYTES, &inputs->text, error))
         return false;
+    if (!claims_read(name, text_string(&inputs->text), &inputs->claims, &inputs->format, error)) {
+        if (inputs->format != CLAIMS_LOG || !inputs->claims.count)
+            return false;
+        inputs->damage = *error;
+    }
     if (!inputs->claims.count)
         diagnostic_print((Location){.file = name}, "note",
                          "holds no reports; most tools print theirs on standard error (2>&1)");
@@ -79,6 +84,9 @@ static ExitStatus decide_and_write(const Options *options, const Inputs *inputs)
         .plain_rule = plain_rule,
     };
     Results results = {0};
+    if (inputs->damage.message)
+        vector_push(&results.skipped,
+                    (SkippedFile){inputs->damage.location, inputs->damage.message});
     Error error = {0};
     Project *project =
         setup_project(options, inputs->rules, selected, &(FrontOptions){.all_functions = true},

@@ -12,9 +12,9 @@ static const char *skip_blanks(const char *text) {
     return text + strspn(text, " \t\n");
 }
 
-/* A log may start with a bracket too: "[1/9] Building". */
+/* A log may start with a bracket too: "[1/9] Building", or an array of reports. */
 static bool is_json(const char *start) {
-    return *start == '{' || (*start == '[' && strchr("{]\"", *skip_blanks(start + 1)));
+    return *start == '{' || (*start == '[' && *skip_blanks(start + 1) == '"');
 }
 
 /* cppcheck prints its progress before the XML, and users capture both. */
@@ -47,15 +47,18 @@ bool claims_read(const char *path, const char *text, ClaimList *claims, ClaimFor
         *format = CLAIMS_LOG;
         read = log_read_claims(path, text, claims, error);
     }
-    if (read && claims->count > CLAIMS_MAX_COUNT)
-        return error_at(error, (Location){.file = path}, "holds more than the limit of %d reports",
-                        CLAIMS_MAX_COUNT);
-    return read;
+    if (claims->count <= CLAIMS_MAX_COUNT)
+        return read;
+    claims_free(claims);
+    return error_at(error, (Location){.file = path}, "holds more than the limit of %d reports",
+                    CLAIMS_MAX_COUNT);
 }
 
 void claims_free(ClaimList *claims) {
-    vector_each (claim, claims)
+    vector_each (claim, claims) {
         vector_free(&claim->trace);
+        vector_free(&claim->links);
+    }
     vector_free(claims);
 }
 

@@ -17,6 +17,12 @@ typedef struct {
     const char *message;
 } ClaimStep;
 
+/* A place that a message refers to as "[text](id)". */
+typedef struct {
+    uint32_t id;
+    Location location;
+} ClaimLink;
+
 typedef struct {
     Location location;
     const char *tool;        /* NULL if the format does not tell */
@@ -26,6 +32,7 @@ typedef struct {
     const char *unit;        /* the last source file that the tool said it was in, or NULL */
     const char *directory;   /* where the tool ran, or NULL */
     VECTOR(ClaimStep) trace; /* in the order of the path */
+    VECTOR(ClaimLink) links;
 } Claim;
 
 typedef VECTOR(Claim) ClaimList;
@@ -33,7 +40,8 @@ typedef VECTOR(Claim) ClaimList;
 typedef enum { CLAIMS_LOG, CLAIMS_SARIF, CLAIMS_XML } ClaimFormat;
 
 /* Adds the reports of `text`, which file_decode has cleaned, in their order. The format is told
- * from the content. `path` is for errors. The caller frees `claims` in either case. */
+ * from the content. `path` is for errors. The caller frees `claims` in either case; of a log
+ * they are usable even after an error, and hold what could be read. */
 bool claims_read(const char *path, const char *text, ClaimList *claims, ClaimFormat *format,
                  Error *error);
 

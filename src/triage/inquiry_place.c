@@ -1,6 +1,7 @@
 /* The claims that need no machine: that a place is reached, or uses a null or a zero. */
 #include "base/intern.h"
 #include "ir/spell.h"
+#include "triage/arguments.h"
 #include "triage/inquiry.h"
 
 static const Function *host_of(const Inquiry *inquiry) {
@@ -53,6 +54,8 @@ static bool goes_through_named(const Site *site, const Function *function, const
 /* Whether the line uses the pointer that the report names, but the error is in using another. */
 static bool is_about_another(const Inquiry *inquiry, const Finding *finding) {
     const Function *host = host_of(inquiry);
+    if (inquiry->site->meaning->use == POINTER_PASSED)
+        return !arguments_has_call_at(host, finding->location);
     bool uses_named = false;
     vector_each (instr, &host->instrs) {
         if (!same_line(instr->location, inquiry->site->place) || !instr_dereferences(host, instr) ||
@@ -105,7 +108,9 @@ Ruling inquiry_value(const Inquiry *inquiry) {
     Ruling ruling = search_entries(inquiry, refutation);
     if (ruling.verdict == REPORT_REAL)
         return ruling;
-    if (!candidates)
+    bool is_passed = is_null && site->meaning->use != POINTER_DEREFERENCED &&
+                     arguments_count_calls(host_of(inquiry), site->place);
+    if (!candidates && !is_passed)
         return inquiry_undecided(
             intern_format("line %u has no %s: the report is stale, or about what a call does",
                           site->place.line, is_null ? "dereference" : "integer division"));

@@ -3,6 +3,7 @@
 #include "base/alloc.h"
 #include "base/intern.h"
 #include "ir/spell.h"
+#include "triage/arguments.h"
 #include "triage/inquiry.h"
 
 Judge *judge_new(const Instrumented *code, const JudgeOptions *options) {
@@ -65,6 +66,18 @@ static Ruling confirm_unreachable(const Inquiry *inquiry, Ruling reach) {
         intern_format("the place is unreachable, unless another thread changes '%s'", member));
 }
 
+/* A proof refutes a report only if it covers all that the report says. */
+static Ruling limit_to_what_is_covered(const Inquiry *inquiry, Ruling ruling) {
+    if (ruling.verdict != REPORT_FALSE)
+        return ruling;
+    if (inquiry->site->meaning->says_more)
+        return inquiry_undecided(
+            intern("no path has the rule's error, but a report of this kind can rest on callers or "
+                   "calls that the rule does not see"));
+    const char *gap = arguments_gap(&inquiry->judge->survey, inquiry->site);
+    return gap ? inquiry_undecided(gap) : ruling;
+}
+
 static Ruling judge_site(Judge *judge, const Site *site) {
     Inquiry inquiry = {judge, site, judge->options.plain_rule, NULL};
     GoalKind goal = site->meaning->goal;
@@ -76,6 +89,7 @@ static Ruling judge_site(Judge *judge, const Site *site) {
             intern_format("no rule covers this kind of report; %s", reach.reason));
     }
     Ruling ruling = goal == GOAL_RULE ? inquiry_rule(judge, site) : inquiry_value(&inquiry);
+    ruling = limit_to_what_is_covered(&inquiry, ruling);
     if (ruling.verdict == REPORT_REAL || site->meaning->place == PLACE_FUNCTION)
         return ruling;
     /* Where it holds, that the place is unreachable is the plainer reason, and needs no rule. A

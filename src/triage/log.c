@@ -2,6 +2,7 @@
 
 #include "base/alloc.h"
 #include "base/intern.h"
+#include "triage/listing.h"
 #include "triage/log_line.h"
 #include "triage/pattern.h"
 
@@ -15,6 +16,8 @@ typedef struct {
     const char *unit;
     const char *function, *function_file; /* gcc names them before a function's first report */
     Location excerpt;                     /* the source line that gcc showed last */
+    bool awaits_message;                  /* the last line was the head of a report of Infer's */
+    Error fault; /* about the first array of reports that could not be read */
 } Log;
 
 static bool matches_any(const char *const *patterns, size_t count, const char *line,
@@ -112,11 +115,15 @@ static void read_note(Log *log, const Claim *note) {
         claim->location = note->location;
 }
 
+static const char *current_directory(const Log *log) {
+    return log->directories.count ? *vector_last(&log->directories) : NULL;
+}
+
 static void read_report(Log *log, Claim *claim) {
     if (claim->location.file == log->function_file)
         claim->function = log->function;
     claim->unit = log->unit;
-    claim->directory = log->directories.count ? *vector_last(&log->directories) : NULL;
+    claim->directory = current_directory(log);
     vector_push(log->claims, *claim);
     log->function_file = NULL;
     log->excerpt = claim->location;
@@ -124,11 +131,18 @@ static void read_report(Log *log, Claim *claim) {
 }
 
 static void read_line(Log *log, const char *line) {
+    bool is_message = log->awaits_message && strncmp(line, "  ", 2) == 0;
+    log->awaits_message = false;
+    if (is_message) {
+        log_line_complete_infer(line, vector_last(log->claims));
+        return;
+    }
     if (read_excerpt(log, line))
         return;
     Claim claim = {0};
     LogLineKind kind = log_line_parse(line, &claim);
     line += strspn(line, " \t");
+    log->awaits_message = kind == LOG_LINE_REPORT && log_line_is_infer(&claim);
     if (kind == LOG_LINE_REPORT)
         read_report(log, &claim);
     else if (kind == LOG_LINE_NOTE)
@@ -137,24 +151,70 @@ static void read_line(Log *log, const char *line) {
         log->is_build = true;
 }
 
+/* Reads the array of reports that `text` starts with, and returns what follows it, or NULL. Other
+ * programs in a build print JSON too, so it is a fault only if it comes first or looks like gcc's.
+ */
+static const char *read_listing(Log *log, Location start, const char *text, bool is_first) {
+    uint32_t before = log->claims->count;
+    Error error = {0};
+    const char *rest = listing_read_claims(start, text, log->claims, &error);
+    for (uint32_t i = before; i < log->claims->count; i++)
+        log->claims->items[i].directory = current_directory(log);
+    bool is_ours = rest || is_first || log->claims->count > before ||
+                   memmem(text, strcspn(text, "\n"), "\"kind\"", strlen("\"kind\""));
+    if (!is_ours)
+        return NULL;
+    log->open = log->awaits_message = false;
+    log->is_build = true;
+    if (!rest && !log->fault.message)
+        log->fault = error;
+    return rest;
+}
+
+/* Reads the line at `at`, and with it those that an array goes on for. Returns the last one's end.
+ */
+static const char *read_next(Log *log, const char *at, Location *place, uint32_t *first_with_text,
+                             Text *line) {
+    const char *end = strchrnul(at, '\n');
+    log_line_clean(at, (size_t)(end - at), line);
+    place->line++;
+    if (line->length && !*first_with_text)
+        *first_with_text = place->line;
+    bool is_first = *first_with_text == place->line;
+    const char *start = at + strspn(at, " \t");
+    if (listing_starts(start)) {
+        const char *rest = read_listing(log, *place, start, is_first);
+        for (; rest && start < rest; start++)
+            place->line += *start == '\n';
+        place->line -= rest && *rest && *rest != '\n'; /* The rest of its line comes next. */
+        return rest ? rest : end;
+    }
+    if (listing_starts(line->bytes)) /* behind a time stamp */
+        read_listing(log, *place, line->bytes, is_first);
+    else
+        read_line(log, line->bytes);
+    return end;
+}
+
 bool log_read_claims(const char *path, const char *text, ClaimList *claims, Error *error) {
     Log log = {.claims = claims};
     Text line = {0};
-    uint32_t number = 0, first_with_text = 0;
+    Location place = {.file = path};
+    uint32_t first_with_text = 0;
     for (const char *at = text; *at && claims->count <= CLAIMS_MAX_COUNT;) {
-        const char *end = strchrnul(at, '\n');
-        log_line_clean(at, (size_t)(end - at), &line);
-        number++;
-        if (line.length && !first_with_text)
-            first_with_text = number;
-        read_line(&log, line.bytes);
-        at = end + (*end != '\0');
+        at = read_next(&log, at, &place, &first_with_text, &line);
+        at += *at == '\n';
     }
     text_free(&line);
     vector_free(&log.directories);
+    if (log.fault.message) {
+        *error = log.fault;
+        return false;
+    }
     if (log.open || log.is_build || !first_with_text)
         return true;
     return error_at(error, (Location){.file = path, .line = first_with_text},
-                    "not a report that Assay reads: expected SARIF 2.1.0, the XML of cppcheck or "
+                    "not a report that Assay reads: expected SARIF 2.1.0, the JSON of gcc or "
+                    "Infer, the XML of cppcheck or "
                     "Stanse, or lines such as 'FILE:LINE:COLUMN: warning: MESSAGE'");
 }

@@ -188,3 +188,21 @@ LogLineKind log_line_parse(const char *line, Claim *claim) {
     *claim = (Claim){.check = intern("")};
     return parse_bracketed(line, claim);
 }
+
+/* Of "Memory Leak(MEMORY_LEAK_C)" or of "MEMORY_LEAK", the part in capitals; else NULL. */
+static const char *infer_issue_type(const char *title) {
+    const char *open = strrchr(title, '('), *type = open ? open + 1 : title;
+    size_t length = strspn(type, "ABCDEFGHIJKLMNOPQRSTUVWXYZ0123456789_");
+    bool whole = length && strcmp(type + length, open ? ")" : "") == 0;
+    return whole && memchr(type, '_', length) ? intern_bytes(type, length) : NULL;
+}
+
+bool log_line_is_infer(const Claim *claim) {
+    return !claim->location.column && !claim->tool && infer_issue_type(claim->message);
+}
+
+void log_line_complete_infer(const char *line, Claim *claim) {
+    claim->tool = intern("infer");
+    claim->check = infer_issue_type(claim->message);
+    claim->message = intern(line + strspn(line, " "));
+}

@@ -89,6 +89,10 @@ static bool parse_meaning(const RuleSet *rules, const char *text, Location at, M
     else if (strcmp(text, "division-by-zero") == 0)
         meaning->goal = GOAL_DIVISION;
     while (meaning->goal == GOAL_RULE && (*text || !meaning->error_count)) {
+        if (meaning->error_count && strcmp(text, "other") == 0) {
+            meaning->says_more = true;
+            break;
+        }
         if (meaning->error_count == MEANING_MAX_RULES)
             return error_at(error, at, "a row has at most %d errors", MEANING_MAX_RULES);
         size_t length = strcspn(text, ", ");
@@ -100,17 +104,32 @@ static bool parse_meaning(const RuleSet *rules, const char *text, Location at, M
     return true;
 }
 
-static bool parse_place(const char *text, Location at, PlaceKind *place, Error *error) {
-    static const char *const names[] = {
-        [PLACE_AT] = "at",
-        [PLACE_RETURN] = "return",
-        [PLACE_NEAR] = "near",
-        [PLACE_FUNCTION] = "function",
+static bool parse_place(const char *text, Location at, Meaning *meaning, Error *error) {
+    static const struct {
+        const char *name;
+        PlaceKind place;
+        PointerUse use;
+        bool stands_at_origin;
+    } places[] = {
+        {"at", .place = PLACE_AT},
+        {"argument", .place = PLACE_AT, .use = POINTER_PASSED},
+        {"use", .place = PLACE_AT, .use = POINTER_EITHER},
+        {"return", .place = PLACE_RETURN},
+        {"near", .place = PLACE_NEAR},
+        {"origin", .place = PLACE_NEAR, .stands_at_origin = true},
+        {"function", .place = PLACE_FUNCTION},
     };
-    for (*place = 0; *place < COUNT_OF(names); (*place)++)
-        if (strcmp(text, names[*place]) == 0)
+    for (size_t i = 0; i < COUNT_OF(places); i++) {
+        if (strcmp(text, places[i].name) == 0) {
+            meaning->place = places[i].place;
+            meaning->use = places[i].use;
+            meaning->stands_at_origin = places[i].stands_at_origin;
             return true;
-    return error_at(error, at, "expected the place at, return, near or function, not '%s'", text);
+        }
+    }
+    return error_at(
+        error, at,
+        "expected the place at, argument, use, return, near, origin or function, not '%s'", text);
 }
 
 static bool parse_row(const RuleSet *rules, const StringList *fields, Location at, Row *row,
@@ -136,7 +155,7 @@ static bool parse_row(const RuleSet *rules, const StringList *fields, Location a
         return error_at(error, at, "expected {object}, {function}, {origin} or {line}, not %s",
                         pattern_unknown_hole(row->pattern));
     return parse_meaning(rules, field[4], at, &row->meaning, error) &&
-           parse_place(field[5], at, &row->meaning.place, error);
+           parse_place(field[5], at, &row->meaning, error);
 }
 
 bool messages_load_text(MessageTable *table, const char *path, const char *text, Error *error) {
@@ -182,29 +201,53 @@ void messages_free(MessageTable *table) {
     free(table);
 }
 
-static uint32_t number_or(const char *text, uint32_t otherwise) {
-    uint32_t number = text ? claim_parse_number(&text) : 0;
-    return number ? number : otherwise;
+/* The place that the text of a hole names: a line of the report's file, or a link "[text](id)".
+ * False for a link that leads nowhere, or for several. */
+static bool read_place(const Claim *claim, const char *text, Location *place) {
+    *place = (Location){.file = claim->location.file};
+    if (!text || *text != '[') {
+        place->line = text ? claim_parse_number(&text) : 0;
+        return true;
+    }
+    const char *rest = strstr(text, "](");
+    if (!rest)
+        return false;
+    rest += strlen("](");
+    uint32_t id = claim_parse_number(&rest);
+    vector_each (link, &claim->links)
+        if (link->id == id)
+            *place = link->location;
+    return place->line && strcmp(rest, ")") == 0;
+}
+
+/* Fills `meaning` if the row is about this claim. */
+static bool apply_row(const Row *row, const Claim *claim, Meaning *meaning) {
+    Captures found = {0};
+    Location origin, place;
+    if (row->kind != ROW_REPORT || !pattern_match(row->check, claim->check, NULL) ||
+        !pattern_match(row->pattern, claim->message, &found) ||
+        !read_place(claim, found.text[HOLE_ORIGIN], &origin) ||
+        !read_place(claim, found.text[HOLE_LINE], &place) || place.file != claim->location.file)
+        return false;
+    *meaning = row->meaning;
+    meaning->object = found.text[HOLE_OBJECT];
+    meaning->function = found.text[HOLE_FUNCTION];
+    meaning->line = place.line;
+    /* A report that names the error's line stands at the earlier event. */
+    bool stands_there = !origin.line && (found.text[HOLE_LINE] || meaning->stands_at_origin);
+    meaning->origin = stands_there ? claim->location : origin;
+    return true;
 }
 
 Meaning messages_interpret(const MessageTable *table, const Claim *claim) {
     Meaning meaning = {.goal = GOAL_REACH};
-    Captures found = {0};
-    vector_each (row, &table->rows) {
-        if (row->kind == ROW_REPORT && pattern_match(row->check, claim->check, NULL) &&
-            pattern_match(row->pattern, claim->message, &found)) {
-            meaning = row->meaning;
+    vector_each (row, &table->rows)
+        if (apply_row(row, claim, &meaning))
             break;
-        }
-    }
     if (claim->tool || !meaning.tool)
         meaning.tool = claim->tool ? claim->tool : intern("unknown");
-    meaning.object = found.text[HOLE_OBJECT];
-    meaning.function = found.text[HOLE_FUNCTION] ? found.text[HOLE_FUNCTION] : claim->function;
-    meaning.line = number_or(found.text[HOLE_LINE], claim->location.line);
-    /* A report that names the error's line stands at the earlier event. */
-    meaning.origin =
-        number_or(found.text[HOLE_ORIGIN], found.text[HOLE_LINE] ? claim->location.line : 0);
+    meaning.function = meaning.function ? meaning.function : claim->function;
+    meaning.line = meaning.line ? meaning.line : claim->location.line;
     return meaning;
 }
 

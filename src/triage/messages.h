@@ -16,6 +16,9 @@ typedef enum {
     PLACE_FUNCTION, /* anywhere in the function that has the error */
 } PlaceKind;
 
+/* What a report says is done with its pointer at the place. */
+typedef enum { POINTER_DEREFERENCED, POINTER_PASSED, POINTER_EITHER } PointerUse;
+
 typedef struct {
     RuleId rule;
     const char *error; /* NULL: any of the rule's */
@@ -26,12 +29,15 @@ typedef struct {
     const char *tool; /* never NULL */
     bool about_text;  /* says nothing about what happens in a run, so nothing decides it */
     GoalKind goal;    /* GOAL_REACH for a kind of report that we do not know */
+    bool says_more;   /* than the goal covers, so a proof of that does not refute it */
     PlaceKind place;
+    PointerUse use;
+    bool stands_at_origin; /* the report is on the call that makes or takes the object */
     RuleError errors[MEANING_MAX_RULES]; /* alternatives, of different rules */
     uint32_t error_count;
     const char *object, *function; /* NULL if the report names none */
     uint32_t line;                 /* of the place */
-    uint32_t origin;               /* a line with an earlier event on the object, or 0 */
+    Location origin; /* of an earlier event on the object, as the tool spells it; or line 0 */
 } Meaning;
 
 typedef struct MessageTable MessageTable;

@@ -18,8 +18,7 @@ static const json_t *item_at(const json_t *array, const json_t *index) {
 }
 
 static uint32_t position_at(const json_t *region, const char *key) {
-    json_int_t value = json_integer_value(json_object_get(region, key));
-    return value > 0 && value <= INT32_MAX ? (uint32_t)value : 0;
+    return json_position(json_object_get(region, key));
 }
 
 static const json_t *driver_of(const json_t *run) {
@@ -131,6 +130,16 @@ static void read_trace(const json_t *run, const json_t *result, const json_t *ru
     }
 }
 
+static void read_links(const json_t *run, const json_t *result, Claim *claim) {
+    const json_t *related = json_object_get(result, "relatedLocations");
+    for (size_t i = 0; i < json_array_size(related); i++) {
+        const json_t *location = json_array_get(related, i);
+        if (json_is_integer(json_object_get(location, "id")))
+            vector_push(&claim->links,
+                        (ClaimLink){position_at(location, "id"), read_location(run, location)});
+    }
+}
+
 static Claim read_result(const json_t *run, const json_t *result) {
     const json_t *rule = rule_of(run, result);
     const char *tool = string_at(driver_of(run), "name");
@@ -143,6 +152,7 @@ static Claim read_result(const json_t *run, const json_t *result) {
         .unit = artifact_path(run, json_object_get(result, "analysisTarget")),
     };
     read_trace(run, result, rule, &claim);
+    read_links(run, result, &claim);
     return claim;
 }
 

@@ -96,8 +96,10 @@ const char *site_locate(const Survey *survey, const MessageTable *table, const C
     if (misfit)
         return misfit;
     read_trace(survey, table, claim, site);
-    if (meaning->origin)
-        add_event(survey, site, (Location){site->place.file, meaning->origin, 0});
+    if (meaning->origin.line && meaning->origin.file == claim->location.file)
+        add_event(survey, site, (Location){site->place.file, meaning->origin.line, 0});
+    else if (meaning->origin.line)
+        add_event(survey, site, survey_resolve(survey, claim->directory, meaning->origin));
     if (site->start == NO_ID)
         site->start = site->function;
     return NULL;

@@ -186,7 +186,7 @@ static void later_rows_take_precedence(void **state) {
     Meaning meaning = messages_interpret(table, claims.items);
     assert_string_equal(meaning.errors[0].error, "double-lock");
     assert_int_equal(meaning.line, 9);
-    assert_int_equal(meaning.origin, 4);
+    assert_int_equal(meaning.origin.line, 4);
     Error error = {0};
     assert_false(messages_load_text(table, "t", "#\nreport\t*\t*\tm\tlock/typo\tat", &error));
     assert_int_equal(error.location.line, 2);
