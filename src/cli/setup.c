@@ -6,6 +6,7 @@
 #include "cli/exclude.h"
 #include "cli/rules_command.h"
 #include "front/commands.h"
+#include "rule/pattern.h"
 
 #include <string.h>
 
@@ -204,6 +205,14 @@ static bool open_cache(const Options *options, Cache **cache, Error *error) {
     return *cache || !options->cache;
 }
 
+/* The built-in patterns of this kind are for calls through pointers, whose members have names. */
+static bool user_names_members(const RuleSet *rules) {
+    for (PatternId id = 0; id < rules_pattern_count(rules); id++)
+        if (rules_pattern(rules, id)->through_member && !rules_pattern(rules, id)->built_in)
+            return true;
+    return false;
+}
+
 Project *setup_project(const Options *options, const RuleSet *rules, RuleMask selected,
                        const FrontOptions *front, SkippedFiles *skipped, Error *error) {
     ProjectOptions settings = {
@@ -212,6 +221,7 @@ Project *setup_project(const Options *options, const RuleSet *rules, RuleMask se
         .front = *front,
         .limits = {options->workers, options->memory_limit, options->check.seconds},
         .shard = options->shard};
+    settings.front.all_types = user_names_members(rules);
     CompileCommands commands = {0};
     Project *project = NULL;
     if (read_commands(options, &commands, skipped, error) &&

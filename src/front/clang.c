@@ -195,6 +195,8 @@ bool clang_compile(const CompileCommand *command, const FrontOptions *options, T
     StringList mode = {0}, read = {0};
     words_add(&mode, bitcode_flags);
     vector_push(&mode, intern_format("-fdebug-compilation-dir=%s", command->directory));
+    if (options->all_types)
+        vector_push(&mode, "-fno-eliminate-unused-debug-types");
     Text keeper = keeper_write(command, options);
     if (keeper.length)
         words_add(&mode, (const char *const[]){"-Xclang", "-include", "-Xclang", PROCESS_INPUT_PATH,

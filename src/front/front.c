@@ -176,8 +176,9 @@ Program *front_compile(const CompileCommand *command, const FrontOptions *option
         vector_push(dependencies, command->path);
     Text code = {0};
     bool is_ir = command_is_ir(command->path);
+    FrontOptions only_used = {.all_types = options && options->all_types};
     if (!is_ir && !front_needs_unused(command, options))
-        options = NULL;
+        options = &only_used;
     bool ready = is_ir ? read_ir(command, &code, error)
                        : clang_compile(command, options, &code, dependencies, error);
     Program *program = ready ? lower_code(command, &code, dependencies, error) : NULL;

@@ -39,6 +39,7 @@ void commands_free(CompileCommands *commands);
 typedef struct {
     StringList wanted;  /* static functions to emit even if nothing uses them */
     bool all_functions; /* emit every static function that the main file spells out */
+    bool all_types;     /* name the members even of variables that are only declared; slower */
 } FrontOptions;
 
 /* Compiles (.c, .i) or reads (.ll, .bc) one file. NULL on failure. Locations name a file by its

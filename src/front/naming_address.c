@@ -105,6 +105,11 @@ static Name name_arithmetic(Naming *naming, LLVMValueRef element, LLVMTypeRef ty
         .pointee = pointee};
 }
 
+/* The elements of an array that is only declared have no type but LLVM's. */
+static Lvalue with_record_type(Naming *naming, Lvalue lvalue, LLVMTypeRef type) {
+    return lvalue.type || !unit_record_name(type) ? lvalue : view_as(naming, lvalue, type);
+}
+
 static Lvalue enter(Naming *naming, Lvalue lvalue, LLVMTypeRef type, LLVMValueRef index,
                     const char *hint) {
     Exprs *exprs = &naming->exprs;
@@ -149,6 +154,7 @@ Name naming_element(Naming *naming, LLVMValueRef element) {
         lvalue = enter(naming, lvalue, type, operand, count == 3 ? unit_name(element) : "");
         unit_integer(operand, &index);
         type = unit_element_type(type, (uint64_t)index);
+        lvalue = with_record_type(naming, lvalue, type);
     }
     return naming_address_of(naming, lvalue, type);
 }

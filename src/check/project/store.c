@@ -43,6 +43,7 @@ static Digest manifest_key(const Store *store, const CompileCommand *command) {
     wire_put_string(&key, path_current());
     wire_put_string(&key, store->options->clang);
     const FrontOptions *front = &store->options->front;
+    wire_put(&key, front->all_types);
     if (front_needs_unused(command, front)) {
         wire_put_strings(&key, &front->wanted);
         wire_put(&key, front->all_functions);
