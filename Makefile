@@ -8,7 +8,7 @@ FUZZ_SECONDS ?= 10
 build = { test -f $1/build.ninja || cmake -G Ninja -B $1 --log-level=WARNING $2; } && \
 	cmake --build $1 -j $(JOBS) --target $3
 
-.PHONY: all demo test lint bench fuzz install deb clean
+.PHONY: all demo test lint bench bench-projects fuzz install deb clean
 .NOTPARALLEL:
 
 all:
@@ -33,6 +33,10 @@ lint:
 bench: all
 	@scripts/need-packages bench
 	python3 bench/kernel.py $(BENCH_FLAGS)
+
+bench-projects: all
+	@scripts/need-packages python3
+	python3 bench/projects.py $(BENCH_FLAGS)
 
 fuzz:
 	@scripts/need-packages build fuzz

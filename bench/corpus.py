@@ -50,6 +50,10 @@ class Sample:
         return self.tree / self.name(stem)
 
 
+def home() -> Path:
+    return Path(os.environ.get("ASSAY_CORPUS", Path.home() / ".cache/assay-corpus")).resolve()
+
+
 def flags_of(entry: Entry) -> list[str]:
     """Without the compiler, the closing "-c -o OBJECT FILE", and what writes a dependency file."""
     return [word for word in entry["arguments"][1:-4] if not word.startswith("-Wp,")]
@@ -117,7 +121,7 @@ def new_parser(description: str) -> argparse.ArgumentParser:
     """With the options that choose a sample."""
     parser = argparse.ArgumentParser(description=description,
                                      formatter_class=argparse.RawDescriptionHelpFormatter)
-    parser.add_argument("--version", default="6.1", help="of Linux")
+    parser.add_argument("--version", default="6.1", help="of Linux: 6.1, or 6.12")
     parser.add_argument("--config", default="defconfig")
     parser.add_argument("--salt", default="", type=salt_word, help="draws another sample")
     return parser
@@ -126,8 +130,7 @@ def new_parser(description: str) -> argparse.ArgumentParser:
 def prepare(args: argparse.Namespace) -> Sample:
     # The kernel's make must not inherit the options and variables of ours.
     os.environ.pop("MAKEFLAGS", None)
-    home = Path(os.environ.get("ASSAY_CORPUS", Path.home() / ".cache/assay-corpus")).resolve()
-    sample = Sample(home / f"linux-{args.version}-{args.config}", args.salt)
+    sample = Sample(home() / f"linux-{args.version}-{args.config}", args.salt)
     if not (sample.tree / DATABASE).exists():
         unpack(sample.tree, args.version, args.config)
         write_database(sample.tree, compile_commands(sample.tree))

@@ -20,28 +20,19 @@ from typing import Any
 import corpus
 import seeding
 from corpus import Entry
-from measure import ROOT, Run, print_table, run, run_all
+from measure import (CHECK_HEAD, ROOT, Run, check_columns, count_checks, cpu, print_table, run,
+                     run_all, share)
 from peers import PARSE, PEERS, Peer
 from seeding import Bug, Place
 
 PARTS = ["lock", "default", "workers", "stages", *PEERS]
 HEAD = ["", "CPU over parse", "peak MiB", "seeded bugs found", "lock reports on clean files",
-        "checks decided"]
+        *CHECK_HEAD]
 
 
 def lock_places(results: Any) -> set[Place]:
     return {(found["file"], found["line"]) for found in results["findings"]
             if found["rule"] == "lock"}
-
-
-def share(part: int, whole: int) -> str:
-    return f"{part / max(whole, 1):.1%} of {whole}"
-
-
-def decided(results: Any) -> str:
-    verdicts = [check["verdict"] for check in results["checks"]]
-    skipped = f"; {len(results['skipped'])} files skipped" if results["skipped"] else ""
-    return share(len(verdicts) - verdicts.count("undecided"), len(verdicts)) + skipped
 
 
 @dataclass
@@ -78,7 +69,7 @@ class Bench:
         return done
 
     def cost(self, runs: list[Run], files: int | None = None) -> list[str]:
-        ratio = sum(run.cpu for run in runs) / sum(run.cpu for run in self.parse[:files])
+        ratio = cpu(runs) / cpu(self.parse[:files])
         return [f"{ratio:.2f}" if ratio >= 0.1 else f"{ratio:.3f}",
                 f"{max(run.mebibytes for run in runs):.0f}"]
 
@@ -97,13 +88,14 @@ class Bench:
         if self.bugs:
             seeded = self.run_assay("seeded", cache, *flags).results()
             score = self.score(title, lock_places(results), lock_places(seeded))
-        self.rows.append([title, *self.cost([clean]), *score, decided(results)])
+        self.rows.append([title, *self.cost([clean]), *score,
+                          *check_columns(count_checks(results))])
         return clean
 
     def lock(self, with_stages: bool) -> None:
         cold = self.assay_row("Assay, --rule lock", "lock", "--rule", "lock")
         warm = self.run_assay("clean", "lock", "--rule", "lock")
-        self.rows.append(["Assay, --rule lock, warm", *self.cost([warm]), "", "", ""])
+        self.rows.append(["Assay, --rule lock, warm", *self.cost([warm])])
         self.expect_same(cold, warm, "cold and warm")
         if with_stages:
             methods = [check.get("method") for check in cold.results()["checks"]]
@@ -129,18 +121,18 @@ class Bench:
         if not peer.lock_report:
             entries = self.files["clean"][:self.args.analyser_files]
             self.rows.append([f"{peer.title}, first {len(entries)} files",
-                              *self.cost(self.run_peer(peer, entries), len(entries)), "", "", ""])
+                              *self.cost(self.run_peer(peer, entries), len(entries))])
             return
         runs = {files: self.run_peer(peer, entries) for files, entries in self.files.items()}
         for files, done in runs.items():
             self.keep(f"{name}-{files}.txt", "".join(run.output + run.errors for run in done))
         clean, seeded = peer.places(runs["clean"]), peer.places(runs["seeded"])
         self.rows.append([peer.title, *self.cost(runs["clean"]),
-                          *self.score(peer.title, clean, seeded), ""])
+                          *self.score(peer.title, clean, seeded)])
 
     def run_parts(self, parts: list[str]) -> None:
         self.parse = self.run_peer(PARSE, self.files["clean"])
-        self.rows.append([PARSE.title, *self.cost(self.parse), "", "", ""])
+        self.rows.append([PARSE.title, *self.cost(self.parse)])
         if "lock" in parts or "stages" in parts:
             self.lock("stages" in parts)
         if "default" in parts:
@@ -180,7 +172,7 @@ def main() -> None:
             corpus.write_database(bench.scratch / name, entries)
         bench.run_parts(args.only)
     print(f"\nLinux {args.version} {args.config}, {len(clean)} files of {sample.name('sample')}; "
-          f"parsing takes {sum(run.cpu for run in bench.parse):.1f} s of CPU.\n")
+          f"parsing takes {cpu(bench.parse):.1f} s of CPU.\n")
     print_table(HEAD, bench.rows)
     print(*bench.notes, sep="\n")
 

@@ -5,6 +5,7 @@ import subprocess
 import sys
 import tempfile
 import time
+from collections import Counter
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 from pathlib import Path
@@ -12,6 +13,7 @@ from typing import Any, Sequence
 
 ROOT = Path(__file__).resolve().parents[1]
 CLANG = "clang-19"
+CHECK_HEAD = ["checks decided", "undecided on their own account"]
 
 
 @dataclass
@@ -56,8 +58,32 @@ def need(*packages: str) -> None:
     subprocess.run([ROOT / "scripts/need-packages", *packages], check=True)
 
 
+def cpu(runs: Sequence[Run]) -> float:
+    return sum(run.cpu for run in runs)
+
+
+def count_checks(results: Any) -> Counter[str]:
+    """All of them, those that are decided, and those undecided with no callee to blame."""
+    undecided = [check for check in results["checks"] if check["verdict"] == "undecided"]
+    return Counter(checks=len(results["checks"]), decided=len(results["checks"]) - len(undecided),
+                   own=sum("blocked_by" not in check for check in undecided),
+                   skipped=len(results["skipped"]))
+
+
+def share(part: int, whole: int) -> str:
+    return f"{part / max(whole, 1):.1%} of {whole}"
+
+
+def check_columns(counts: Counter[str]) -> list[str]:
+    """The cells under CHECK_HEAD."""
+    skipped = f"; {counts['skipped']} files skipped" if counts["skipped"] else ""
+    return [share(counts["decided"], counts["checks"]) + skipped,
+            f"{counts['own'] / max(counts['checks'], 1):.1%}"]
+
+
 def print_table(head: Sequence[str], rows: Sequence[Sequence[str]]) -> None:
-    """As Markdown, in aligned columns."""
+    """As Markdown, in aligned columns. A short row ends in empty cells."""
+    rows = [[*row, *[""] * (len(head) - len(row))] for row in rows]
     widths = [max(map(len, column)) for column in zip(head, *rows)]
     for row in (head, ["-" * width for width in widths], *rows):
         print("| " + " | ".join(cell.ljust(width) for cell, width in zip(row, widths)) + " |")
