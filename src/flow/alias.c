@@ -17,7 +17,8 @@ static bool passes_address_on(const RuleFlow *flow, const Function *function, co
         const LibraryFunction *library =
             callee == NO_ID ? NULL : flow->code->symbols[callee].library;
         if (library)
-            return library->returns || library->returns_inside || library->copy_from;
+            return library->returns || library->returns_or_null || library->returns_inside ||
+                   library->copy_from;
         return !(user->immediate & rule_bit(flow->rule));
     }
     bool is_address = user->op == OP_LOAD || user->op == OP_STORE || user->op == OP_OFFSET;

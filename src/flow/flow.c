@@ -158,6 +158,8 @@ static const char *find_doubt(Flow *flow, const Task *task, const Reach *reach) 
         return "the goal is not a rule";
     if (reach->jumps)
         return "setjmp or longjmp may be called";
+    if (reach->ends_thread)
+        return "the thread may end without a return";
 
     RuleFlow *rule = rule_flow(flow, task->rule);
     if (rule->table.needs_executor)

@@ -15,9 +15,10 @@ typedef struct {
     uint32_t next_call;
 } Frame;
 
-static bool is_jump(const Instrumented *code, SymbolId symbol) {
-    const LibraryFunction *library = code->symbols[symbol].library;
-    return library && (library->sets_jump || library->long_jump);
+static void note_library(Walk *walk, SymbolId symbol) {
+    const LibraryFunction *library = walk->task->code->symbols[symbol].library;
+    walk->reach.jumps |= library && (library->sets_jump || library->long_jump);
+    walk->reach.ends_thread |= library && library->ends_thread;
 }
 
 /* The function that the call enters by name, or NO_ID. */
@@ -28,7 +29,7 @@ static SymbolId follow_call(Walk *walk, const Function *function, ValueId value)
         walk->calls_pointer = true;
         return NO_ID;
     }
-    walk->reach.jumps |= is_jump(walk->task->code, callee);
+    note_library(walk, callee);
     return instrumented_body(walk->task->code, walk->task->rule, call, callee) ? callee : NO_ID;
 }
 
@@ -67,7 +68,7 @@ static void add_mentions(Walk *walk, SymbolId function) {
             if (!symbol->is_function)
                 continue;
             vector_push(&walk->reach.pointed_at, *target);
-            walk->reach.jumps |= is_jump(code, *target);
+            note_library(walk, *target);
             if (symbol->function && !code->symbols[*target].library)
                 add_with_callees(walk, *target);
         }

@@ -9,7 +9,8 @@ typedef struct {
     /* If anything calls through a pointer: the functions, with a body or not, whose address the
      * task may come by. */
     IndexList pointed_at;
-    bool jumps; /* setjmp or longjmp may be called */
+    bool jumps;       /* setjmp or longjmp may be called */
+    bool ends_thread; /* or a function that does */
 } Reach;
 
 Reach reach_compute(const CallGraph *graph, const Task *task);

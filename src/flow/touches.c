@@ -10,7 +10,38 @@ static void add_range(Touches *touches, const Function *function, TouchKind kind
     bool known = bound && bound->op == OP_CONSTANT && bound->immediate < SIZE_UNKNOWN;
     uint32_t size = known ? (uint32_t)bound->immediate : SIZE_UNKNOWN;
     if (address != NO_ID)
-        vector_push(touches, (Touch){kind, address, NO_ID, size, 0});
+        vector_push(touches, (Touch){kind, address, NO_ID, .size = size});
+}
+
+static uint32_t size_of(const Function *function, const Instr *call, Extent extent,
+                        uint32_t pointer_width) {
+    uint64_t size = extent.constant ? extent_unit(extent, pointer_width) : SIZE_UNKNOWN;
+    for (uint32_t i = 1; i < call->operand_count && size < SIZE_UNKNOWN; i++) {
+        const Instr *factor = ir_instr(function, ir_operand(function, call, i));
+        if (!argument_in(extent.factors, i - 1))
+            continue;
+        bool known = factor->op == OP_CONSTANT && factor->immediate < SIZE_UNKNOWN;
+        size = known ? size * factor->immediate : SIZE_UNKNOWN;
+    }
+    return size < SIZE_UNKNOWN ? (uint32_t)size : SIZE_UNKNOWN;
+}
+
+static void add_touch(Touches *touches, TouchKind kind, ValueId address, uint32_t size,
+                      uint8_t depth) {
+    vector_push(touches, (Touch){kind, address, NO_ID, size, .depth = depth});
+}
+
+static void add_use(Touches *touches, const MemoryUse *use, ValueId address, uint32_t size) {
+    bool writes = use->type != USE_READ && use->type != USE_KEEP;
+    TouchKind kind = writes ? TOUCH_CLOBBER : TOUCH_LOOK;
+    if (use->type == USE_REORDER) {
+        add_touch(touches, TOUCH_READ, address, SIZE_UNKNOWN, 0);
+        add_touch(touches, TOUCH_COPY, address, SIZE_UNKNOWN, 0);
+    }
+    if (!use->depth)
+        add_touch(touches, kind, address, writes ? size : SIZE_UNKNOWN, 0);
+    for (uint8_t depth = use->depth; depth; depth--)
+        add_touch(touches, kind, address, SIZE_UNKNOWN, depth);
 }
 
 static void add_described(Touches *touches, const Function *function, ValueId value,
@@ -18,14 +49,16 @@ static void add_described(Touches *touches, const Function *function, ValueId va
     const Instr *call = ir_instr(function, value);
     for (uint32_t i = 1; i < call->operand_count; i++) {
         ValueId argument = ir_operand(function, call, i);
-        uint32_t fixed = library_write_bytes(library, ir_instr(function, argument)->width);
-        if (argument_in(library->writes, i - 1) && fixed)
-            vector_push(touches, (Touch){TOUCH_CLOBBER, argument, NO_ID, fixed, 0});
-        else if (argument_in(library->writes, i - 1))
-            add_range(touches, function, TOUCH_CLOBBER, argument,
-                      touches_argument(function, call, library->write_size));
-        else if (argument_in(library->reads, i - 1) || (library->format && i >= library->format))
-            add_range(touches, function, TOUCH_LOOK, argument, NO_ID);
+        uint32_t width = ir_instr(function, argument)->width;
+        for (uint32_t at = 0; at < library->use_count; at++)
+            if (argument_in(library->uses[at].arguments, i - 1))
+                add_use(touches, &library->uses[at], argument,
+                        size_of(function, call, library->uses[at].extent, width));
+        /* A va_list is the address of the arguments, or points at that. */
+        if (i == library->format_list)
+            add_use(touches, &(MemoryUse){USE_READ, .depth = 2}, argument, SIZE_UNKNOWN);
+        else if (library->format && i > library->format)
+            add_touch(touches, TOUCH_LOOK, argument, SIZE_UNKNOWN, 0);
     }
     ValueId length = touches_argument(function, call, library->copy_size);
     add_range(touches, function, TOUCH_READ, touches_argument(function, call, library->copy_from),
@@ -49,11 +82,12 @@ void touches_find(const Function *function, ValueId value, const LibraryFunction
         return;
     ValueId address = ir_operand(function, instr, 0);
     if (instr->op == OP_LOAD) {
-        vector_push(touches, (Touch){TOUCH_READ, address, NO_ID, instr->width / 8, instr->member});
+        vector_push(touches,
+                    (Touch){TOUCH_READ, address, NO_ID, instr->width / 8, instr->member, 0});
     } else if (instr->op == OP_STORE) {
         ValueId stored = ir_operand(function, instr, 1);
         uint32_t size = ir_instr(function, stored)->width / 8;
-        vector_push(touches, (Touch){TOUCH_STORE, address, stored, size, instr->member});
+        vector_push(touches, (Touch){TOUCH_STORE, address, stored, size, instr->member, 0});
     } else if (instr->op == OP_COPY) {
         ValueId length = ir_operand(function, instr, 2);
         add_range(touches, function, TOUCH_READ, ir_operand(function, instr, 1), length);

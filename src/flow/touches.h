@@ -19,6 +19,7 @@ typedef struct {
     ValueId address, value;
     uint32_t size; /* in bytes */
     MemberId member;
+    uint8_t depth; /* so many pointers are read and followed first */
 } Touch;
 
 typedef VECTOR(Touch) Touches;

@@ -70,7 +70,9 @@ void writes_collect(Work *work) {
         work->writes.everything |= library && library->waits;
         touches_find(function, value, library, &touches);
         vector_each (touch, &touches)
-            if (touch_writes(touch))
+            if (touch_writes(touch) && touch->depth)
+                work->writes.everything = true;
+            else if (touch_writes(touch))
                 add_write(work, (Write){name_of(work, NAME_AS_WRITTEN, touch->address).path,
                                         touch->size, touch->member});
     }

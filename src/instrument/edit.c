@@ -52,6 +52,11 @@ ValueId edit_address(Edit *edit, uint32_t width, SymbolId symbol) {
         (Instr){.op = OP_ADDRESS, .flags = INSTR_POINTER, .width = width, .immediate = symbol});
 }
 
+ValueId edit_unknown(Edit *edit, uint32_t width, bool pointer) {
+    uint8_t flags = INSTR_VOLATILE | (pointer ? INSTR_POINTER : 0);
+    return edit_add(edit, (Instr){.op = OP_ASM, .flags = flags, .width = width}, NULL, 0);
+}
+
 ExprId edit_expr(Edit *edit, Expr expr) {
     if (!edit->function->exprs.count)
         vector_push(&edit->function->exprs, (Expr){0});

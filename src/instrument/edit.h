@@ -25,4 +25,6 @@ ValueId edit_add(Edit *edit, Instr instr, const ValueId *operands, uint32_t coun
 ValueId edit_binary(Edit *edit, Op op, uint32_t width, ValueId a, ValueId b);
 ValueId edit_constant(Edit *edit, uint32_t width, uint64_t bits);
 ValueId edit_address(Edit *edit, uint32_t width, SymbolId symbol);
+/* A value of which nothing is known, and a new one each time that it runs. */
+ValueId edit_unknown(Edit *edit, uint32_t width, bool pointer);
 ExprId edit_expr(Edit *edit, Expr expr);

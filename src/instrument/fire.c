@@ -1,5 +1,8 @@
 #include "instrument/fire.h"
 
+#include "instrument/condition.h"
+#include "instrument/tie.h"
+
 /* Where a FIRE stands in relation to its call. */
 typedef enum { PHASE_BEFORE, PHASE_AFTER, PHASE_CREATION } Phase;
 
@@ -23,40 +26,9 @@ typedef struct {
 /* Conditions are one-bit values, with NO_ID for one that always holds. */
 #define ALWAYS NO_ID
 
-static ValueId compare(Edit *edit, ValueId value, uint32_t width, const Test *test) {
-    int64_t least = 0, most = 0;
-    if (!test_bounds(test, width, &least, &most))
-        return edit_constant(edit, 1, test->negated);
-    uint64_t sign = (uint64_t)1 << (width - 1);
-    if (least == most)
-        return edit_binary(edit, test->negated ? OP_NE : OP_EQ, 1, value,
-                           edit_constant(edit, width, (uint64_t)least));
-    ValueId low = value, high = value;
-    bool is_signed = true;
-    if ((uint64_t)most == sign - 1) {
-        low = edit_constant(edit, width, (uint64_t)least);
-    } else if ((uint64_t)least == -sign) {
-        high = edit_constant(edit, width, (uint64_t)most);
-    } else {
-        low = edit_binary(edit, OP_SUB, width, value, edit_constant(edit, width, (uint64_t)least));
-        high = edit_constant(edit, width, (uint64_t)most - (uint64_t)least);
-        is_signed = false;
-    }
-    if (test->negated)
-        return edit_binary(edit, is_signed ? OP_SLT : OP_ULT, 1, high, low);
-    return edit_binary(edit, is_signed ? OP_SLE : OP_ULE, 1, low, high);
-}
-
-static ValueId test_condition(Edit *edit, ValueId value, const Test *test) {
-    enum { BYTE_WIDTH = 8 };
-    uint32_t width = ir_instr(edit->function, value)->width;
-    if (width == 1) {
-        width = BYTE_WIDTH;
-        value = edit_add(edit, (Instr){.op = OP_ZEXT, .width = width}, &value, 1);
-    }
-    if (test->mask != UINT64_MAX)
-        value = edit_binary(edit, OP_AND, width, value, edit_constant(edit, width, test->mask));
-    return compare(edit, value, width, test);
+static ValueId compare_with_tied(Edit *edit, ValueId value, ValueId object, bool negated) {
+    ValueId tied = tie_load(edit, object, ir_instr(edit->function, value)->width);
+    return edit_binary(edit, negated ? OP_NE : OP_EQ, 1, value, tied);
 }
 
 /* The tests that could be decided beforehand have passed, and are left out. */
@@ -65,13 +37,17 @@ static ValueId match_condition(Edit *edit, ValueId call, const Match *match) {
     for (uint32_t i = 0; i < match->pattern->test_count; i++) {
         const Test *test = &match->pattern->tests[i];
         ValueId value = call;
-        if (test->of_key && match->pattern->key == KEY_STORED)
+        if (test->of_key && pattern_key_in_memory(match->pattern))
             value = match->key.value;
         else if (test->argument)
             value = ir_operand(edit->function, ir_instr(edit->function, call), test->argument);
-        if (test->type != TEST_RANGE || ir_instr(edit->function, value)->op == OP_CONSTANT)
+        ValueId one = ALWAYS;
+        if (test->type == TEST_TIED)
+            one = compare_with_tied(edit, value, match->key.value, test->negated);
+        else if (test->type == TEST_RANGE && ir_instr(edit->function, value)->op != OP_CONSTANT)
+            one = condition_of_test(edit, value, test);
+        else
             continue;
-        ValueId one = test_condition(edit, value, test);
         all = all == ALWAYS ? one : edit_binary(edit, OP_AND, 1, all, one);
     }
     return all;
@@ -82,8 +58,10 @@ static bool may_be_ignored(const Function *function, ValueId call, const Pattern
     for (uint32_t i = 0; i < pattern->test_count; i++) {
         const Test *test = &pattern->tests[i];
         ValueId argument = ir_operand(function, ir_instr(function, call), test->argument);
-        if (test->type == TEST_RANGE && test->argument &&
-            ir_instr(function, argument)->op != OP_CONSTANT)
+        bool in_memory = test->of_key && pattern_key_in_memory(pattern);
+        if (test->type == TEST_TIED ||
+            (test->type == TEST_RANGE && test->argument &&
+             (in_memory || ir_instr(function, argument)->op != OP_CONSTANT)))
             return false;
     }
     return pattern->or_ignored;
@@ -109,7 +87,8 @@ static void give_key(Inserter *inserter, ValueId call, Match *match) {
     Key key = key_make(inserter->maker, &inserter->edit, call, match->pattern);
     vector_each (other, &inserter->matches)
         if (patterns_share_key(other->pattern, match->pattern) &&
-            (other->pattern->rule == match->pattern->rule || other->pattern->key == KEY_STORED)) {
+            (other->pattern->rule == match->pattern->rule ||
+             pattern_key_in_memory(other->pattern))) {
             other->key = key;
             other->has_key = true;
         }
@@ -152,8 +131,8 @@ static bool is_replaced(const PatternList *found, const Pattern *pattern) {
     return false;
 }
 
-static bool stores_through_null(const Function *function, ValueId call, const Pattern *pattern) {
-    return pattern->key == KEY_STORED &&
+static bool goes_through_null(const Function *function, ValueId call, const Pattern *pattern) {
+    return pattern_key_in_memory(pattern) &&
            ir_instr(function, ir_operand(function, ir_instr(function, call), pattern->key_argument))
                    ->op == OP_CONSTANT;
 }
@@ -170,7 +149,7 @@ static void collect_matches(Inserter *inserter, ValueId call, RuleMask selected)
             continue;
         function->instrs.items[call].immediate |= rule_bit(pattern->rule);
         if (!is_replaced(&inserter->found, pattern) &&
-            !stores_through_null(function, call, pattern) &&
+            !goes_through_null(function, call, pattern) &&
             kinds_allow(inserter->kinds, matcher, inserter->symbol, call, pattern))
             vector_push(&inserter->matches, (Match){pattern, .phase = phase_of(pattern)});
     }
@@ -191,6 +170,9 @@ static void instrument_call(Inserter *inserter, ValueId call) {
     Edit *edit = &inserter->edit;
     edit->location = ir_instr(edit->function, call)->location;
     edit->before = call;
+    vector_each (match, &inserter->matches)
+        if (match->pattern->key == KEY_OLD || match->pattern->key == KEY_TIED)
+            give_key(inserter, call, match);
     for (Phase phase = PHASE_BEFORE; phase <= PHASE_CREATION; phase++) {
         vector_each (match, &inserter->matches)
             if (match->phase == phase && !match->fired)

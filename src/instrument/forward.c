@@ -41,16 +41,18 @@ static bool signature_of_call(const Program *program, SymbolId callee, Signature
     return false;
 }
 
-/* A declaration has no type in the IR, so its patterns are all that there is to go by. */
-static void signature_of_patterns(const Program *program, const PatternList *patterns,
-                                  Signature *signature) {
+/* A declaration has no type in the IR, so the rules are all that there is to go by. */
+static void signature_of_rules(const Program *program, const PatternList *patterns,
+                               const Description *description, Signature *signature) {
     Instr pointer = {.flags = INSTR_POINTER, .width = program->pointer_width};
     Instr integer = {.width = INT_WIDTH};
-    const Shape *shape = &(*vector_last(patterns))->shape;
+    const Shape *shape = patterns->count ? &(*vector_last(patterns))->shape : &description->shape;
     for (uint32_t i = 0; i < shape->count; i++)
         vector_push(&signature->parameters, argument_in(shape->integers, i) ? integer : pointer);
     if (!shape->no_result)
         signature->result = integer;
+    if (description && description->lowered && description->lowered->result.source_count)
+        signature->result = pointer;
     vector_each (pattern, patterns)
         if ((*pattern)->key == KEY_RESULT && !(*pattern)->key_is_int)
             signature->result = pointer;
@@ -92,13 +94,14 @@ static Function *build_forwarder(const Program *program, SymbolId target,
     return function;
 }
 
-static SymbolId add_forwarder(Program *program, SymbolId target, const PatternList *patterns) {
+static SymbolId add_forwarder(Program *program, SymbolId target, const PatternList *patterns,
+                              const Description *description) {
     const Symbol *symbol = ir_symbol(program, target);
     Signature signature = {0};
     if (symbol->function)
         signature_of_body(symbol->function, &signature);
     else if (!signature_of_call(program, target, &signature))
-        signature_of_patterns(program, patterns, &signature);
+        signature_of_rules(program, patterns, description, &signature);
     Symbol forwarder = {.name = intern_format("%s.forward", symbol->name),
                         .spelling = symbol->spelling,
                         .is_function = true,
@@ -134,8 +137,9 @@ void forward_taken_addresses(Program *program, const Matcher *matcher, RuleMask 
         if (!ir_symbol(program, id)->address_taken)
             continue;
         matcher_for_symbol(matcher, id, selected, &found);
-        if (found.count)
-            map_put(&forwarders, id, add_forwarder(program, id, &found));
+        const Description *description = matcher->callees[id].description;
+        if (found.count || (description && description->lowered))
+            map_put(&forwarders, id, add_forwarder(program, id, &found, description));
     }
     for (SymbolId id = 0; id < matcher->count && program->symbols.count > matcher->count; id++) {
         const Symbol *symbol = ir_symbol(program, id);

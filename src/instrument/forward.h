@@ -1,7 +1,8 @@
 /* Events that are called through a pointer.
  *
- * FIREs stand at direct calls. So wherever a function with patterns is used as a value, the address
- * of a synthetic function that calls it directly takes its place. Those have no location. */
+ * FIREs and lowered effects stand at direct calls. So wherever a function with either is used as a
+ * value, the address of a synthetic function that calls it directly takes its place. Those have no
+ * location. */
 #pragma once
 
 #include "instrument/match.h"

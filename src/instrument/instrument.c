@@ -4,12 +4,14 @@
 #include "instrument/exits.h"
 #include "instrument/fire.h"
 #include "instrument/forward.h"
+#include "instrument/lower.h"
 #include "instrument/reach.h"
 
 Instrumented *instrument_program(Program *program, const RuleSet *rules, RuleMask selected) {
     Matcher matcher = matcher_new(program, rules);
     forward_taken_addresses(program, &matcher, selected);
     SymbolId assume = exits_insert(program, &matcher);
+    Additions additions = lower_descriptions(program, &matcher);
     Kinds kinds = kinds_compute(&matcher, selected);
 
     /* Global keys add variables, so the number of symbols is known only afterwards. */
@@ -26,6 +28,7 @@ Instrumented *instrument_program(Program *program, const RuleSet *rules, RuleMas
         code->symbols[id].reaches = fired[id];
     if (assume != NO_ID)
         code->symbols[assume].library = &exits_assumption;
+    additions_finish(&additions, code->symbols);
     reach_propagate(code);
 
     free(fired);

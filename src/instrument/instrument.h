@@ -11,13 +11,17 @@
  * A CALL's immediate is the RuleMask of the rules that it is an event of. Under those rules it is
  * not entered, and does only what its library description says, if it has one. The address of a
  * function that patterns match is replaced by that of a synthetic, imported function which calls
- * it. The built-in events have no FIRE: they are the executor's. */
+ * it. The built-in events have no FIRE: they are the executor's.
+ *
+ * What a description ties to an object lies before its start. A LOAD or a STORE of that has the
+ * immediate ACCESS_TIE: it is no dereference, and reads 0 where nothing was tied. */
 #pragma once
 
 #include "ir/ir.h"
 #include "rule/rules.h"
 
 enum { FIRE_KEY, FIRE_CONDITION, FIRE_CALL };
+enum { ACCESS_TIE = 1 };
 
 typedef struct {
     const LibraryFunction *library; /* or NULL */
@@ -26,6 +30,7 @@ typedef struct {
      * addresses that it mentions, directly or in the initial values of constants (for `main`: of
      * any variable). */
     RuleMask reaches;
+    bool starts_thread; /* synthetic: what it calls is the first function of a new thread */
 } SymbolFacts;
 
 typedef struct {
@@ -44,6 +49,11 @@ static inline RuleId fire_rule(const Instr *fire) {
 
 static inline EventId fire_event(const Instr *fire) {
     return (EventId)fire->immediate;
+}
+
+static inline bool instr_is_tie(const Instr *instr) {
+    return (instr->op == OP_LOAD || instr->op == OP_STORE) && instr->immediate == ACCESS_TIE &&
+           instr->flags & INSTR_SYNTHETIC;
 }
 
 /* The body that `call` enters under `rule` when it goes to `callee`, or NULL. */

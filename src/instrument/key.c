@@ -1,6 +1,7 @@
 #include "instrument/key.h"
 
 #include "base/intern.h"
+#include "instrument/tie.h"
 #include "ir/spell.h"
 
 enum { INT_WIDTH = 32, NAMING_DISTANCE = 8, MAX_PEELED = 4 };
@@ -157,23 +158,53 @@ static ExprId stored_expr(Edit *edit, ExprId pointer, const Pattern *pattern) {
     return pointer ? edit_expr(edit, (Expr){EXPR_INDEX, pointer, edit_expr(edit, index), NULL}) : 0;
 }
 
-static Key stored_key(const KeyMaker *maker, Edit *edit, ValueId call, const Pattern *pattern) {
+/* The type and the name of a key that lies where the argument points. */
+static Instr element_type(const KeyMaker *maker, Edit *edit, ValueId call, const Pattern *pattern) {
     const Function *function = edit->function;
-    uint32_t pointer_width = maker->program->pointer_width;
     ValueId target = ir_operand(function, ir_instr(function, call), pattern->key_argument);
-    Instr pointer = *ir_instr(function, target);
-    uint32_t width = stored_width(maker->program, &pointer, pattern);
-    ExprId expr = stored_expr(edit, argument_expr(function, call, pattern->key_argument), pattern);
-    Instr made = {
-        .op = OP_ASM, .flags = INSTR_VOLATILE | INSTR_CREATES, .width = width, .expr = expr};
-    if (width == pointer_width && !pattern->key_is_int)
-        made.flags |= INSTR_POINTER;
+    Instr type = {.width = stored_width(maker->program, ir_instr(function, target), pattern)};
+    type.expr = stored_expr(edit, argument_expr(function, call, pattern->key_argument), pattern);
+    if (type.width == maker->program->pointer_width && !pattern->key_is_int)
+        type.flags = INSTR_POINTER;
+    return type;
+}
+
+static ValueId element_address(Edit *edit, ValueId call, const Pattern *pattern, uint32_t width) {
+    const Function *function = edit->function;
+    ValueId target = ir_operand(function, ir_instr(function, call), pattern->key_argument);
+    uint32_t pointer_width = ir_instr(function, target)->width;
+    if (!pattern->element)
+        return target;
+    return edit_binary(edit, OP_OFFSET, pointer_width, target,
+                       edit_constant(edit, pointer_width, pattern->element * (width / 8ULL)));
+}
+
+static Key stored_key(const KeyMaker *maker, Edit *edit, ValueId call, const Pattern *pattern) {
+    Instr made = element_type(maker, edit, call, pattern);
+    made.op = OP_ASM;
+    made.flags |= INSTR_VOLATILE | INSTR_CREATES;
     ValueId value = edit_add(edit, made, NULL, 0);
-    if (pattern->element)
-        target = edit_binary(edit, OP_OFFSET, pointer_width, target,
-                             edit_constant(edit, pointer_width, pattern->element * (width / 8ULL)));
-    edit_add(edit, (Instr){.op = OP_STORE, .expr = expr}, (ValueId[]){target, value}, 2);
-    return (Key){.value = value, .expr = expr};
+    ValueId target = element_address(edit, call, pattern, made.width);
+    edit_add(edit, (Instr){.op = OP_STORE, .expr = made.expr}, (ValueId[]){target, value}, 2);
+    return (Key){.value = value, .expr = made.expr};
+}
+
+static Key old_key(const KeyMaker *maker, Edit *edit, ValueId call, const Pattern *pattern) {
+    Instr load = element_type(maker, edit, call, pattern);
+    load.op = OP_LOAD;
+    ValueId source = element_address(edit, call, pattern, load.width);
+    return (Key){.value = edit_add(edit, load, &source, 1), .expr = load.expr};
+}
+
+/* It is known by the name of the object that it is tied to. */
+static Key tied_key(const KeyMaker *maker, Edit *edit, ValueId call, const Pattern *pattern) {
+    const Function *function = edit->function;
+    ValueId object = ir_operand(function, ir_instr(function, call), pattern->key_argument);
+    uint32_t width = pattern->key_is_int ? INT_WIDTH : maker->program->pointer_width;
+    Key key = {.value = tie_load(edit, object, width),
+               .expr = argument_expr(function, call, pattern->key_argument)};
+    tie_store(edit, object, edit_constant(edit, width, 0));
+    return key;
 }
 
 Key key_make(KeyMaker *maker, Edit *edit, ValueId call, const Pattern *pattern) {
@@ -184,6 +215,10 @@ Key key_make(KeyMaker *maker, Edit *edit, ValueId call, const Pattern *pattern) 
         return argument_key(maker, edit, call, pattern);
     case KEY_RESULT:
         return result_key(edit, call);
+    case KEY_OLD:
+        return old_key(maker, edit, call, pattern);
+    case KEY_TIED:
+        return tied_key(maker, edit, call, pattern);
     default:
         return stored_key(maker, edit, call, pattern);
     }

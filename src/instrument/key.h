@@ -17,5 +17,5 @@ typedef struct {
     Map globals; /* rule and display name to one more than the id of their variable */
 } KeyMaker;
 
-/* For KEY_STORED this adds the store, at the edit's place, so ask only once for each call. */
+/* For a key in memory this adds the access, at the edit's place, so ask only once for each call. */
 Key key_make(KeyMaker *maker, Edit *edit, ValueId call, const Pattern *pattern);

@@ -67,13 +67,31 @@ static Place place_of(const Matcher *matcher, SymbolId id, ValueId value) {
     return place;
 }
 
+/* Whether a signed comparison draws the line between 0 and 1. */
+static bool takes_zero_for_failure(const Function *function, ValueId result) {
+    vector_each (instr, &function->instrs) {
+        if (instr->op != OP_SLT && instr->op != OP_SLE)
+            continue;
+        for (uint32_t side = 0; side < 2; side++) {
+            const Instr *bound = ir_instr(function, ir_operand(function, instr, !side));
+            if (ir_operand(function, instr, side) == result && bound->op == OP_CONSTANT &&
+                bound->immediate == ((instr->op == OP_SLT) != side))
+                return true;
+        }
+    }
+    return false;
+}
+
 static bool test_allows(const Kinds *kinds, const Matcher *matcher, SymbolId id, const Instr *call,
                         const Pattern *pattern, const Test *test) {
     const Function *function = ir_symbol(matcher->program, id)->function;
     if (test->type == TEST_HOLLOW)
         return matcher_is_hollow(matcher, ir_callee(function, call), pattern->rule) !=
                test->negated;
-    if (!test->argument || (test->of_key && pattern->key == KEY_STORED))
+    if (test->type == TEST_ZERO_FAILS)
+        return takes_zero_for_failure(function, (ValueId)(call - function->instrs.items));
+    if (!test->argument || test->type == TEST_TIED ||
+        (test->of_key && pattern_key_in_memory(pattern)))
         return true;
     ValueId value = ir_operand(function, call, test->argument);
     if (test->type == TEST_KIND) {

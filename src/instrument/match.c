@@ -51,10 +51,21 @@ static bool pattern_fits(const Program *program, const Pattern *pattern, const F
         const Test *test = &pattern->tests[i];
         const Instr *value =
             test->argument ? ir_instr(function, ir_operand(function, call, test->argument)) : call;
-        if (test->type == TEST_RANGE && !is_comparable(value))
+        if ((test->type == TEST_RANGE && !is_comparable(value)) ||
+            (test->type == TEST_TIED && (!is_comparable(value) || value->width % 8)))
             return false;
     }
     return true;
+}
+
+/* A program's own version of a library function, built on another, may answer the other way round.
+ * An allocator is the exception: its body only shows bytes being carved out of something larger. */
+static bool gives_way(const Matcher *matcher, SymbolId symbol, const Pattern *pattern) {
+    if (!pattern->built_in || !(matcher->callees[symbol].wraps & rule_bit(pattern->rule)))
+        return false;
+    const LibraryFunction *library = rules_library(matcher->rules, pattern->name);
+    return !pattern->shape.external || !library ||
+           !((library->allocates && !library->allocates_without) || library->frees);
 }
 
 void matcher_for_symbol(const Matcher *matcher, SymbolId symbol, RuleMask selected,
@@ -62,10 +73,7 @@ void matcher_for_symbol(const Matcher *matcher, SymbolId symbol, RuleMask select
     found->count = 0;
     const Pattern *pattern = symbol < matcher->count ? matcher->callees[symbol].patterns : NULL;
     for (; pattern; pattern = rules_previous_pattern(matcher->rules, pattern)) {
-        /* A program's own mutex_trylock over the C library's may answer the other way round. */
-        bool is_wrapper = pattern->built_in && !pattern->shape.external &&
-                          matcher->callees[symbol].wraps & rule_bit(pattern->rule);
-        if (selected & rule_bit(pattern->rule) && !is_wrapper &&
+        if (selected & rule_bit(pattern->rule) && !gives_way(matcher, symbol, pattern) &&
             symbol_fits(&pattern->shape, pattern->name, ir_symbol(matcher->program, symbol)))
             vector_insert(found, 0, pattern);
     }

@@ -50,7 +50,9 @@ EventId parse_event_name(Parser *parser);
 void parse_qualifiers(Parser *parser, Shape *shape);
 void parse_parameters(Parser *parser, Parameters *parameters, Pattern *pattern);
 ArgumentNumber parse_parameter_use(Parser *parser, const Parameters *parameters);
+ArgumentNumber parse_find_parameter(const Parameters *parameters, const char *name);
 Range parse_range(Parser *parser);
+void parse_range_test(Parser *parser, Test *test);
 
 /* A comparison with a constant. `negated` is set if it holds outside the range. */
 Range parse_comparison(Parser *parser, bool *negated);

@@ -14,20 +14,32 @@ void parse_qualifiers(Parser *parser, Shape *shape) {
     shape->no_result = accept_before_word(&parser->lexer, "void");
 }
 
-static ArgumentNumber find_parameter(const Parameters *parameters, const char *name) {
+ArgumentNumber parse_find_parameter(const Parameters *parameters, const char *name) {
     for (uint32_t i = 0; i < parameters->shape.count; i++)
         if (parameters->names[i] == name)
             return (ArgumentNumber)(i + 1);
     return 0;
 }
 
-/* ['int' | 'pointer'] (NAME | '_' | '*' 'x' | 'x' '[' NUMBER ']') */
+/* ['old' | 'tied'], which says where x is. Otherwise these are the names of arguments. */
+static KeySource parse_key_source(Lexer *lexer) {
+    if (accept_before_word(lexer, "tied"))
+        return KEY_TIED;
+    if (!token_is(&lexer->token, "old"))
+        return KEY_ARGUMENT;
+    Token next = lexer_peek(lexer);
+    bool is_old = (next.type == TOKEN_WORD || token_is(&next, "*")) && lexer_accept(lexer, "old");
+    return is_old ? KEY_OLD : KEY_ARGUMENT;
+}
+
+/* ['int' | 'pointer'] (NAME | '_' | ['old'] ('*' 'x' | 'x' '[' NUMBER ']') | 'tied' 'x') */
 static void parse_parameter(Parser *parser, Parameters *parameters, Pattern *pattern) {
     enum { MAX_ELEMENT = 255 };
     Lexer *lexer = &parser->lexer;
     Shape *shape = &parameters->shape;
     bool is_int = lexer_accept(lexer, "int");
     bool is_pointer = !is_int && accept_before_word(lexer, "pointer");
+    KeySource source = pattern ? parse_key_source(lexer) : KEY_ARGUMENT;
     bool stored = pattern && lexer_accept(lexer, "*");
     Location location = lexer->token.location;
     bool is_key = pattern && token_is(&lexer->token, "x");
@@ -35,19 +47,23 @@ static void parse_parameter(Parser *parser, Parameters *parameters, Pattern *pat
     const char *name = lexer_name(lexer, pattern ? "'x', '_', '...' or a name" : "a name or '...'");
     if (stored && !is_key)
         lexer_fail(lexer, location, "only x can follow '*'");
-    if (find_parameter(parameters, name) || (is_key && pattern->key != KEY_GLOBAL))
+    if (parse_find_parameter(parameters, name) || (is_key && pattern->key != KEY_GLOBAL))
         lexer_fail(lexer, location, "'%s' stands twice in this call", name);
     if (is_key && !stored && lexer_accept(lexer, "[")) {
         stored = pattern->key_is_element = true;
         pattern->element = (uint32_t)lexer_number(lexer, 0, MAX_ELEMENT);
         lexer_expect(lexer, "]");
     }
+    if (source == KEY_OLD && !stored)
+        lexer_fail(lexer, location, "only '*x' or an element such as 'x[0]' can follow 'old'");
+    if (source == KEY_TIED && (stored || !is_key))
+        lexer_fail(lexer, location, "only x can follow 'tied'");
     if (is_key) {
-        pattern->key = stored ? KEY_STORED : KEY_ARGUMENT;
+        pattern->key = stored && source == KEY_ARGUMENT ? KEY_STORED : source;
         pattern->key_argument = (ArgumentNumber)(shape->count + 1);
         pattern->key_is_int = is_int;
     }
-    if (is_pointer || stored)
+    if (is_pointer || stored || source == KEY_TIED)
         shape->pointers |= argument_bit(shape->count);
     else if (is_int)
         shape->integers |= argument_bit(shape->count);
@@ -74,7 +90,7 @@ void parse_parameters(Parser *parser, Parameters *parameters, Pattern *pattern) 
 ArgumentNumber parse_parameter_use(Parser *parser, const Parameters *parameters) {
     Location location = parser->lexer.token.location;
     const char *name = lexer_name(&parser->lexer, "the name of an argument");
-    ArgumentNumber number = find_parameter(parameters, name);
+    ArgumentNumber number = parse_find_parameter(parameters, name);
     if (!number)
         lexer_fail(&parser->lexer, location, "no argument is called '%s'", name);
     return number ? number : 1;
@@ -125,4 +141,14 @@ Range parse_comparison(Parser *parser, bool *negated) {
     if (strict)
         value += below ? -1 : 1;
     return (Range){below ? INT64_MIN : value, above ? INT64_MAX : value};
+}
+
+/* ['&' NUMBER] comparison */
+void parse_range_test(Parser *parser, Test *test) {
+    test->mask = lexer_accept(&parser->lexer, "&")
+                     ? (uint64_t)lexer_number(&parser->lexer, INT64_MIN, INT64_MAX)
+                     : UINT64_MAX;
+    Range range = parse_comparison(parser, &test->negated);
+    test->least = range.least;
+    test->most = range.most;
 }

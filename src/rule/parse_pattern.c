@@ -1,6 +1,8 @@
 /* The lines of an event or a kind. */
 #include "rule/parse.h"
 
+#include "base/intern.h"
+
 enum { MAX_TESTS = 16, MAX_PATTERNS = 100000, MAX_NAMESAKES = 256 };
 
 typedef struct {
@@ -28,17 +30,22 @@ static void parse_kind_test(Parser *parser, Test *test) {
                    parser->rule->name, name);
 }
 
-/* ['&' NUMBER] comparison */
-static void parse_range_test(Parser *parser, Test *test) {
-    test->mask = lexer_accept(&parser->lexer, "&")
-                     ? (uint64_t)lexer_number(&parser->lexer, INT64_MIN, INT64_MAX)
-                     : UINT64_MAX;
-    Range range = parse_comparison(parser, &test->negated);
-    test->least = range.least;
-    test->most = range.most;
+/* ('==' | '!=') 'tied' */
+static bool accept_tied_test(Draft *draft, Test *test) {
+    Lexer *lexer = &draft->parser->lexer;
+    Token sign = lexer->token, next = lexer_peek(lexer);
+    if (!token_is(&next, "tied") || !(lexer_accept(lexer, "==") || lexer_accept(lexer, "!=")))
+        return false;
+    if (draft->pattern.key != KEY_ARGUMENT)
+        lexer_fail(lexer, next.location, "'tied' needs x as an argument");
+    lexer_advance(lexer);
+    draft->pattern.shape.pointers |= argument_bit(draft->pattern.key_argument - 1U);
+    test->type = TEST_TIED;
+    test->negated = token_is(&sign, "!=");
+    return true;
 }
 
-/* ['not'] 'hollow' | NAME (range-test | kind-test) */
+/* ['not'] 'hollow' | 'zero' 'fails' | NAME (range-test | kind-test | tied-test) */
 static void parse_condition(Draft *draft) {
     Parser *parser = draft->parser;
     Lexer *lexer = &parser->lexer;
@@ -47,13 +54,17 @@ static void parse_condition(Draft *draft) {
     if (test.negated || token_is(&lexer->token, "hollow")) {
         lexer_expect(lexer, "hollow");
         test.type = TEST_HOLLOW;
+    } else if (!parse_find_parameter(&draft->parameters, intern("zero")) &&
+               lexer_accept(lexer, "zero")) {
+        lexer_expect(lexer, "fails");
+        test.type = TEST_ZERO_FAILS;
     } else {
         test.of_key = draft->pattern.key != KEY_GLOBAL && lexer_accept(lexer, "x");
         test.argument = test.of_key ? draft->pattern.key_argument
                                     : parse_parameter_use(parser, &draft->parameters);
         if (lexer_accept(lexer, "is"))
             parse_kind_test(parser, &test);
-        else
+        else if (!accept_tied_test(draft, &test))
             parse_range_test(parser, &test);
     }
     if (test.type == TEST_KIND && test.of_key && draft->pattern.key != KEY_ARGUMENT)

@@ -2,11 +2,11 @@
  * Only instrumentation needs these. All strings are interned. */
 #pragma once
 
+#include "rule/lowered.h"
 #include "rule/rules.h"
 
 enum { MAX_PARAMETERS = 31, MAX_KINDS = 64 };
 
-typedef uint32_t KindId;
 typedef uint32_t PatternId;
 
 /* The calls that a pattern or a description is meant for. */
@@ -19,26 +19,12 @@ typedef struct {
 } Shape;
 
 typedef enum {
-    TEST_RANGE,  /* value & mask, read as signed at its own width, lies in least..most */
-    TEST_KIND,   /* the value is of a kind */
-    TEST_HOLLOW, /* the callee has a body in which no call matches a pattern of the rule */
-} TestType;
-
-typedef struct {
-    TestType type;
-    bool negated;
-    ArgumentNumber argument; /* 0: the result */
-    bool of_key;             /* the value is x, wherever that comes from */
-    uint64_t mask;
-    int64_t least, most;
-    KindId kind;
-} Test;
-
-typedef enum {
     KEY_GLOBAL, /* no x: one machine, called `display` */
     KEY_ARGUMENT,
     KEY_RESULT,
     KEY_STORED, /* element number `element` of what the argument points at */
+    KEY_OLD,    /* what that element held before the call */
+    KEY_TIED,   /* what is tied to the argument, and after the call no longer is */
 } KeySource;
 
 typedef struct {
@@ -67,6 +53,7 @@ typedef struct Description {
     Shape shape;
     bool built_in;
     ArgumentNumber exits_if;            /* it returns only if this argument is zero */
+    const LoweredEffects *lowered;      /* or NULL */
     const struct Description *previous; /* an earlier one of this name */
 } Description;
 
@@ -91,6 +78,11 @@ const KindInitializers *rules_kind_initializers(const RuleSet *rules);
 
 /* Whether a `first member` line of the rule says that `&x->member` stands for x. */
 bool rules_is_first_member(const RuleSet *rules, RuleId rule, const char *member);
+
+/* Whether x is found in memory, by way of `key_argument`. */
+static inline bool pattern_key_in_memory(const Pattern *pattern) {
+    return pattern->key == KEY_STORED || pattern->key == KEY_OLD || pattern->key == KEY_TIED;
+}
 
 static inline ArgumentSet argument_bit(uint32_t index) {
     return (ArgumentSet)1 << (index < 31 ? index : 31);

@@ -28,6 +28,7 @@ typedef struct {
     TargetSet targets;
     uint32_t first_access, first_call;
     bool queued;
+    bool ends_thread;   /* a CALL that may */
     bool calls_unknown; /* a CALL that may go to a function with no body and no description */
     bool calls_described;
     bool gives_away; /* the callee may keep its arguments */

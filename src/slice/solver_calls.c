@@ -127,24 +127,31 @@ static TargetSet argument_targets(const PointsTo *points, NodeId node, ArgumentN
 }
 
 static TargetSet described_result(PointsTo *points, NodeId node, const LibraryFunction *library) {
+    ArgumentNumber same = library->returns ? library->returns : library->returns_or_null;
+    TargetSet result = argument_targets(points, node, same ? same : library->returns_inside);
+    if (!same)
+        result = targets_shift(&points->sets, result, ANY_OFFSET);
     if (library->allocates) {
         uint32_t count = points->heap.objects.count;
         ObjectId object = heap_object(&points->heap, OBJECT_ALLOCATED, node);
         points->heap.objects.items[object].known |= object == count && library->zeroed;
-        return targets_single(&points->sets, object, 0);
+        return targets_union(&points->sets, result, targets_single(&points->sets, object, 0));
     }
-    if (library->returns)
-        return argument_targets(points, node, library->returns);
-    if (library->returns_inside)
-        return targets_shift(&points->sets, argument_targets(points, node, library->returns_inside),
-                             ANY_OFFSET);
-    return solver_unknown_result(points, node, library->pure ? map_pointer(library) : 0);
+    ArgumentNumber source = same ? same : library->returns_inside;
+    if (library->returns || (source && !argument_in(library->optional, source - 1U)))
+        return result;
+    TargetSet unknown =
+        solver_unknown_result(points, node, library->pure ? map_pointer(library) : 0);
+    return targets_union(&points->sets, result, unknown);
 }
 
 static void call_described(PointsTo *points, NodeId node, const LibraryFunction *library) {
     Node *call = &points->nodes.items[node];
     call->calls_described = true;
     call->gives_away |= library->keeps != 0;
+    for (uint32_t i = 0; i < library->use_count; i++)
+        call->gives_away |= library->uses[i].type == USE_KEEP;
+    call->ends_thread |= library->ends_thread;
     call->waits |= library->waits;
     solver_add(points, node, described_result(points, node, library));
     solver_touch(points, node, library);

@@ -115,12 +115,26 @@ static TargetSet written_value(const PointsTo *points, NodeId node, const Touch 
     return touch->kind == TOUCH_COPY ? read : 0;
 }
 
+/* Where the pointers lead that lie at the addresses, or after them. */
+static TargetSet follow_pointers(PointsTo *points, NodeId node, TargetSet addresses) {
+    TargetSet held = 0;
+    TargetList list;
+    targets_list(&points->sets, addresses, &list);
+    vector_each (target, &list)
+        held = targets_union(
+            &points->sets, held,
+            read_target(points, node, &(Touch){.kind = TOUCH_READ, .size = SIZE_UNKNOWN}, *target));
+    return held;
+}
+
 TargetSet solver_touch(PointsTo *points, NodeId node, const LibraryFunction *library) {
     const Instance *instance = node_instance(points, node);
     touches_find(instance->shape->function, node - instance->base, library, &points->touches);
     TargetSet read = 0;
     vector_each (touch, &points->touches) {
         TargetSet addresses = points->nodes.items[instance->base + touch->address].targets;
+        for (uint32_t step = 0; step < touch->depth; step++)
+            addresses = follow_pointers(points, node, addresses);
         if (!addresses && points->settled && touch->kind != TOUCH_LOOK)
             addresses =
                 targets_shift(&points->sets, solver_object(points, OBJECT_ABSOLUTE, 0), ANY_OFFSET);

@@ -33,7 +33,7 @@ static bool may_be_bad_pointer(const Function *function, ValueId value) {
 /* `number` counts from 1. */
 static bool is_always_dereferenced(const LibraryFunction *library, uint32_t number) {
     return library && !argument_in(library->optional, number - 1) &&
-           (argument_in(library->reads | library->writes, number - 1) ||
+           (argument_in(library_used_arguments(library), number - 1) ||
             number == library->copy_to || number == library->copy_from ||
             number == library->fill_to);
 }

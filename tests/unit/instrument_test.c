@@ -109,7 +109,7 @@ static void descriptions_must_fit(void **unused) {
     assert_null(code->symbols[support_symbol(code->program, "strim")].library);
     assert_null(code->symbols[support_symbol(code->program, "puts")].library);
     assert_non_null(code->symbols[support_symbol(code->program, "printk")].library);
-    assert_int_equal(code->symbols[support_symbol(code->program, "mine")].library->reads, 1);
+    assert_int_equal(code->symbols[support_symbol(code->program, "mine")].library->use_count, 1);
     release(code);
 }
 

@@ -114,7 +114,17 @@ static void errors_are_located(void **unused) {
         {"// comment", "1:1: unexpected character '/': a comment starts with '#'"},
         {"function f(a): eats a", "1:16: expected an effect"},
         {"function f(a): reads b", "1:22: no argument is called 'b'"},
-        {"function f(a, b, n): writes a[n], b", "1:29: a size can be given only"},
+        {"function f(a): writes a[300 * 300]", "1:31: expected a number from 1 to 218"},
+        {"function f(a): updates a[4] after 4", "1:29: 'after' needs elements"},
+        {"function f(a, b): stores a in b", "1:28: expected 'at'"},
+        {"function f(a, b): returns a or b or *a", "1:39: too many alternatives"},
+        {"function f(a): ties result to result", "1:21: a value cannot be tied to itself"},
+        {"function f(a): calls a(a) at exit", "1:23: a function that is called at exit"},
+        {"function f(a): calls a() in a thread", "1:31: expected 'new'"},
+        {"function f(): sets v[9]", "1:22: expected a number from 1 to 8"},
+        {"rule lock\nevent try: f(old x)", "2:18: only '*x' or an element"},
+        {"rule lock\nevent try: f(tied y)", "2:19: only x can follow 'tied'"},
+        {"rule lock\nevent try: x = f(n) when n == tied", "2:31: 'tied' needs x as an argument"},
         {"function f(): saves context", "1:21: this needs at least 1 argument"},
     };
     for (size_t i = 0; i < COUNT_OF(cases); i++) {
@@ -221,7 +231,7 @@ static void later_files_come_first(void **unused) {
     EventId acquire = event_of(rule, "acquire");
     assert_int_equal(machine_transition(rule, (MachineState){1, 0}, acquire)->location.line, 4);
     assert_int_equal(machine_transition(rule, (MachineState){1, 1}, acquire)->location.line, 3);
-    assert_int_equal(rules_library(rules, intern("strlen"))->reads, 0);
+    assert_int_equal(rules_library(rules, intern("strlen"))->use_count, 0);
     RuleSet *plain = rules_new();
     assert_int_not_equal(rules_hash(rules), rules_hash(plain));
     rules_free(plain);
@@ -233,12 +243,15 @@ static void descriptions_fill_their_fields(void **unused) {
     RuleSet *rules = load("function f(a, b, n, ...):\n reads a?, ...; writes b[n];\n"
                           " keeps a; returns in -1..INT_MAX");
     const LibraryFunction *f = rules_library(rules, intern("f"));
-    assert_int_equal(f->reads, ~6U);
-    assert_true(f->writes == 2 && f->write_size == 3 && f->optional == 1 && f->keeps == 1);
+    assert_int_equal(f->use_count, 3);
+    assert_int_equal(f->uses[0].arguments | f->uses[1].arguments, ~6U);
+    const MemoryUse *write = &f->uses[2];
+    assert_true(write->type == USE_WRITE && write->arguments == 2 && write->extent.factors == 4);
+    assert_true(f->optional == 1 && f->keeps == 1);
     assert_true(f->bounded && f->least == -1 && f->most == INT32_MAX);
     const LibraryFunction *copy = rules_library(rules, intern("bcopy"));
     assert_true(copy->copy_from == 1 && copy->copy_to == 2 && copy->copy_size == 3);
-    assert_int_equal(library_write_bytes(rules_library(rules, intern("strtol")), 32), 4);
+    assert_int_equal(extent_unit(rules_library(rules, intern("time"))->uses[0].extent, 32), 4);
     assert_null(rules_library(rules, intern("g")));
     rules_free(rules);
 }
@@ -247,7 +260,8 @@ static void descriptions_fill_their_fields(void **unused) {
 static void damaged_files_fail_cleanly(void **unused) {
     (void)unused;
     static const char bytes[] = "{}(),:;\"#\n-> x_.*0\xc2";
-    static const char *const paths[] = {"rules/lock.sm", "rules/file.sm", "rules/posix.sm"};
+    static const char *const paths[] = {"rules/lock.sm", "rules/file.sm",
+                                        "rules/libc/descriptors.sm"};
     uint64_t seed = 1;
     for (uint32_t round = 0; round < 150; round++) {
         char *text = alloc_string(embedded_text(paths[round % COUNT_OF(paths)]));

@@ -93,6 +93,27 @@ bool access_store(Run *run, State *state, const Instr *instr) {
     return true;
 }
 
+void access_tie(Run *run, State *state, const Instr *instr) {
+    Engine *engine = run->engine;
+    Place slot = path_place(run, state, values_operand(run, state, 0), 0);
+    bool has_object = slot.at.base && !path_is_null(run, state, slot.at);
+    if (instr->op == OP_LOAD) {
+        const Cell *cell = cells_find(state, slot.at, instr->width / 8);
+        bool is_set = has_object && cell && cell->written;
+        values_set(run, state,
+                   is_set ? cell->value : term_constant(engine->terms, instr->width, 0));
+        return;
+    }
+    TermId value = values_operand(run, state, 1);
+    uint32_t size = term_width(engine->terms, value) / 8;
+    Cell *cell = cells_find(state, slot.at, size);
+    if (has_object && (cell || path_range(run, state, value) != RANGE_ZERO)) {
+        summary_note_write(run, slot, size, false);
+        cells_put(engine, state,
+                  (Cell){slot.at, value, .size = (uint8_t)size, .written = true, .sealed = true});
+    }
+}
+
 static bool is_empty(Run *run, const State *state, TermId size) {
     return size && path_range(run, state, size) == RANGE_ZERO;
 }

@@ -13,6 +13,8 @@ bool access_touch_block(Run *run, State *state, Place place, TermId size);
 
 bool access_load(Run *run, State *state, const Instr *instr);
 bool access_store(Run *run, State *state, const Instr *instr);
+/* A LOAD or a STORE of what is tied to an object (instrument.h), which is no use of it. */
+void access_tie(Run *run, State *state, const Instr *instr);
 /* As in blocks.h. */
 bool access_fill(Run *run, State *state, Place to, TermId size, TermId source);
 bool access_copy(Run *run, State *state, Place to, Place from, TermId size);

@@ -112,6 +112,10 @@ static Next give_up(Run *run, const State *state, const Instr *instr) {
 }
 
 static Next execute_effect(Run *run, State *state, const Instr *instr) {
+    if (instr_is_tie(instr)) {
+        access_tie(run, state, instr);
+        return NEXT_INSTRUCTION;
+    }
     switch (instr->op) {
     case OP_LOAD:
         return access_load(run, state, instr) ? NEXT_INSTRUCTION : NEXT_NONE;
