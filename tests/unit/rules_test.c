@@ -210,7 +210,8 @@ static void counters_guard_and_saturate(void **unused) {
 static void first_event_implies_the_start(void **unused) {
     (void)unused;
     RuleSet *rules = load("rule lock\nevent hopeless: f(x)\nstate unlocked: hopeless -> error e\n"
-                          "state locked: hopeless -> error e\nstate shared: hopeless -> error e");
+                          "state locked: hopeless -> error e\nstate shared: hopeless -> error e\n"
+                          "state lent: hopeless -> error e");
     const Rule *rule = rules_get(rules, id_of(rules, "lock"));
     static const char *const cases[][2] = {{"acquire", "unlocked"},
                                            {"release", "locked"},
