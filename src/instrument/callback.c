@@ -168,14 +168,14 @@ static void fill(Runner *runner) {
 }
 
 /* `operands` has room for the callee, and then the parameters' values. */
-static void call_runner(Runner runner, Edit *caller, const char *name, ValueId *operands,
+static void call_runner(Runner *runner, Edit *caller, const char *name, ValueId *operands,
                         uint32_t count) {
-    Additions *additions = runner.additions;
+    Additions *additions = runner->additions;
     Function *function =
-        outline(caller, name, operands + 1, count - 1, runner.callback->time == CALL_REPEATEDLY);
-    runner.edit = edit_start(function);
-    fill(&runner);
-    edit_finish(&runner.edit);
+        outline(caller, name, operands + 1, count - 1, runner->callback->time == CALL_REPEATEDLY);
+    runner->edit = edit_start(function);
+    fill(runner);
+    edit_finish(&runner->edit);
     SymbolId symbol = additions_symbol(additions, (Symbol){.name = intern_format("%s.calls", name),
                                                            .spelling = name,
                                                            .is_function = true,
@@ -183,7 +183,7 @@ static void call_runner(Runner runner, Edit *caller, const char *name, ValueId *
                                                            .defined = true,
                                                            .imported = true,
                                                            .function = function});
-    if (runner.callback->time == CALL_IN_THREAD)
+    if (runner->callback->time == CALL_IN_THREAD)
         vector_push(&additions->functions, (AddedFunction){symbol, .starts_thread = true});
     operands[0] = edit_address(caller, additions->program->pointer_width, symbol);
     edit_add(caller, (Instr){.op = OP_CALL}, operands, count);
@@ -260,7 +260,7 @@ void callback_lower(Additions *additions, const CallbackSite *site, const Callba
     for (; count <= ir_instr(edit->function, site->call)->operand_count && count < MAX_OPERANDS;
          count++)
         operands[count] = argument(site, (ArgumentNumber)(count - 1));
-    call_runner(runner, edit, site->name, operands, count);
+    call_runner(&runner, edit, site->name, operands, count);
 }
 
 void callback_clear_exit_handlers(const Additions *additions, Edit *edit) {
@@ -282,6 +282,6 @@ void callback_run_exit_handlers(Additions *additions, Edit *edit) {
         flag = edit_add(edit, (Instr){.op = OP_LOAD, .width = 8}, &flag, 1);
         ValueId operands[] = {NO_ID, edit_binary(edit, OP_NE, 1, flag, edit_constant(edit, 8, 0))};
         runner.target = handler.handler;
-        call_runner(runner, edit, handler.by, operands, COUNT_OF(operands));
+        call_runner(&runner, edit, handler.by, operands, COUNT_OF(operands));
     }
 }

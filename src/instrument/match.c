@@ -58,10 +58,21 @@ static bool pattern_fits(const Program *program, const Pattern *pattern, const F
     return true;
 }
 
-/* A program's own version of a library function, built on another, may answer the other way round.
- * An allocator is the exception: its body only shows bytes being carved out of something larger. */
+/* A definition outside a header is the program's own, or a stub. */
+static bool is_own(const Symbol *symbol) {
+    return symbol->function && symbol->function->location.file == symbol->function->unit;
+}
+
+/* A program's own version of a library function need not lay out its memory in the same way, and
+ * one that is built on another may answer the other way round. An allocator is the exception: its
+ * body only shows bytes being carved out of something larger. */
 static bool gives_way(const Matcher *matcher, SymbolId symbol, const Pattern *pattern) {
-    if (!pattern->built_in || !(matcher->callees[symbol].wraps & rule_bit(pattern->rule)))
+    if (!pattern->built_in)
+        return false;
+    if (pattern->shape.external && pattern_key_in_memory(pattern) &&
+        is_own(ir_symbol(matcher->program, symbol)))
+        return true;
+    if (!(matcher->callees[symbol].wraps & rule_bit(pattern->rule)))
         return false;
     const LibraryFunction *library = rules_library(matcher->rules, pattern->name);
     return !pattern->shape.external || !library ||
@@ -130,8 +141,7 @@ static void survey_body(Matcher *matcher, SymbolId id, RuleMask *wraps, PatternL
     }
 }
 
-/* A definition outside a header is the program's own, or a stub. An allocator's description stays:
- * its body only shows bytes being carved out of something larger. */
+/* An allocator's description stays, as its patterns do. */
 static bool description_applies(const Matcher *matcher, SymbolId id,
                                 const Description *description) {
     const Symbol *symbol = ir_symbol(matcher->program, id);
@@ -139,11 +149,10 @@ static bool description_applies(const Matcher *matcher, SymbolId id,
         return false;
     if (!description->built_in || !symbol->function)
         return true;
-    bool in_header = symbol->function->location.file != symbol->function->unit;
     const Pattern *pattern = matcher->callees[id].patterns;
     bool is_allocator = description->function.allocates && pattern &&
                         symbol_fits(&pattern->shape, pattern->name, symbol);
-    return !matcher->callees[id].wraps && (in_header || is_allocator);
+    return !matcher->callees[id].wraps && (!is_own(symbol) || is_allocator);
 }
 
 static void settle_description(Matcher *matcher, SymbolId id, const Function *caller,

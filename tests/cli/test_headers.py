@@ -43,15 +43,20 @@ Parameter = namedtuple("Parameter", "name type")
 Description = namedtuple("Description", "parameters variadic effects")
 
 
+def run_clang(flags, text=""):
+    """On all the headers, and then the text."""
+    source = "".join(f"#include <{header}.h>\n" for header in HEADERS) + text
+    command = ["clang-19", "-w", "-fsyntax-only", "-fno-builtin", *flags, "-x", "c", "-"]
+    return subprocess.run(command, input=source, capture_output=True, text=True, check=False)
+
+
 def read_prototypes(flags):
     """By the linker's name."""
-    source = "".join(f"#include <{header}.h>\n" for header in HEADERS)
-    dump = subprocess.run(["clang-19", "-w", "-fsyntax-only", "-fno-builtin", "-fno-color-diagnostics",
-                           "-Xclang", "-ast-dump", *flags, "-x", "c", "-"],
-                          input=source, capture_output=True, text=True, check=True).stdout
+    done = run_clang([*flags, "-fno-color-diagnostics", "-Xclang", "-ast-dump"])
+    done.check_returncode()
     typed = r"(\w*) ?'([^']*)'(?::'([^']*)')?"
     prototypes = {}
-    for declaration in re.split(r"\n[|`]-", dump):
+    for declaration in re.split(r"\n[|`]-", done.stdout):
         head = re.match(r"FunctionDecl .*? " + typed + "(.*)", declaration)
         if not head or "static" in head[4] or "implicit" in declaration.partition("'")[0]:
             continue
@@ -132,7 +137,8 @@ def named_by(description, verbs):
 def misfit(parameters, variadic, prototype):
     """Why calls with this prototype would not match, or None."""
     count = len(prototype.parameters)
-    if len(parameters) > count or (not variadic and (len(parameters) < count or prototype.variadic)):
+    takes_more = len(parameters) < count or prototype.variadic
+    if len(parameters) > count or (takes_more and not variadic):
         return f"it takes {count} arguments"
     for parameter, real in zip(parameters, prototype.parameters):
         in_memory = re.search(r"\*|\[|tied ", parameter)
@@ -166,8 +172,8 @@ def faults_of(description, prototype):
         if is_pointer(real.type) and not parameter.startswith("pointer ") and \
                 not re.search(rf"\b{parameter}\b", description.effects):
             yield f"nothing is said of '{parameter}'"
-    if "..." not in description.effects and \
-            any(is_pointer(real.type) for real in prototype.parameters[len(description.parameters):]):
+    unnamed = prototype.parameters[len(description.parameters):]
+    if "..." not in description.effects and any(is_pointer(real.type) for real in unnamed):
         yield "'...' hides a pointer"
     if re.search(r"allocates|returns in(side|to)|or null(;|$)", description.effects) and \
             not is_pointer(prototype.result):
@@ -191,6 +197,23 @@ class Headers(unittest.TestCase):
         self.assertEqual([f"{name}: {fault}" for name, description in descriptions().items()
                           if name in prototypes()
                           for fault in faults_of(description, prototypes()[name])], [])
+
+    def test_written_sizes_are_whole_objects(self):
+        """But for the parts of a list of matches that releasing it clears."""
+        assertions = []
+        for name, description in descriptions().items():
+            if name not in prototypes() or re.fullmatch(r"globfree(64)?|wordfree", name):
+                continue
+            types = dict(zip(description.parameters, prototypes()[name].parameters))
+            written = " ".join(re.findall(r"(?:writes|updates) [^;]*", description.effects))
+            for target, size in re.findall(r"(?<![*\w])(\w+)\[(.*?)\]", written):
+                factors = ["sizeof(void *)" if factor == "pointer" else factor
+                           for factor in re.findall(r"\d+|\bpointer\b", size)]
+                if factors:
+                    assertions.append(f"_Static_assert({' * '.join(factors)} % "
+                                      f'sizeof *({types[target].type})0 == 0, "{name}");\n')
+        self.assertGreater(len(assertions), 300)
+        self.assertEqual(run_clang(CONFIGURATIONS[0], "".join(assertions)).stderr, "")
 
     def test_patterns_fit_their_prototypes_and_have_descriptions(self):
         faults = []

@@ -163,6 +163,31 @@ static void ranges_are_signed_at_their_width(void **unused) {
     assert_true(test_passes(&flag, 0xd0, 32) && !test_passes(&flag, 0x20, 32));
 }
 
+/* The verifier judges what is added, here for arguments and results of unusual widths. */
+static void lowered_effects_are_valid_ir(void **unused) {
+    (void)unused;
+    Instrumented *code = instrument(
+        "function each(base, n, size, g): calls g(base[n * size], n, _) repeatedly when n > 1\n"
+        "function start(g, once): calls g(once) in a new thread when result == 0;\n"
+        "    calls g() once for once\n"
+        "function later(g): calls g() at exit when result == 0; sets state[2]\n"
+        "function cut(a, b): returns inside a or *b; stores into a or *b at b?\n"
+        "function number(a): ties result to a\n",
+        "void each(void *, __int128, char, void *), later(void *), start(void *, int *);\n"
+        "char *cut(char *, char **); _Bool number(void *); extern short state;\n"
+        "static int many(char a, long double b, void *c, void *d) { return state; }\n"
+        "char *(*taken)(char *, char **) = cut;\n"
+        "int main(int n, char **v) {\n"
+        "    each(v, n, 1, many); each(v, 2, n, *v); start(many, &n); later(many);\n"
+        "    while (number(v)) *v = cut(cut(*v, v), 0);\n"
+        "}");
+    uint32_t threads = 0;
+    for (SymbolId id = 0; id < code->program->symbols.count; id++)
+        threads += code->symbols[id].starts_thread;
+    assert_int_equal(threads, 1);
+    release(code);
+}
+
 int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(fires_stand_in_order),
@@ -170,6 +195,7 @@ int main(void) {
         cmocka_unit_test(namesakes_do_not_match),
         cmocka_unit_test(constant_arguments_are_decided_at_once),
         cmocka_unit_test(descriptions_must_fit),
+        cmocka_unit_test(lowered_effects_are_valid_ir),
         cmocka_unit_test(reach_follows_calls_and_tables),
         cmocka_unit_test(survey_gives_only_direct_events),
         cmocka_unit_test(ranges_are_signed_at_their_width),

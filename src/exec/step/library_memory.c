@@ -105,10 +105,12 @@ static void reorder(const LibraryCall *call, const MemoryUse *use, Place target,
     overwrite(call, target, size, epoch);
 }
 
+/* Bytes of unknown length from a member are taken to stay clear of the other members. */
 static void keep_contents(const LibraryCall *call, Place target, TermId size) {
     Cells cells = cells_within(call, target.at, size);
+    bool is_exact = !size || term_is(call->run->engine->terms, size, TERM_CONSTANT);
     vector_each (cell, &cells)
-        if (cell->written)
+        if (cell->written && (is_exact || members_may_overlap(cell->member, target.member)))
             ownership_escape(call->run, call->state, cell->value);
     vector_free(&cells);
 }
