@@ -4,6 +4,7 @@
 
 #include <stdlib.h>
 #include <string.h>
+#include <xxhash.h>
 
 enum { FIRST_CAPACITY = 16, KEPT_CAPACITY = 256 };
 
@@ -76,4 +77,8 @@ void map_clear(Map *map) {
 void map_free(Map *map) {
     free(map->slots);
     *map = (Map){0};
+}
+
+uint64_t hash_string(const char *string) {
+    return string ? XXH3_64bits(string, strlen(string)) : 0;
 }

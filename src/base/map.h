@@ -46,3 +46,6 @@ static inline uint64_t hash_mix(uint64_t hash, uint64_t value) {
     hash = (hash ^ hash >> 32) * 0xd6e8feb86659fd93U;
     return hash ^ hash >> 29;
 }
+
+/* The same in every run. NULL is allowed. */
+uint64_t hash_string(const char *string);

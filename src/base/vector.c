@@ -29,3 +29,20 @@ bool strings_contain(const StringList *strings, const char *string) {
             return true;
     return false;
 }
+
+int indices_compare(const void *left, const void *right) {
+    uint32_t a = *(const uint32_t *)left, b = *(const uint32_t *)right;
+    return (a > b) - (a < b);
+}
+
+void indices_sort(IndexList *indices) {
+    if (indices->count)
+        qsort(indices->items, indices->count, sizeof *indices->items, indices_compare);
+}
+
+bool indices_contain(const IndexList *indices, uint32_t index) {
+    vector_each (item, indices)
+        if (*item == index)
+            return true;
+    return false;
+}

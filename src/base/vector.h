@@ -20,6 +20,11 @@ typedef VECTOR(const char *) StringList;
 /* Compares pointers, so the strings must be interned. */
 bool strings_contain(const StringList *strings, const char *string);
 
+/* For qsort and bsearch on indices. */
+int indices_compare(const void *left, const void *right);
+void indices_sort(IndexList *indices);
+bool indices_contain(const IndexList *indices, uint32_t index);
+
 void *vector_grow(void *items, uint32_t *capacity, size_t wanted, size_t size);
 void vector_shift(void *items, uint32_t from, uint32_t to, uint32_t count, size_t size);
 void vector_fill(void *items, const void *from, uint32_t count, size_t size);
@@ -46,6 +51,9 @@ void vector_fill(void *items, const void *from, uint32_t count, size_t size);
     (vector_reserve(v, (from)->count), (v)->count = (from)->count,                                 \
      vector_fill((void *)(v)->items, (const void *)(from)->items, (v)->count,                      \
                  VECTOR_ITEM_SIZE(v)))
+/* The same for a `v` that has no storage of its own, as after an assignment of structs. */
+#define vector_detach(v, from) ((v)->items = NULL, (v)->capacity = 0, vector_assign(v, from))
+
 #define vector_free(v) (free((void *)(v)->items), (v)->items = NULL, (v)->count = (v)->capacity = 0)
 
 /* Declares `item` as a pointer to each element in turn. The body must not grow the vector. */

@@ -58,11 +58,11 @@ static void note_unmatched_patterns(const Project *project, const Options *optio
     IndexList sightings = {0};
     CompileCommands commands = {0}; /* They share their flags with the project's. */
     for (UnitId unit = 0; unit < project_unit_count(project); unit++) {
-        const UnitSummary *summary = project_summary(project, unit);
-        if (!summary)
+        const Outline *outline = project_outline(project, unit);
+        if (!outline)
             continue;
         vector_push(&commands, *project_command(project, unit));
-        vector_each (sighting, &summary->sightings)
+        vector_each (sighting, &outline->sightings)
             vector_push(&sightings, *sighting);
     }
     const ProjectOptions *settings = project_options(project);
@@ -105,9 +105,10 @@ static void print_stats(const Stats *stats, double started) {
 }
 
 static ExitStatus check_project(Project *project, const Options *options, Results *results) {
-    RunOptions run = {options->check, options->strict, options->entries};
+    RunOptions run = {options->check, options->strict, options->entries, options->output.explain};
     run.check.print = print_dump;
     project_compile(project);
+    setup_note_left_out(project);
     if (options->shard.count)
         label_shard(project, options, &run, results);
     run_checks(project, &run, results);

@@ -107,7 +107,7 @@ const OptionRow option_rows[] = {
     ROW("--no-slice", 0, NULL, NONE, check.no_slice, RUNNING,
         "skip the slicer"),
     ROW("--dump", 0, "STAGE", STAGE, check.dump, IN_CHECK,
-        "print what ir, instrument, flow, slice or execute gives"),
+        "print what ir, instrument, flow, slice, execute or summary gives"),
     ROW("--stats", 0, NULL, NONE, stats, IN_CHECK,
         "show time and counts by stage"),
     ROW("--help", 'h', NULL, NONE, help, ANY,
@@ -156,7 +156,7 @@ static bool read_shard(const char *text, Shard *shard) {
 }
 
 static bool is_stage(const char *name) {
-    static const char *const stages[] = {"ir", "instrument", "flow", "slice", "execute"};
+    static const char *const stages[] = {"ir", "instrument", "flow", "slice", "execute", "summary"};
     for (size_t i = 0; i < COUNT_OF(stages); i++)
         if (strcmp(name, stages[i]) == 0)
             return true;
@@ -176,9 +176,9 @@ bool option_apply(const OptionRow *row, const char *value, Options *options, Err
         break;
     case VALUE_STAGE:
         if (!is_stage(value))
-            return error_at(error, nowhere,
-                            "unknown stage '%s': use ir, instrument, flow, slice or execute",
-                            value);
+            return error_at(
+                error, nowhere,
+                "unknown stage '%s': use ir, instrument, flow, slice, execute or summary", value);
         *(const char **)member = intern(value);
         break;
     case VALUE_PATH:

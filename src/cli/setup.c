@@ -220,7 +220,8 @@ Project *setup_project(const Options *options, const RuleSet *rules, RuleMask se
         .selected = selected,
         .front = *front,
         .limits = {options->workers, options->memory_limit, options->check.seconds},
-        .shard = options->shard};
+        .shard = options->shard,
+        .effort = options->check.effort};
     settings.front.all_types = user_names_members(rules);
     CompileCommands commands = {0};
     Project *project = NULL;
@@ -248,4 +249,14 @@ bool setup_check_entries(const Project *project, const StringList *entries) {
         all_found &= found;
     }
     return all_found;
+}
+
+void setup_note_left_out(const Project *project) {
+    uint32_t count = project_left_out(project);
+    if (count)
+        diagnostic_print(
+            (Location){0}, "note",
+            intern_format("the search for callees stopped with %u file%s still to compile, whose "
+                          "functions count as without a body; --effort 10 goes further",
+                          count, count == 1 ? "" : "s"));
 }

@@ -23,3 +23,6 @@ Project *setup_project(const Options *options, const RuleSet *rules, RuleMask se
 
 /* Prints an error for each name that no checked file of the compiled project defines. */
 bool setup_check_entries(const Project *project, const StringList *entries);
+
+/* Says so if the search for the files that are called into had to stop. */
+void setup_note_left_out(const Project *project);

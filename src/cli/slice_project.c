@@ -1,5 +1,4 @@
 /* `assay slice` over a project: workers render the units, and the pages are joined in order. */
-#include "check/checker/entries.h"
 #include "check/project/run.h"
 #include "cli/commands.h"
 #include "cli/setup.h"
@@ -21,27 +20,51 @@ typedef struct {
     Page *pages; /* by UnitId */
 } Slicing;
 
-static void render(const Slicing *slicing, const Instrumented *code, Page *page) {
-    Entries entries = {0};
-    entries_find(code, project_options(slicing->project)->selected, &slicing->options->entries,
-                 &entries);
+static bool is_shown(const Slicing *slicing, const Checker *checker, const View *view,
+                     SymbolId id) {
+    DefinitionId own = view->symbols.items[id].definition;
+    if (own == NO_ID || view->symbols.items[id].unit != view->request.unit)
+        return false;
+    const Definition *definition = codebase_definition(checker->codebase, own);
+    if (slicing->options->entries.count)
+        return outline_is_wanted(definition, &slicing->options->entries);
+    return definition->is_function && !definition->borrowed &&
+           (definition->is_entry || !codebase_has_callers(checker->codebase, own));
+}
+
+static void render(const Slicing *slicing, const Checker *checker, const View *view, Page *page) {
     VECTOR(Task) tasks = {0};
-    vector_each (entry, &entries)
-        vector_push(&tasks,
-                    checker_task(code, entry->function, entry->rule, slicing->options->strict));
+    for (SymbolId id = 0; id < view->symbols.count; id++) {
+        RuleMask rules =
+            is_shown(slicing, checker, view, id)
+                ? project_options(slicing->project)->selected & view->code.symbols[id].reaches
+                : 0;
+        for (RuleId rule = 0; rule < MAX_RULES; rule++) {
+            if (!(rules & rule_bit(rule)))
+                continue;
+            Question question = checker_question(checker, view->symbols.items[id].definition, rule);
+            vector_push(&tasks, checker_task(&question, &view->code, id));
+        }
+    }
     if (tasks.count)
         slice_command_render(&(SliceRequest){tasks.items, tasks.count, slicing->colour},
                              &page->text, &page->error);
     vector_free(&tasks);
-    vector_free(&entries);
 }
 
 static void render_in_worker(void *context, Job job, Text *reply) {
     Slicing *slicing = context;
     Page page = {0};
-    const Instrumented *code = project_load(slicing->project, job.group, &page.error);
-    if (code)
-        render(slicing, code, &page);
+    Checker checker = {.codebase = project_codebase(slicing->project),
+                       .strict = slicing->options->strict,
+                       .stats = project_stats(slicing->project)};
+    View *view = checker_view(&checker, &(ViewRequest){.unit = job.group, .program_start = true});
+    page.error = view->error;
+    if (!page.error.message)
+        render(slicing, &checker, view, &page);
+    view_free(view);
+    reads_free(&checker.reads);
+    loader_trim(&checker.codebase->loader);
     WireWriter writer = {.out = reply};
     wire_put_text(&writer, &page.text);
     wire_put_location(&writer, page.error.location);
@@ -74,7 +97,7 @@ static void render_pages(Slicing *slicing) {
         if (failure && project_role(project, unit) != ROLE_CONTEXT)
             slicing->pages[unit].error = *failure;
         if (run_concerns(project, unit, &slicing->options->entries))
-            pool_add(pool, (Job){.group = unit}, project_summary(project, unit)->size);
+            pool_add(pool, (Job){.group = unit}, project_outline(project, unit)->size);
     }
     pool_run(pool);
     pool_free(pool);

@@ -9,7 +9,6 @@
 #include "exec/state/queue.h"
 #include "exec/step/contract.h"
 #include "exec/step/step.h"
-#include "exec/step/summary.h"
 #include "exec/witness/verdict.h"
 #include "exec/witness/witness.h"
 
@@ -17,17 +16,17 @@
 
 /* Budgets, in steps. Each grows by the given amount for every instruction of the slice. */
 enum {
-    MERGING_WORK = 200000,
+    MERGING_WORK = 60000,
     MERGING_WORK_EACH = 150,
-    FIRST_EXACT_WORK = 30000,
-    THOROUGH_WORK = 40000,
-    REFINABLE_WORK = 80000,
-    LAST_EXACT_WORK = 70000,
-    HOPEFUL_EXACT_WORK = 400000,
+    FIRST_EXACT_WORK = 10000,
+    THOROUGH_WORK = 10000,
+    REFINABLE_WORK = 15000,
+    LAST_EXACT_WORK = 5000,
+    HOPEFUL_EXACT_WORK = 50000,
     SEARCH_WORK_EACH = 10,
-    REPLAY_WORK = 300000,
+    REPLAY_WORK = 200000, /* for all replays of a check */
     LARGEST_PROMISING_SLICE = 12000,
-    DIRECTED_WORK = 30000,
+    DIRECTED_WORK = 10000,
     MOST_DIRECTED_SEARCHES = 3,
     THOROUGH_VARIANTS = 8,
 };
@@ -53,20 +52,13 @@ Executor *executor_new(ExecOptions options) {
 }
 
 void executor_free(Executor *executor) {
-    arena_free(&executor->cache.arena);
-    map_free(&executor->cache.whole_plans);
-    map_free(&executor->cache.result_uses);
-    map_free(&executor->cache.footprints);
-    slots_free(&executor->cache.slots);
-    map_free(&executor->cache.firings);
-    map_free(&executor->cache.only_taken);
+    exec_cache_free(&executor->cache);
     free(executor);
 }
 
 bool exec_can_use_outline(const Task *task) {
     const Rule *rule = rules_get(task->code->rules, task->rule);
-    return task->goal == GOAL_RULE && !task->program_start && !machine_uses(rule, EVENT_DEREF) &&
-           !machine_uses(rule, EVENT_ESCAPE) && !machine_uses(rule, EVENT_LOST);
+    return task->goal == GOAL_RULE && !task->program_start && !machine_watches_objects(rule);
 }
 
 bool exec_needs_results(const Task *task) {
@@ -99,8 +91,7 @@ static uint64_t limit_after(const Check *check, uint64_t work, uint64_t work_eac
     if (!check->slice || kept > LARGEST_PROMISING_SLICE)
         kept = engine_function(&check->engine, 0)->instrs.count;
     return engine_work(&check->engine) +
-           ((work + (work_each * kept)) * check->executor->options.effort *
-            (1 + check->engine.task->extra_budgets));
+           ((work + (work_each * kept)) * check->executor->options.effort);
 }
 
 static Run run_new(Check *check, SearchMode mode, bool has_results) {
@@ -155,9 +146,9 @@ static bool merge(Check *check, bool thorough, bool has_results, uint64_t work) 
     run.explores = check->explores;
     run.variants = thorough ? THOROUGH_VARIANTS : 1;
     run.work_limit = limit_after(check, work, thorough ? 0 : MERGING_WORK_EACH);
-    run.summaries = summaries_new();
+
     merging_search(&run, step_start(&run));
-    summaries_free(run.summaries);
+
     bool settled = weigh(check, &run, thorough ? "thorough merging" : "merging");
     run_free(&run);
     return settled;
@@ -180,6 +171,15 @@ static bool search_directed(Check *check, Run *exact) {
     return searches && weigh(check, exact, "directed");
 }
 
+/* Whether the asker will try again with more real bodies, which makes further searches a waste. */
+static bool gives_way(Check *check) {
+    const ExecOptions *options = &check->executor->options;
+    evidence_suspect_summaries(&check->evidence);
+    check->engine.outcome.steps = engine_work(&check->engine);
+    check->engine.outcome.covered = check->evidence.covered && !check->evidence.failure;
+    return options->will_refine && options->will_refine(options->asker, &check->engine.outcome);
+}
+
 /* More variants cost a multiple, and cannot help where the first search did not get through. */
 static void search_further(Check *check, bool results) {
     const Evidence *evidence = &check->evidence;
@@ -191,6 +191,7 @@ static void search_further(Check *check, bool results) {
     bool settled = search_exactly(check, &exact, FIRST_EXACT_WORK);
     if (!settled)
         settled = search_directed(check, &exact);
+    settled = settled || gives_way(check);
     if (!settled &&
         (wants_all ? merging_work < REFINABLE_WORK : may_refine && !evidence->confirmed.count))
         settled = merge(check, true, results, THOROUGH_WORK + (merging_work * THOROUGH_VARIANTS));
@@ -210,10 +211,11 @@ bool exec_prove(Executor *executor, const Task *task, const Slice *slice, SliceK
     check_begin(&check, executor, task, slice);
     check.evidence.stops_at_first = true;
     check.engine.all_vague = kind == SLICE_OUTLINE;
-    bool proved = merge(&check, false, false, MERGING_WORK) && check.evidence.covered;
+    bool proved = merge(&check, false, false, MERGING_WORK) && check.evidence.covered &&
+                  !check.evidence.failure;
     if (proved)
         verdict_conclude(&check.evidence);
-    check.engine.outcome.out_of_budget = check.evidence.budget_site != 0;
+
     *outcome = check_end(&check);
     return proved;
 }
@@ -222,8 +224,11 @@ Outcome exec_decide(Executor *executor, const Task *task, const Slice *slice) {
     Check check;
     check_begin(&check, executor, task, slice);
     bool results = exec_needs_results(task);
-    if (!merge(&check, false, results, MERGING_WORK))
+    bool settled = merge(&check, false, results, MERGING_WORK);
+    if (!settled &&
+        !(check.evidence.failure && !check.evidence.suspects.count && gives_way(&check)))
         search_further(&check, results);
+    evidence_suspect_summaries(&check.evidence);
     const ExecOptions *options = &executor->options;
     if (evidence_is_contested(&check.evidence) && options->callers_rely &&
         options->callers_rely(options->asker, task))

@@ -16,6 +16,8 @@ typedef struct {
     uint32_t seconds; /* the backstop for one task; 0: none */
     /* Asked whether the callers in sight rely on a doubtful handover by the entry. */
     bool (*callers_rely)(void *asker, const Task *task);
+    /* Asked, with the outcome so far, whether there will be another try with more real bodies. */
+    bool (*will_refine)(void *asker, const Outcome *outcome);
     void *asker;
     void (*print)(const char *text); /* if set, gets a line about each search */
 } ExecOptions;

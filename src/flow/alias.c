@@ -1,14 +1,7 @@
 #include "flow/alias.h"
 
-enum { MAX_OFFSET_CHAIN = 8 };
-
-/* The variable that `value` points into by a chain of `*length` OFFSETs, or NO_ID. */
-static SymbolId variable_under(const Function *function, ValueId value, uint32_t *length) {
-    const Instr *instr = ir_instr(function, value);
-    for (*length = 0; instr->op == OP_OFFSET && *length < MAX_OFFSET_CHAIN; ++*length)
-        instr = ir_instr(function, ir_operand(function, instr, 0));
-    return instr->op == OP_ADDRESS ? (SymbolId)instr->immediate : NO_ID;
-}
+/* Longer chains have no access paths. */
+enum { LONGEST_OFFSET_CHAIN = 8 };
 
 static bool passes_address_on(const RuleFlow *flow, const Function *function, const Instr *user,
                               uint32_t operand) {
@@ -29,10 +22,11 @@ static void scan_function(RuleFlow *flow, const Function *function, BitSet loade
     vector_each (instr, &function->instrs) {
         for (uint32_t i = 0; i < instr->operand_count; i++) {
             uint32_t length = 0;
-            SymbolId variable = variable_under(function, ir_operand(function, instr, i), &length);
+            SymbolId variable =
+                ir_variable_under(function, ir_operand(function, instr, i), &length);
             if (variable == NO_ID)
                 continue;
-            if (length == MAX_OFFSET_CHAIN || passes_address_on(flow, function, instr, i))
+            if (length >= LONGEST_OFFSET_CHAIN || passes_address_on(flow, function, instr, i))
                 bitset_add(flow->exposed, variable);
             if (instr->op == OP_LOAD)
                 bitset_add(loaded, variable);
@@ -56,7 +50,7 @@ void alias_find_exposed(RuleFlow *flow) {
 
 bool alias_is_private(const RuleFlow *flow, const Function *function, ValueId value) {
     uint32_t length = 0;
-    SymbolId variable = variable_under(function, value, &length);
+    SymbolId variable = ir_variable_under(function, value, &length);
     return variable != NO_ID && !bitset_has(flow->exposed, variable);
 }
 

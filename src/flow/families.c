@@ -4,8 +4,9 @@
 
 Family families_of(const RuleFlow *flow, const Function *function, const Instr *fire) {
     ValueId key = ir_operand(function, fire, FIRE_KEY);
-    return alias_is_private(flow, function, key) ? task_variable_family(function, key)
-                                                 : fire->member;
+    return alias_is_private(flow, function, key)
+               ? task_variable_family(flow->code->program, function, key)
+               : fire->member;
 }
 
 void families_collect(const RuleFlow *flow, const Reach *reach, Families *families) {
@@ -15,7 +16,7 @@ void families_collect(const RuleFlow *flow, const Reach *reach, Families *famili
             continue;
         const Function *function = ir_symbol(flow->code->program, *symbol)->function;
         vector_each (instr, &function->instrs) {
-            if (instr->op != OP_FIRE || fire_rule(instr) != flow->rule)
+            if (!instr_is_event(instr, flow->rule))
                 continue;
             Family family = families_of(flow, function, instr);
             if (family && map_add(&seen, family))

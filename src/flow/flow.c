@@ -38,7 +38,7 @@ void flow_free(Flow *flow) {
         RuleFlow *rule = flow->rules[id];
         if (!rule)
             continue;
-        for (SymbolId symbol = 0; symbol < flow->code->program->symbols.count; symbol++)
+        for (SymbolId symbol = 0; symbol < flow->graph.calls.node_count; symbol++)
             summary_free(rule->summaries[symbol]);
         paths_free(&rule->paths);
         arena_free(&rule->arena);

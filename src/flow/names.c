@@ -118,6 +118,7 @@ static Name name_afresh(Naming naming, ValueId value) {
         return instr->flags & INSTR_VOLATILE ? (Name){0} : name_operation(naming, instr);
     case OP_PHI:
     case OP_UNKNOWN:
+    case OP_TARGET:
         return (Name){0};
     default:
         return op_kind(instr->op) == OP_KIND_PURE ? name_operation(naming, instr) : (Name){0};

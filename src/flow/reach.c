@@ -1,6 +1,7 @@
 #include "flow/reach.h"
 
 #include "base/bitset.h"
+#include "ir/summary.h"
 
 typedef struct {
     const CallGraph *graph;
@@ -43,6 +44,8 @@ static void add_with_callees(Walk *walk, SymbolId start) {
         const Function *function = ir_symbol(walk->task->code->program, frame->symbol)->function;
         if (frame->next_call == calls->start[frame->symbol + 1]) {
             walk->reach.jumps |= function->returns_twice;
+            vector_each (instr, &function->instrs)
+                walk->reach.ends_thread |= instr->op == OP_DIVERT && instr->immediate == DIVERT_END;
             vector_push(&walk->reach.functions, vector_pop(&stack).symbol);
             continue;
         }

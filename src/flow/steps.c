@@ -2,6 +2,7 @@
 
 #include "flow/alias.h"
 #include "flow/names.h"
+#include "ir/summary.h"
 
 enum { MAX_TEST_DEPTH = 16 };
 
@@ -56,10 +57,10 @@ static StepWhen when_it_fires(Work *work, ValueId value, BitSet *used) {
     ValueId condition = ir_operand(function, fire, FIRE_CONDITION);
     if (ir_instr(function, condition)->op == OP_CONSTANT)
         return ir_instr(function, condition)->immediate ? ALWAYS : PERHAPS;
-    if (fire->operand_count > FIRE_CALL) {
+    if (fire_call(function, fire) != NO_ID) {
         if (!used->words)
             *used = find_used(work);
-        if (!bitset_has(*used, ir_operand(function, fire, FIRE_CALL)))
+        if (!bitset_has(*used, fire_call(function, fire)))
             return ALWAYS;
     }
     const Instr *exit =
@@ -71,14 +72,28 @@ static StepWhen when_it_fires(Work *work, ValueId value, BitSet *used) {
     return PERHAPS;
 }
 
+static void add_mapped_fire(Work *work, ValueId value, Name name) {
+    const Instr *fire = ir_instr(work->function, value);
+    Transfer *transfer = ARENA_NEW(&work->arena, Transfer);
+    *transfer =
+        transfer_of_map(&work->flow->table, ir_constant_operand(work->function, fire, FIRE_MAP));
+    bool surely =
+        !(ir_constant_operand(work->function, fire, FIRE_MANNER) & (FIRE_BALANCED | FIRE_PERHAPS));
+    add_step(work, name, fire->expr,
+             (Step){.at = value, .when = surely ? ALWAYS : PERHAPS, .transfer = transfer});
+}
+
 static void add_fire(Work *work, ValueId value, BitSet *used) {
     const Instr *fire = ir_instr(work->function, value);
     Name name = name_of(work, NAME_STABLE, ir_operand(work->function, fire, FIRE_KEY));
     name.member = fire->member ? fire->member : name.member;
-    add_step(work, name, fire->expr,
-             (Step){.at = value,
-                    .when = when_it_fires(work, value, used),
-                    .transfer = &work->flow->table.events[fire_event(fire)]});
+    if (fire->flags & INSTR_SUMMARY)
+        add_mapped_fire(work, value, name);
+    else
+        add_step(work, name, fire->expr,
+                 (Step){.at = value,
+                        .when = when_it_fires(work, value, used),
+                        .transfer = &work->flow->table.events[fire_event(fire)]});
 }
 
 static void add_call(Work *work, ValueId value) {
@@ -160,8 +175,10 @@ void steps_collect(Work *work) {
     BitSet used = {0};
     for (ValueId value = 0; value < function->instrs.count && !summary->gave_up; value++) {
         const Instr *instr = ir_instr(function, value);
-        if (instr->op == OP_FIRE && fire_rule(instr) == work->flow->rule)
+        if (instr_is_event(instr, work->flow->rule))
             add_fire(work, value, &used);
+        else if (instr->op == OP_APART && instr->flags & INSTR_POINTER)
+            summary->gave_up = "two keys of a callee may be the same";
         else if (instr->op == OP_CALL)
             add_call(work, value);
     }

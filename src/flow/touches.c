@@ -1,5 +1,7 @@
 #include "flow/touches.h"
 
+#include "ir/summary.h"
+
 ValueId touches_argument(const Function *function, const Instr *call, ArgumentNumber number) {
     return number && number < call->operand_count ? ir_operand(function, call, number) : NO_ID;
 }
@@ -92,6 +94,13 @@ void touches_find(const Function *function, ValueId value, const LibraryFunction
         ValueId length = ir_operand(function, instr, 2);
         add_range(touches, function, TOUCH_READ, ir_operand(function, instr, 1), length);
         add_range(touches, function, TOUCH_COPY, address, length);
+    } else if (instr->op == OP_USE) {
+        for (uint32_t i = 0; i < instr->operand_count; i++)
+            add_range(touches, function, TOUCH_LOOK, ir_operand(function, instr, i), NO_ID);
+    } else if (instr->op == OP_CLOBBER) {
+        bool bounded = ir_constant_operand(function, instr, 1) != 0;
+        add_range(touches, function, TOUCH_CLOBBER, address,
+                  bounded ? ir_operand(function, instr, 1) : NO_ID);
     } else if (instr->op == OP_FILL) {
         add_range(touches, function, TOUCH_FILL, address, ir_operand(function, instr, 2));
     } else if (instr->op == OP_CALL && library) {

@@ -33,7 +33,8 @@ static void fill_row(StateTable *table, const Rule *rule, uint32_t from, EventId
 }
 
 StateTable state_table_build(Arena *arena, const Rule *rule) {
-    StateTable table = {.state_count = 1, .at_rest.to = {INITIAL_ONLY}};
+    StateTable table = {
+        .state_count = 1, .mapped = state_map_states(rule), .at_rest.to = {INITIAL_ONLY}};
     table.needs_executor = needs_executor(rule, table.states[0]);
     table.events = ARENA_ARRAY(arena, Transfer, rule->events.count);
     for (uint32_t from = 0; from < table.state_count; from++) {
@@ -42,6 +43,19 @@ StateTable state_table_build(Arena *arena, const Rule *rule) {
             fill_row(&table, rule, from, (EventId)event);
     }
     return table;
+}
+
+Transfer transfer_of_map(const StateTable *table, StateMap map) {
+    Transfer transfer = {0};
+    for (uint32_t from = 0; from < table->state_count; from++) {
+        MachineState next;
+        bool known = state_map_apply(&table->mapped, map, table->states[from], &next);
+        for (uint32_t to = 0; known && to < table->state_count; to++)
+            if (machine_same(table->states[to], next))
+                transfer.to[from] = (StateSet)(1U << to);
+        transfer.faults[from] = transfer.to[from] ? 0 : UNSURE;
+    }
+    return transfer;
 }
 
 StateSet transfer_apply(const Transfer *transfer, StateSet from, FaultSet *faults) {

@@ -6,6 +6,7 @@
 
 #include "base/arena.h"
 #include "rule/machine.h"
+#include "rule/state_map.h"
 
 enum { FLOW_STATES = 12, UNSURE_BIT = 31 };
 
@@ -24,6 +25,7 @@ typedef struct {
 typedef struct {
     MachineState states[FLOW_STATES];
     uint32_t state_count;
+    MappedStates mapped;
     Transfer *events;    /* by EventId */
     Transfer at_rest;    /* unsure in any state but the initial one */
     bool needs_executor; /* even in the initial state */
@@ -31,6 +33,8 @@ typedef struct {
 
 /* The table's events live in `arena`. */
 StateTable state_table_build(Arena *arena, const Rule *rule);
+
+Transfer transfer_of_map(const StateTable *table, StateMap map);
 
 /* Where `transfer` leads from any of `from`. Its faults on the way are added to `faults`. */
 StateSet transfer_apply(const Transfer *transfer, StateSet from, FaultSet *faults);

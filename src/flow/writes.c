@@ -2,6 +2,7 @@
 
 #include "flow/alias.h"
 #include "flow/names.h"
+#include "ir/summary.h"
 
 enum { MAX_SUMMARY_WRITES = 48 };
 
@@ -55,6 +56,14 @@ static void export_write(const Paths *paths, Writes *writes, Write write) {
         vector_push(&writes->list, write);
 }
 
+static void add_havoc(Work *work, const Instr *havoc) {
+    for (uint32_t i = 1; i < havoc->operand_count; i++) {
+        MemberId member = (MemberId)ir_constant_operand(work->function, havoc, i);
+        work->writes.everything |= !member || member == ANY_LINK;
+        bitset_add((BitSet){work->writes.members}, filter_bit(member));
+    }
+}
+
 void writes_collect(Work *work) {
     const Function *function = work->function;
     Touches touches = {0};
@@ -68,6 +77,9 @@ void writes_collect(Work *work) {
         const LibraryFunction *library =
             callee == NO_ID ? NULL : work->flow->code->symbols[callee].library;
         work->writes.everything |= library && library->waits;
+        work->writes.everything |= instr->op == OP_DIVERT && instr->immediate == DIVERT_WAIT;
+        if (instr->op == OP_HAVOC)
+            add_havoc(work, instr);
         touches_find(function, value, library, &touches);
         vector_each (touch, &touches)
             if (touch_writes(touch) && touch->depth)

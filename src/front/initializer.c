@@ -1,6 +1,8 @@
 /* Initial values as bytes and relocations. Runs of zeros cost nothing unless something follows. */
 #include "front/symbols.h"
 
+#include "front/members.h"
+
 #include <string.h>
 
 enum { LARGEST_INITIAL_VALUE = 64 << 20 };
@@ -10,6 +12,13 @@ typedef struct {
     SymbolId symbol; /* NO_ID for none */
     uint64_t number;
 } LinkValue;
+
+/* A part of a variable. */
+typedef struct {
+    SymbolId symbol;
+    uint64_t offset;
+    MemberId member;
+} Target;
 
 static bool evaluate(Unit *unit, LLVMValueRef constant, int depth, LinkValue *value);
 
@@ -83,20 +92,20 @@ static uint8_t *make_room(Symbol *symbol, uint64_t offset, uint64_t size) {
     return symbol->bytes.items + offset;
 }
 
-static bool write_scalar(Unit *unit, SymbolId id, uint64_t offset, LLVMValueRef constant) {
+static bool write_scalar(Unit *unit, Target to, LLVMValueRef constant) {
     uint32_t width = unit_width(unit, LLVMTypeOf(constant)), size = (width + 7) / 8;
     bool is_number = LLVMIsAConstantInt(constant) || LLVMIsAConstantFP(constant);
     LinkValue value = {NO_ID, 0};
     if (width > WIDEST_VALUE ||
         (!is_number && (width > 64 || !evaluate(unit, constant, 0, &value))))
         return false;
-    Symbol *symbol = &unit->program->symbols.items[id];
+    Symbol *symbol = &unit->program->symbols.items[to.symbol];
     if (value.symbol != NO_ID) {
         vector_push(&symbol->relocations,
-                    (Relocation){offset, value.symbol, (int64_t)value.number});
+                    (Relocation){to.offset, value.symbol, (int64_t)value.number, to.member});
         return width == unit->program->pointer_width;
     }
-    uint8_t *bytes = make_room(symbol, offset, size);
+    uint8_t *bytes = make_room(symbol, to.offset, size);
     for (uint32_t i = 0; bytes && i < size; i++) {
         if (is_number && i % 8 == 0)
             value.number = unit_constant_word(unit, constant, i / 8);
@@ -105,8 +114,7 @@ static bool write_scalar(Unit *unit, SymbolId id, uint64_t offset, LLVMValueRef 
     return bytes != NULL;
 }
 
-static bool write_value(Unit *unit, SymbolId id, uint64_t offset, LLVMValueRef constant,
-                        int depth) {
+static bool write_value(Unit *unit, Target to, LLVMValueRef constant, int depth) {
     if (!constant || depth > DEEPEST_NESTING)
         return false;
     if (LLVMIsNull(constant) || LLVMIsUndef(constant))
@@ -114,22 +122,25 @@ static bool write_value(Unit *unit, SymbolId id, uint64_t offset, LLVMValueRef c
     if (LLVMIsAConstantDataArray(constant) && LLVMIsConstantString(constant)) {
         size_t length = 0;
         const char *text = LLVMGetAsString(constant, &length);
-        uint8_t *bytes = make_room(&unit->program->symbols.items[id], offset, length);
+        uint8_t *bytes = make_room(&unit->program->symbols.items[to.symbol], to.offset, length);
         return bytes && memcpy(bytes, text, length);
     }
     LLVMTypeRef type = LLVMTypeOf(constant);
     uint64_t count = unit_element_count(type);
     if (!count)
-        return write_scalar(unit, id, offset, constant);
+        return write_scalar(unit, to, constant);
     if (!unit_is_aggregate(type) && unit_width(unit, LLVMGetElementType(type)) % 8)
         return false;
-    for (uint64_t i = 0; i < count; i++)
-        if (!write_value(unit, id, offset + unit_element_offset(unit, type, i),
-                         LLVMGetAggregateElement(constant, (unsigned)i), depth + 1))
+    for (uint64_t i = 0; i < count; i++) {
+        Target part = {to.symbol, to.offset + unit_element_offset(unit, type, i), to.member};
+        if (LLVMGetTypeKind(type) == LLVMStructTypeKind)
+            part.member = members_id(unit, type, i);
+        if (!write_value(unit, part, LLVMGetAggregateElement(constant, (unsigned)i), depth + 1))
             return false;
+    }
     return true;
 }
 
 bool initializer_lower(Unit *unit, SymbolId symbol, LLVMValueRef initializer) {
-    return write_value(unit, symbol, 0, initializer, 0);
+    return write_value(unit, (Target){.symbol = symbol}, initializer, 0);
 }

@@ -4,6 +4,9 @@
 
 SymbolId additions_symbol(Additions *additions, Symbol symbol) {
     symbol.spelling = symbol.spelling ? symbol.spelling : symbol.name;
+    uint64_t namesakes = (*map_at(&additions->names, map_pointer(intern(symbol.name))))++;
+    if (namesakes)
+        symbol.name = intern_format("%s.%u", symbol.name, (unsigned)namesakes);
     vector_push(&additions->program->symbols, symbol);
     return additions->program->symbols.count - 1;
 }
@@ -25,4 +28,5 @@ void additions_finish(Additions *additions, SymbolFacts *facts) {
     }
     vector_free(&additions->functions);
     vector_free(&additions->exit_handlers);
+    map_free(&additions->names);
 }

@@ -1,6 +1,7 @@
 /* The symbols that lowering adds to a program, and what the later stages must be told of them. */
 #pragma once
 
+#include "base/map.h"
 #include "instrument/instrument.h"
 
 /* A function that some call has registered to run at exit. */
@@ -22,8 +23,10 @@ typedef struct {
     const RuleSet *rules;
     VECTOR(AddedFunction) functions;
     VECTOR(ExitHandler) exit_handlers;
+    Map names; /* how many symbols have asked for each */
 } Additions;
 
+/* A name that an added symbol has already gets a number. */
 SymbolId additions_symbol(Additions *additions, Symbol symbol);
 
 /* The one function without a body that has this name and description, which may be NULL. */

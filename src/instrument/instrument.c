@@ -23,7 +23,7 @@ Instrumented *instrument_program(Program *program, const RuleSet *rules, RuleMas
             fired[id] = fire_insert(&maker, &kinds, id, selected);
 
     Instrumented *code = alloc_zeroed(1, sizeof *code);
-    *code = (Instrumented){program, rules, matcher_facts(&matcher, selected)};
+    *code = (Instrumented){program, rules, matcher_facts(&matcher, selected), NULL};
     for (SymbolId id = 0; id < count; id++)
         code->symbols[id].reaches = fired[id];
     if (assume != NO_ID)

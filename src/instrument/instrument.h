@@ -23,6 +23,13 @@
 enum { FIRE_KEY, FIRE_CONDITION, FIRE_CALL };
 enum { ACCESS_TIE = 1 };
 
+/* What a function's code is. */
+typedef enum {
+    CODE_REAL,
+    CODE_SUMMARY,
+    CODE_PARTIAL_SUMMARY, /* it may leave out some of what the function does, so proves nothing */
+} CodeKind;
+
 typedef struct {
     const LibraryFunction *library; /* or NULL */
     RuleMask event_of;              /* the rules with a pattern for this function */
@@ -31,12 +38,24 @@ typedef struct {
      * any variable). */
     RuleMask reaches;
     bool starts_thread; /* synthetic: what it calls is the first function of a new thread */
+    CodeKind kind;
+    bool has_body; /* somewhere in the project, even if this program lacks it */
 } SymbolFacts;
+
+/* The way from a program that was put together for one check back to the project. */
+typedef struct {
+    void *owner;
+    /* The real code of a function with `has_body`, or NULL. It may add symbols to the program. */
+    const Function *(*body)(void *owner, SymbolId function);
+    /* The whole unit that defines a static variable, whose id there replaces `*variable`. */
+    const Program *(*home)(void *owner, SymbolId *variable);
+} Origins;
 
 typedef struct {
     Program *program; /* not owned */
     const RuleSet *rules;
-    SymbolFacts *symbols; /* by SymbolId */
+    SymbolFacts *symbols;   /* by SymbolId */
+    const Origins *origins; /* NULL if the program is all there is */
 } Instrumented;
 
 /* Rewrites `program` in place for the `selected` rules. */
@@ -62,4 +81,14 @@ static inline const Function *instrumented_body(const Instrumented *instrumented
     if (call->immediate & rule_bit(rule) || instrumented->symbols[callee].library)
         return NULL;
     return ir_symbol(instrumented->program, callee)->function;
+}
+
+static inline bool instr_is_event(const Instr *instr, RuleId rule) {
+    return instr->op == OP_FIRE && fire_rule(instr) == rule;
+}
+
+/* The CALL whose ignored result makes the fire's condition hold, or NO_ID. */
+static inline ValueId fire_call(const Function *function, const Instr *fire) {
+    bool has_call = fire->operand_count > FIRE_CALL && !(fire->flags & INSTR_SUMMARY);
+    return has_call ? ir_operand(function, fire, FIRE_CALL) : NO_ID;
 }

@@ -11,7 +11,7 @@ typedef enum {
 } GoalKind;
 
 /* The keys that are one member of a struct, or that lie in one variable which no pointer leads to:
- * a MemberId, or map_pair(1, SymbolId). Keys of different families differ. A key of no family, 0,
+ * a MemberId, or a hash of the name. Keys of different families differ. A key of no family, 0,
  * may be any. */
 typedef uint64_t Family;
 typedef VECTOR(Family) Families;
@@ -31,14 +31,13 @@ typedef struct {
     bool program_start; /* the entry is `main`: variables hold their initial values */
     /* If set, says for each Family whether its events count. A replay follows all. */
     const Map *families;
-    /* If set, the SymbolIds of functions that reach no error and leave every machine at rest,
-     * whatever they are given, if they are called with all machines at rest. */
-    const Map *neutral;
-    uint32_t extra_budgets; /* for a task that does the work of several */
+    /* If set, only those errors count that happen while this function runs, or to an object that it
+     * left in another state. */
+    const Function *focus;
 } Task;
 
 /* The family that `key` has if it lies in a variable which no pointer leads to, or else 0. */
-Family task_variable_family(const Function *function, ValueId key);
+Family task_variable_family(const Program *program, const Function *function, ValueId key);
 
 /* `member` is that of the fire's key, as far as it is known. */
 bool task_ignores(const Task *task, const Function *function, const Instr *fire, MemberId member);

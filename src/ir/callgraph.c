@@ -1,5 +1,7 @@
 #include "ir/callgraph.h"
 
+#include "ir/summary.h"
+
 /* A function that is handed to one without a body is never seen again. */
 static bool is_handed_off(const Program *program, const Function *function, const Instr *user,
                           SymbolId symbol) {
@@ -13,7 +15,7 @@ static void scan_function(const Program *program, SymbolId symbol, GraphEdges *c
     const Function *function = ir_symbol(program, symbol)->function;
     for (ValueId value = function->leaf_count; value < function->instrs.count; value++) {
         const Instr *instr = ir_instr(function, value);
-        if (instr->op == OP_CALL)
+        if (instr->op == OP_CALL || (instr->op == OP_DIVERT && instr->immediate == DIVERT_CALL))
             vector_push(calls, (GraphEdge){symbol, value});
         for (uint32_t i = instr->op == OP_CALL; i < instr->operand_count; i++) {
             ValueId operand = ir_operand(function, instr, i);

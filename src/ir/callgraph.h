@@ -5,7 +5,7 @@
 #include "ir/ir.h"
 
 typedef struct {
-    Graph calls;    /* from a function's SymbolId to the ValueIds of its CALLs */
+    Graph calls;    /* from a function's SymbolId to the ValueIds of its CALLs and DIVERT_CALLs */
     Graph mentions; /* from a function or an initial value to the symbols whose address it uses */
 } CallGraph;
 

@@ -18,7 +18,7 @@ static void put_instr(WireWriter *writer, const Instr *instr) {
 
 static void get_instr(WireReader *reader, Instr *instr) {
     instr->op = (uint8_t)wire_get(reader);
-    instr->flags = (uint8_t)wire_get(reader);
+    instr->flags = (uint16_t)wire_get(reader);
     instr->width = wire_get_index(reader);
     instr->first_operand = wire_get_index(reader);
     instr->operand_count = wire_get_index(reader);
@@ -64,12 +64,14 @@ static void put_relocation(WireWriter *writer, const Relocation *relocation) {
     wire_put(writer, relocation->offset);
     wire_put(writer, relocation->target);
     wire_put(writer, (uint64_t)relocation->addend);
+    wire_put(writer, relocation->member);
 }
 
 static void get_relocation(WireReader *reader, Relocation *relocation) {
     relocation->offset = wire_get(reader);
     relocation->target = wire_get_index(reader);
     relocation->addend = (int64_t)wire_get(reader);
+    relocation->member = wire_get_index(reader);
 }
 
 static void put_function(WireWriter *writer, const Function *function) {

@@ -57,3 +57,32 @@ uint32_t *graph_postorder(Arena *arena, const Graph *graph) {
     vector_free(&stack);
     return numbers;
 }
+
+uint32_t *graph_components(Arena *arena, const Graph *graph, uint32_t *count) {
+    Arena scratch = {0};
+    Graph backward = graph_reverse(&scratch, graph);
+    const uint32_t *rank = graph_postorder(&scratch, &backward);
+    uint32_t *by_rank = ARENA_ARRAY(&scratch, uint32_t, graph->node_count);
+    for (uint32_t node = 0; node < graph->node_count; node++)
+        by_rank[rank[node]] = node;
+    uint32_t *components = ARENA_ARRAY(arena, uint32_t, graph->node_count);
+    BitSet seen = bitset_new(&scratch, graph->node_count);
+    IndexList pending = {0};
+    *count = 0;
+    for (uint32_t i = graph->node_count; i-- > 0;) {
+        if (!bitset_add(seen, by_rank[i]))
+            continue;
+        vector_push(&pending, by_rank[i]);
+        while (pending.count) {
+            uint32_t node = vector_pop(&pending);
+            components[node] = *count;
+            graph_each (next, graph, node)
+                if (bitset_add(seen, *next))
+                    vector_push(&pending, *next);
+        }
+        ++*count;
+    }
+    vector_free(&pending);
+    arena_free(&scratch);
+    return components;
+}

@@ -31,3 +31,7 @@ uint32_t *graph_postorder(Arena *arena, const Graph *graph);
 #define graph_each(target, graph, node)                                                            \
     for (const uint32_t *(target) = (graph)->targets + (graph)->start[node];                       \
          (target) < (graph)->targets + (graph)->start[(node) + 1]; (target)++)
+
+/* By node: the number of its strongly connected component, counted so that an edge never leads to a
+ * higher one (Kosaraju). The result lives in `arena`. */
+uint32_t *graph_components(Arena *arena, const Graph *graph, uint32_t *count);

@@ -1,5 +1,18 @@
 #include "ir/ir.h"
 
+#include "base/alloc.h"
+
+Function *function_copy(const Function *function) {
+    Function *copy = alloc_zeroed(1, sizeof *copy);
+    *copy = *function;
+    vector_detach(&copy->instrs, &function->instrs);
+    vector_detach(&copy->blocks, &function->blocks);
+    vector_detach(&copy->operands, &function->operands);
+    vector_detach(&copy->edges, &function->edges);
+    vector_detach(&copy->exprs, &function->exprs);
+    return copy;
+}
+
 void function_free(Function *function) {
     if (!function)
         return;
@@ -33,4 +46,11 @@ BlockId ir_block_of(const Function *function, ValueId value) {
             low = middle + 1;
     }
     return low;
+}
+
+SymbolId ir_variable_under(const Function *function, ValueId value, uint32_t *length) {
+    const Instr *instr = ir_instr(function, value);
+    for (*length = 0; instr->op == OP_OFFSET && *length < function->instrs.count; ++*length)
+        instr = ir_instr(function, ir_operand(function, instr, 0));
+    return instr->op == OP_ADDRESS ? (SymbolId)instr->immediate : NO_ID;
 }

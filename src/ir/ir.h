@@ -35,11 +35,12 @@ typedef enum {
     /* LOAD, STORE: of a local's member that nothing changes but such a STORE to that member, or
      * such a COPY or FILL. */
     INSTR_SEALED = 1 << 7,
+    INSTR_SUMMARY = 1 << 8, /* LOAD, STORE, FIRE: see summary.h */
 } InstrFlag;
 
 typedef struct {
     uint8_t op;     /* Op */
-    uint8_t flags;  /* InstrFlag */
+    uint16_t flags; /* InstrFlag */
     uint32_t width; /* of the result in bits; 0 if there is none */
     uint32_t first_operand, operand_count;
     uint64_t immediate;
@@ -100,6 +101,7 @@ typedef struct {
     uint64_t offset;
     SymbolId target;
     int64_t addend;
+    MemberId member; /* that holds it */
 } Relocation;
 
 typedef struct {
@@ -112,9 +114,9 @@ typedef struct {
     bool constant;      /* a variable that never changes */
     bool address_taken; /* a function that is used other than by calling it */
     bool imported;      /* the definition is there to be called, and is checked with its own unit */
-    bool optional;      /* imported only in case a caller holds what it takes; not stored */
-    Function *function; /* NULL without a body */
-    uint64_t size;      /* of a variable; 0 if unknown */
+
+    Function *function;             /* NULL without a body */
+    uint64_t size;                  /* of a variable; 0 if unknown */
     VECTOR(uint8_t) bytes;          /* the initial value; what follows them is zero */
     VECTOR(Relocation) relocations; /* sorted by offset */
 } Symbol;
@@ -122,10 +124,11 @@ typedef struct {
 typedef struct {
     uint32_t pointer_width; /* in bits */
     bool big_endian;
-    bool partial; /* it imports only a selection of what it calls; not stored */
+
     VECTOR(Symbol) symbols;
 } Program;
 
+Function *function_copy(const Function *function);
 void function_free(Function *function);
 void program_free(Program *program);
 
@@ -161,3 +164,6 @@ static inline SymbolId ir_callee(const Function *function, const Instr *call) {
 
 /* The block that holds `value`, which is not a leaf. */
 BlockId ir_block_of(const Function *function, ValueId value);
+
+/* The variable that `value` points into by a chain of `*length` OFFSETs, or NO_ID. */
+SymbolId ir_variable_under(const Function *function, ValueId value, uint32_t *length);

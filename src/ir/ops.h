@@ -55,6 +55,18 @@ typedef enum {
     X(BIND, "bind", EFFECT)       /* the source variable number imm, kept in SSA, now holds a */   \
     X(FIRE, "fire", EFFECT)       /* see instrument.h */                                           \
     X(UNSUPPORTED, "unsupported", EFFECT) /* a path through it is undecided; `expr` says why */    \
+    X(TARGET, "target", PURE) /* a if that is null or a known function, else one of the */         \
+                              /* others, each of which follows a number for its table */           \
+    X(ANY, "any", EFFECT)     /* this and the next nine stand only in summaries: summary.h */      \
+    X(ASSUME, "assume", EFFECT)                                                                    \
+    X(REACH, "reach", EFFECT)                                                                      \
+    X(HAVOC, "havoc", EFFECT)                                                                      \
+    X(CLOBBER, "clobber", EFFECT)                                                                  \
+    X(USE, "use", EFFECT)                                                                          \
+    X(GIVE, "give", EFFECT)                                                                        \
+    X(STOW, "stow", EFFECT)                                                                        \
+    X(APART, "apart", EFFECT)                                                                      \
+    X(DIVERT, "divert", EFFECT)                                                                    \
     X(JUMP, "jump", EXIT)                                                                          \
     X(BRANCH, "branch", EXIT) /* to successor 0 if a, else to successor 1 */                       \
     X(SWITCH, "switch", EXIT) /* to successor i if a equals operand i >= 1, else successor 0 */    \

@@ -18,8 +18,9 @@ static void print_value(Text *out, const Program *program, const Function *funct
 }
 
 static void print_flags(Text *out, const Instr *instr) {
-    static const char *const names[] = {"pointer", "volatile",  "statement",  "unsigned",
-                                        "creates", "synthetic", "of-pointer", "sealed"};
+    static const char *const names[] = {"pointer",    "volatile", "statement",
+                                        "unsigned",   "creates",  "synthetic",
+                                        "of-pointer", "sealed",   "summary"};
     for (size_t bit = 0; bit < sizeof names / sizeof *names; bit++)
         if (instr->flags >> bit & 1)
             text_format(out, " %s", names[bit]);

@@ -1,6 +1,7 @@
 #include "ir/verify.h"
 
 #include "base/bitset.h"
+#include "ir/summary.h"
 
 typedef struct {
     const Program *program;
@@ -61,6 +62,20 @@ static bool widths_agree(const Verifier *verifier, const Instr *instr) {
         return a == pointer;
     case OP_BIND:
         return count == 1;
+    case OP_TARGET:
+        return count > 2 && count % 2 && operands_are(verifier, instr, pointer);
+    case OP_ASSUME:
+        return count % 2;
+    case OP_HAVOC:
+        return a == pointer;
+    case OP_CLOBBER:
+        return a == pointer && count > 1;
+    case OP_STOW:
+        return instr->immediate <= count;
+    case OP_APART:
+        return count % 2 == 0;
+    case OP_FIRE:
+        return count >= (instr->flags & INSTR_SUMMARY ? FIRE_MANNER + 1 : 2);
     case OP_BRANCH:
         return count == 1 && a == 1;
     case OP_SWITCH:

@@ -28,11 +28,11 @@ static const char *describe_finding(const Finding *finding) {
                          finding->rule, finding->error);
 }
 
-static const char *describe_assumed(const StringList *assumed) {
+static const char *describe_names(const StringList *names) {
     Text text = {0};
-    vector_each (name, assumed)
+    vector_each (name, names)
         text_format(&text, "%s%s", text.length ? ", " : "", *name);
-    return assumed->count ? intern_text(&text) : NULL;
+    return names->count ? intern_text(&text) : NULL;
 }
 
 static void add_bugs(const Report *report, const CheckRow *check, Text *out) {
@@ -67,20 +67,22 @@ static void add_check(const Report *report, const CheckRow *check, Text *out) {
         add_bugs(report, check, out);
     add_detail(check->verdict == VERDICT_HANDOVER ? "contract:" : "reason:", check->reason, out);
     add_detail("try:", check->advice, out);
+    add_detail("summary:", check->summary, out);
     add_detail("method:", check->method, out);
     add_detail("size:",
                intern_format("%u instructions, %u sliced away, %" PRIu64 " path%s",
                              check->instructions, check->sliced_away, check->paths,
                              check->paths == 1 ? "" : "s"),
                out);
-    add_detail("no body:", describe_assumed(&check->assumed), out);
+    add_detail("callees:", describe_names(&check->summarised), out);
+    add_detail("no body:", describe_names(&check->assumed), out);
 }
 
 static void add_unchecked(const Report *report, const char *function, Text *out) {
     wording_add_styled(report, STYLE_BOLD, intern_format("'%s'", function), out);
     text_add(out,
              " has no check of its own, for one of these reasons:\n"
-             "  - it is static, and judged through its callers (--entry starts a check there)\n"
+             "  - it is a header's, and judged through its callers (--entry starts a check there)\n"
              "  - it reaches no event of the rules that ran\n"
              "  - no file that was checked defines it\n");
     vector_each (finding, &report->results->findings)

@@ -15,8 +15,11 @@ static void add_triage_counts(const Results *results, Text *out) {
 static void add_check_counts(const Report *report, Text *out) {
     const Results *results = report->results;
     uint32_t counts[VERDICT_UNDECIDED + 1] = {0};
-    vector_each (check, &results->checks)
-        counts[check->verdict]++;
+    uint32_t blocked = 0;
+    vector_each (check, &results->checks) {
+        blocked += check->blocked_by.count > 0;
+        counts[check->verdict] += !check->blocked_by.count;
+    }
     wording_add_count(results->findings.count, "finding", out);
     if (report->ignored)
         text_format(out, ", %u more ignored by comments", report->ignored);
@@ -31,14 +34,16 @@ static void add_check_counts(const Report *report, Text *out) {
     text_add(out, ", ");
     wording_add_count(counts[VERDICT_BUG], "bug", out);
     text_format(out, ", %u undecided", counts[VERDICT_UNDECIDED]);
+    if (blocked)
+        text_format(out, ", %u waiting on a callee", blocked);
 }
 
 static void add_undecided(const Results *results, Text *out) {
     Map seen = {0};
     uint32_t count = 0;
     vector_each (check, &results->checks) {
-        if (check->verdict != VERDICT_UNDECIDED || !map_add(&seen, map_pointer(check->entry)) ||
-            ++count > UNDECIDED_NAMED)
+        if (check->verdict != VERDICT_UNDECIDED || check->blocked_by.count ||
+            !map_add(&seen, map_pointer(check->entry)) || ++count > UNDECIDED_NAMED)
             continue;
         text_add(out, count == 1 ? "assay: undecided: " : ", ");
         text_add_printable(out, check->entry);

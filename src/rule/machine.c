@@ -61,3 +61,8 @@ MachineState machine_implied_start(const Rule *rule, EventId event) {
     map_free(&seen);
     return start;
 }
+
+bool machine_watches_objects(const Rule *rule) {
+    return machine_uses(rule, EVENT_DEREF) || machine_uses(rule, EVENT_ESCAPE) ||
+           machine_uses(rule, EVENT_LOST);
+}

@@ -73,3 +73,10 @@ MachineState machine_implied_start(const Rule *rule, EventId event);
 static inline bool machine_same(MachineState a, MachineState b) {
     return a.state == b.state && a.count == b.count;
 }
+
+static inline bool transition_is_error(const Transition *transition) {
+    return transition && transition->error != NO_ERROR;
+}
+
+/* Whether any state lists deref, escape or lost, which only the executor can see. */
+bool machine_watches_objects(const Rule *rule);

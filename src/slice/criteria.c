@@ -1,9 +1,10 @@
 #include "slice/criteria.h"
 
+#include "ir/summary.h"
 #include "slice/listeners.h"
 
 static bool is_own_fire(const Task *task, const Instr *instr) {
-    return task->goal == GOAL_RULE && instr->op == OP_FIRE && fire_rule(instr) == task->rule;
+    return task->goal == GOAL_RULE && instr_is_event(instr, task->rule);
 }
 
 uint32_t criteria_tracked_width(const Task *task, const Reach *reach) {
@@ -53,6 +54,20 @@ static void mark_fire(Marks *marks, NodeId fire) {
     marks_want(marks, fire);
 }
 
+/* A summary fails if the pointer that it calls through is a function. */
+static bool may_call_back(const PointsTo *points, NodeId node) {
+    const Instr *instr = node_instr(points, node);
+    if (instr->op != OP_DIVERT || instr->immediate != DIVERT_CALL)
+        return false;
+    TargetList list;
+    targets_list(&points->sets, operand_targets(points, node, 0), &list);
+    vector_each (target, &list)
+        if (target->object == POOL ? points->pooled_functions.count
+                                   : object_function(points, target->object) != NO_ID)
+            return true;
+    return false;
+}
+
 void criteria_mark(Marks *marks, References *references, bool results) {
     const PointsTo *points = marks->points;
     const Task *task = points->task;
@@ -66,7 +81,7 @@ void criteria_mark(Marks *marks, References *references, bool results) {
             mark_fire(marks, node);
             references_follow_made(references, operand_targets(points, node, FIRE_KEY));
             vector_push(&fires, node);
-        } else if (instr->op == OP_UNSUPPORTED || points->nodes.items[node].ends_thread) {
+        } else if (instr->op == OP_UNSUPPORTED || points->nodes.items[node].ends_thread || may_call_back(points, node)) {
             marks_want(marks, node);
         } else if (task->goal != GOAL_RULE && instr->op != OP_FIRE && task_is_at(task, instr)) {
             marks_want(marks, node);

@@ -214,6 +214,8 @@ static bool follows_from_slice(const Marks *marks, NodeId node) {
 
 static bool is_known_guard(const Marks *marks, NodeId guard) {
     const Instr *instr = node_instr(marks->points, guard);
+    if (instr->op == OP_ASSUME || instr->op == OP_APART)
+        return false;
     if (instr->op != OP_CALL)
         return follows_from_slice(marks, guard);
     for (uint32_t i = 1; i < instr->operand_count; i++)

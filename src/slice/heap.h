@@ -48,6 +48,7 @@ typedef struct {
     uint32_t first_overlap; /* in Heap.overlaps; each cell overlaps itself */
     TargetSet content;      /* what is written to this very cell, and its initial content */
     bool read_whole;        /* by a read that is wide enough for a pointer */
+    bool holds_stored;      /* a store has put a pointer there */
     uint32_t first_access;  /* the solver's */
 } Cell;
 

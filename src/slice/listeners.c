@@ -64,7 +64,8 @@ static void collect_events(Listeners *listeners, const IndexList *fires) {
     const PointsTo *points = listeners->points;
 
     vector_each (fire, fires) {
-        EventSet event = event_bit(fire_event(node_instr(points, *fire)));
+        const Instr *instr = node_instr(points, *fire);
+        EventSet event = instr->flags & INSTR_SUMMARY ? UINT64_MAX : event_bit(fire_event(instr));
         uint32_t time = listeners->marks->periods[*fire].earliest;
         TargetList keys;
         targets_list(&points->sets, operand_targets(points, *fire, FIRE_KEY), &keys);
@@ -94,6 +95,8 @@ static void mark_dereferences(const Listeners *listeners) {
     const PointsTo *points = listeners->points;
     for (uint32_t at = 1; at < points->accesses.count; at++) {
         const Access *access = &points->accesses.items[at];
+        if (node_instr(points, access->node)->flags & INSTR_SUMMARY)
+            continue;
         ObjectId object = points->heap.cells.items[access->cell].object;
         uint32_t from = facts_of(listeners, object)->deref_from;
         if (from && listeners->marks->periods[access->node].latest >= from) {
@@ -106,8 +109,7 @@ static void mark_dereferences(const Listeners *listeners) {
 void listeners_mark(Marks *marks, References *references, const IndexList *fires) {
     const PointsTo *points = marks->points;
     const Rule *rule = rules_get(points->task->code->rules, points->task->rule);
-    if (!machine_uses(rule, EVENT_DEREF) && !machine_uses(rule, EVENT_ESCAPE) &&
-        !machine_uses(rule, EVENT_LOST))
+    if (!machine_watches_objects(rule))
         return;
     Listeners listeners = {marks, points, rule,
                            ARENA_ARRAY(&marks->arena, ClassFacts, points->heap.objects.count)};

@@ -137,7 +137,7 @@ static void start_function(Marks *marks, FunctionMarks *function) {
     keep_doom(marks, function, 0);
     vector_each (guard, &shape->guards)
         if (marks->points->task->goal != GOAL_RULE ||
-            ir_instr(shape->function, *guard)->op == OP_CALL)
+            op_kind(ir_instr(shape->function, *guard)->op) != OP_KIND_EXIT)
             keep(marks, function, *guard, false, false);
 }
 
@@ -248,6 +248,15 @@ static void follow_reads(Marks *marks, NodeId node) {
     }
 }
 
+/* What a REACH stands for depends on every pointer that was stored in the pool. */
+static void follow_pointers(Marks *marks, NodeId node) {
+    const Heap *heap = &marks->points->heap;
+    for (CellId cell = heap->objects.items[POOL].first_cell; cell;
+         cell = heap->cells.items[cell].next_in_object)
+        if (heap->cells.items[cell].holds_stored)
+            marks_read(marks, cell, marks->periods[node].latest);
+}
+
 static void use_operands(Marks *marks, NodeId node, uint32_t first, uint32_t end, bool deep) {
     for (uint32_t i = first; i < end && i < node_instr(marks->points, node)->operand_count; i++)
         use(marks, node_operand(marks->points, node, i), deep);
@@ -331,6 +340,10 @@ static void follow(Marks *marks, NodeId node) {
         for (uint32_t i = 0; i < instr->operand_count; i++)
             keep(marks, function, shape_exit(shape, ir_predecessor(shape->function, block, i)),
                  false, false);
+    } else if ((instr->op == OP_REACH ||
+                (instr->op == OP_USE && instr->immediate < instr->operand_count)) &&
+               !marks->outline) {
+        follow_pointers(marks, node);
     } else if (instr->op == OP_COPY ||
                (instr->op == OP_LOAD &&
                 (marks_uses(marks, node) || bitset_has(function->skipped, value)))) {

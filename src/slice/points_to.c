@@ -1,5 +1,7 @@
 #include "slice/solver.h"
 
+#include "ir/summary.h"
+
 enum { MAX_NODES = 2000000, WORK_PER_NODE = 40, SPARE_WORK = 200000, NULL_PAGE = 4096 };
 
 void solver_enqueue(PointsTo *points, NodeId node) {
@@ -112,6 +114,13 @@ static TargetSet of_value(PointsTo *points, NodeId node, const Instr *instr) {
     case OP_ASM:
         return solver_unknown_result(points, node,
                                      instr->flags & INSTR_VOLATILE ? 0 : instr->immediate | 1);
+    case OP_ANY:
+        return ir_any_is_vague(instr) ? operand_targets(points, node, 0)
+                                      : solver_unknown_result(points, node, 0);
+    case OP_REACH:
+        return solver_reach(points, node, 0);
+    case OP_TARGET:
+        return of_operands(points, node, 0, false);
     case OP_LOAD:
         return solver_touch(points, node, NULL);
     case OP_OFFSET:
@@ -132,6 +141,38 @@ static TargetSet of_value(PointsTo *points, NodeId node, const Instr *instr) {
     }
 }
 
+/* The effects that only summaries have. False for any other instruction. */
+static bool evaluate_effect(PointsTo *points, NodeId node, const Instr *instr) {
+    Node *facts = &points->nodes.items[node];
+    switch (instr->op) {
+    case OP_USE:
+        if (instr->immediate < instr->operand_count)
+            solver_reach(points, node, (uint32_t)instr->immediate);
+        solver_touch(points, node, NULL);
+        return true;
+    case OP_CLOBBER:
+        solver_touch(points, node, NULL);
+        return true;
+    case OP_HAVOC:
+        solver_havoc(points, node);
+        return true;
+    case OP_GIVE:
+        facts->gives_away = true;
+        facts->waits = points->task->goal != GOAL_RULE;
+        solver_expose(points, node, 0);
+        return true;
+    case OP_STOW:
+        facts->gives_away = true;
+        return true;
+    case OP_DIVERT:
+        facts->waits = instr->immediate == DIVERT_WAIT;
+facts->ends_thread = instr->immediate == DIVERT_END;
+        return true;
+    default:
+        return false;
+    }
+}
+
 static void evaluate(PointsTo *points, NodeId node) {
     const Instr *instr = node_instr(points, node);
     if (instr->op == OP_CALL)
@@ -142,7 +183,7 @@ static void evaluate(PointsTo *points, NodeId node) {
         compare(points, node);
     else if (instr->op == OP_STORE || instr->op == OP_COPY || instr->op == OP_FILL)
         solver_touch(points, node, NULL);
-    else
+    else if (!evaluate_effect(points, node, instr))
         solver_add(points, node, of_value(points, node, instr));
 }
 

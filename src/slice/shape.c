@@ -77,7 +77,7 @@ void shapes_init(Shapes *shapes, const Instrumented *code) {
 }
 
 void shapes_free(Shapes *shapes) {
-    for (SymbolId symbol = 0; symbol < shapes->code->program->symbols.count; symbol++) {
+    for (SymbolId symbol = 0; symbol < shapes->graph.calls.node_count; symbol++) {
         if (shapes->shapes[symbol]) {
             vector_free(&shapes->shapes[symbol]->returns);
             vector_free(&shapes->shapes[symbol]->guards);
@@ -179,7 +179,8 @@ static void find_guards(const Shapes *shapes, Shape *shape, const GraphEdges *ed
             vector_push(&shape->guards, shape_exit(shape, edge->from));
     for (ValueId value = function->leaf_count; value < function->instrs.count; value++) {
         const LibraryFunction *library = library_of(shapes, function, ir_instr(function, value));
-        if (library && library->assumes)
+        Op op = ir_instr(function, value)->op;
+        if ((library && library->assumes) || op == OP_ASSUME || op == OP_APART)
             vector_push(&shape->guards, value);
     }
 }

@@ -28,7 +28,7 @@ typedef struct {
      * cannot return, or the exit of the head of a loop with no way out. */
     ValueId *end;
     IndexList returns;
-    IndexList guards; /* their exits, and the calls that assume something */
+    IndexList guards; /* their exits, and the instructions that assume something */
     uint32_t size;    /* how many instructions count */
 } Shape;
 

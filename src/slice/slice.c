@@ -158,12 +158,6 @@ static void add_lines(const Function *function, const FunctionMarks *marked, con
     }
 }
 
-static int compare_codes(const void *left, const void *right) {
-    uint32_t a = *(const uint32_t *)left;
-    uint32_t b = *(const uint32_t *)right;
-    return (a > b) - (a < b);
-}
-
 void slice_lines(const Slice *slice, const char *file, IndexList *kept, IndexList *dropped) {
     IndexList codes = {0};
     vector_each (marked, &slice->marks.functions)
@@ -172,8 +166,7 @@ void slice_lines(const Slice *slice, const char *file, IndexList *kept, IndexLis
         vector_each (symbol, &slice->analysis->reach.functions)
             add_lines(ir_symbol(slice->analysis->task.code->program, *symbol)->function, NULL, file,
                       &codes);
-    if (codes.count)
-        qsort(codes.items, codes.count, sizeof(uint32_t), compare_codes);
+    indices_sort(&codes);
     for (uint32_t i = 0; i < codes.count; i++) {
         IndexList *lines = codes.items[i] % 2 ? dropped : kept;
         if (!i || codes.items[i] / 2 != codes.items[i - 1] / 2)

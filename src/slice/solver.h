@@ -18,6 +18,9 @@ ObjectId solver_symbol(PointsTo *points, SymbolId symbol);
 TargetSet solver_touch(PointsTo *points, NodeId node, const LibraryFunction *library);
 void solver_write(PointsTo *points, NodeId node, const Touch *touch, Target target,
                   TargetSet value);
+/* Pools all that the operands from `first` on lead to. A HAVOC writes to the pool. */
+TargetSet solver_reach(PointsTo *points, NodeId node, uint32_t first);
+void solver_havoc(PointsTo *points, NodeId node);
 /* False if no path can learn that the two are equal. */
 bool solver_merge(PointsTo *points, Target a, Target b);
 /* Follows up the cells that were linked and the objects that were pooled since the last time. */
@@ -28,6 +31,8 @@ void solver_settle_memory(PointsTo *points);
 InstanceId solver_instantiate(PointsTo *points, SymbolId symbol, InstanceId parent);
 void solver_call(PointsTo *points, NodeId node);
 void solver_return(PointsTo *points, NodeId node);
+/* Code that is out of sight gets the operands from `first` on. */
+void solver_expose(PointsTo *points, NodeId node, uint32_t first);
 /* The result of a CALL or an ASM about which nothing is known. Calls with the same `identity`, if
  * that is not 0, may give the same. */
 TargetSet solver_unknown_result(PointsTo *points, NodeId node, uint64_t identity);

@@ -12,7 +12,8 @@ InstanceId solver_instantiate(PointsTo *points, SymbolId symbol, InstanceId pare
     vector_each (instr, &shape->function->instrs) {
         vector_push(&points->nodes, (Node){.instance = id});
         /* The others have nothing to do until an operand points somewhere. */
-        if (instr->op == OP_CALL || instr->op == OP_ASM || !instr->operand_count)
+        if (instr->op == OP_CALL || instr->op == OP_ASM || instr->op == OP_ANY ||
+            instr->op == OP_REACH || instr->op == OP_GIVE || !instr->operand_count)
             solver_enqueue(points, points->nodes.count - 1);
     }
     return id;
@@ -100,15 +101,8 @@ static void watch_pool(PointsTo *points, NodeId node) {
     points->nodes.items[node].uses_pool = true;
 }
 
-static void call_unknown(PointsTo *points, NodeId node) {
-    const Instr *call = node_instr(points, node);
-    Node *facts = &points->nodes.items[node];
-    bool is_event = call->immediate & rule_bit(points->task->rule);
-    facts->calls_unknown = true;
-    facts->gives_away |= !is_event;
-    facts->waits |= !is_event && points->task->goal != GOAL_RULE;
-    solver_add(points, node, solver_unknown_result(points, node, 0));
-    for (uint32_t i = 1; i < call->operand_count; i++) {
+void solver_expose(PointsTo *points, NodeId node, uint32_t first) {
+    for (uint32_t i = first; i < node_instr(points, node)->operand_count; i++) {
         TargetList list;
         targets_list(&points->sets, operand_targets(points, node, i), &list);
         vector_each (target, &list) {
@@ -119,6 +113,17 @@ static void call_unknown(PointsTo *points, NodeId node) {
                              (Target){target->object, ANY_OFFSET}, 0);
         }
     }
+}
+
+static void call_unknown(PointsTo *points, NodeId node) {
+    const Instr *call = node_instr(points, node);
+    Node *facts = &points->nodes.items[node];
+    bool is_event = call->immediate & rule_bit(points->task->rule);
+    facts->calls_unknown = true;
+    facts->gives_away |= !is_event;
+    facts->waits |= !is_event && points->task->goal != GOAL_RULE;
+    solver_add(points, node, solver_unknown_result(points, node, 0));
+    solver_expose(points, node, 1);
 }
 
 static TargetSet argument_targets(const PointsTo *points, NodeId node, ArgumentNumber number) {

@@ -1,6 +1,8 @@
 /* The points-to rules for reading and writing memory. */
 #include "slice/solver.h"
 
+#include "ir/summary.h"
+
 enum { MAX_CLASS_SIZE = 12 };
 
 static void record_access(PointsTo *points, NodeId node, TouchKind kind, CellId cell) {
@@ -77,6 +79,7 @@ void solver_write(PointsTo *points, NodeId node, const Touch *touch, Target targ
     CellId written = cell_at(points, target, touch);
     record_access(points, node, touch->kind, written);
     add_content(points, written, value);
+    heap->cells.items[written].holds_stored |= value && touch->kind != TOUCH_CLOBBER;
     if (touch->kind != TOUCH_CLOBBER || !heap->objects.items[target.object].known)
         return;
     /* The same children stand for the unknown contents of all times. */
@@ -211,4 +214,33 @@ void solver_settle_memory(PointsTo *points) {
         move_to_pool(points, vector_pop(&points->sets.newly_pooled));
     while (points->heap.widened.count)
         wake_readers(points, vector_pop(&points->heap.widened));
+}
+
+static void pool_all(PointsTo *points, TargetSet targets) {
+    TargetList list;
+    targets_list(&points->sets, targets, &list);
+    vector_each (target, &list)
+        targets_pool(&points->sets, target->object);
+}
+
+TargetSet solver_reach(PointsTo *points, NodeId node, uint32_t first) {
+    for (uint32_t i = first; i < node_instr(points, node)->operand_count; i++)
+        pool_all(points, operand_targets(points, node, i));
+    pool_all(points,
+             read_target(points, node, &(Touch){.size = SIZE_UNKNOWN}, (Target){POOL, ANY_OFFSET}));
+    return targets_single(&points->sets, POOL, ANY_OFFSET);
+}
+
+void solver_havoc(PointsTo *points, NodeId node) {
+    enum { MOST_MEMBERS = 48 };
+    const Instr *havoc = node_instr(points, node);
+    bool too_many = havoc->operand_count > MOST_MEMBERS;
+    for (uint32_t i = 1; i < (too_many ? 2 : havoc->operand_count); i++) {
+        MemberId member = (MemberId)node_instr(points, node_operand(points, node, i))->immediate;
+        Touch touch = {.kind = TOUCH_CLOBBER,
+                       .size = SIZE_UNKNOWN,
+                       .member = too_many || member == ANY_LINK ? 0 : member};
+        solver_write(points, node, &touch, (Target){POOL, ANY_OFFSET},
+                     operand_targets(points, node, 0));
+    }
 }

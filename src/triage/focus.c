@@ -4,7 +4,7 @@
 
 static void add_family(const Inquiry *inquiry, const Function *function, const Instr *fire,
                        Families *families) {
-    Family family = checker_family_of(inquiry_checker(inquiry, DEPTH_USUAL), function, fire);
+    Family family = flow_family_of(inquiry->judge->flow, function, fire);
     vector_each (known, families)
         if (*known == family)
             return;
@@ -59,12 +59,12 @@ Families focus_families(const Inquiry *inquiry) {
 static Focus *focus_new(const Inquiry *inquiry, Family family) {
     Focus *focus = alloc_zeroed(1, sizeof *focus);
     *focus = (Focus){.rule = inquiry->rule, .family = family};
-    Checker *checker = inquiry_checker(inquiry, DEPTH_USUAL);
+
     vector_each (symbol, &inquiry->judge->survey.code->program->symbols) {
         for (uint32_t i = 0; symbol->function && i < symbol->function->instrs.count; i++) {
             const Instr *instr = ir_instr(symbol->function, i);
             Family own = instr_is_event(instr, inquiry->rule)
-                             ? checker_family_of(checker, symbol->function, instr)
+                             ? flow_family_of(inquiry->judge->flow, symbol->function, instr)
                              : FAMILY_UNKNOWN;
             if (own != FAMILY_UNKNOWN)
                 map_put(&focus->roles, own, own == family ? FAMILY_FOLLOWED : FAMILY_IGNORED);

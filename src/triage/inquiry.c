@@ -3,46 +3,112 @@
 #include "base/alloc.h"
 #include "base/intern.h"
 
-static bool same_task(const Task *a, const Task *b) {
-    return a->families == b->families && a->entry == b->entry && a->rule == b->rule &&
-           a->goal == b->goal && same_line(a->place, b->place);
+static Checker *checker_at(Judge *judge, Depth depth) {
+    judge->checker.options = judge->options.check;
+    judge->checker.options.no_flow |= depth >= DEPTH_NO_FLOW;
+    judge->checker.options.no_slice |= depth >= DEPTH_NO_SLICE;
+    return &judge->checker;
 }
 
-Checker *inquiry_checker(const Inquiry *inquiry, Depth depth) {
-    Judge *judge = inquiry->judge;
-    CheckOptions options = judge->options.check;
-    options.no_flow |= depth >= DEPTH_NO_FLOW;
-    options.no_slice |= depth >= DEPTH_NO_SLICE;
-    if (!judge->checkers[depth])
-        judge->checkers[depth] = checker_new(judge->survey.code, options);
-    return judge->checkers[depth];
+static Question question_of(const Inquiry *inquiry, SymbolId entry) {
+    const Judge *judge = inquiry->judge;
+    const ViewSymbol *origin = &judge->view->symbols.items[entry];
+    Question question = {
+        .request = {.unit = origin->unit, .entry = origin->name, .rule = inquiry->rule},
+        .focus = NO_ID};
+    if (origin->definition != NO_ID)
+        question = checker_question(&judge->checker, origin->definition, inquiry->rule);
+    question.strict |= judge->options.strict;
+    question.asks_callers = true;
+    question.families = inquiry->focus ? &inquiry->focus->roles : NULL;
+    return question;
 }
 
-static Task task_of(const Inquiry *inquiry, SymbolId entry, bool strict) {
-    Task task = checker_task(inquiry->judge->survey.code, entry, inquiry->rule, strict);
-    task.families = inquiry->focus ? &inquiry->focus->roles : NULL;
-    return task;
+static void open_ways_to(const Inquiry *inquiry, SymbolId function, IndexList *opened) {
+    IndexList callers = survey_closure(&inquiry->judge->survey.callers, function);
+    vector_each (caller, &callers) {
+        DefinitionId definition = inquiry->judge->view->symbols.items[*caller].definition;
+        if (definition != NO_ID && !indices_contain(opened, definition))
+            vector_insert(opened, 0, definition);
+    }
+    vector_free(&callers);
+}
+
+/* The functions on the ways to the places that the report names have their real code. The caller
+ * frees the list. */
+static IndexList opened_for(const Inquiry *inquiry, SymbolId entry) {
+    const Survey *survey = &inquiry->judge->survey;
+    const Site *site = inquiry->site;
+    IndexList opened = {0};
+    open_ways_to(inquiry, site->host, &opened);
+    open_ways_to(inquiry, site->function, &opened);
+    vector_each (event, &site->events)
+        if (event->file && survey_function_at(survey, *event) != NO_ID)
+            open_ways_to(inquiry, survey_function_at(survey, *event), &opened);
+    IndexList below = survey_closure(&survey->callees, entry), reached = {0};
+    vector_each (definition, &opened)
+        for (uint32_t i = 1; i < below.count; i++)
+            if (inquiry->judge->view->symbols.items[below.items[i]].definition == *definition)
+                vector_push(&reached, *definition);
+    vector_free(&below);
+    vector_free(&opened);
+    return reached;
 }
 
 bool inquiry_relies(const Inquiry *inquiry, SymbolId caller) {
-    Task task = task_of(inquiry, caller, false);
-    return checker_relies_on(inquiry_checker(inquiry, DEPTH_USUAL), &task, inquiry->site->function);
+    Question question = question_of(inquiry, caller);
+    question.strict = false;
+    question.request.opened = opened_for(inquiry, caller);
+    bool relies =
+        checker_relies_on(checker_at(inquiry->judge, DEPTH_USUAL), &question,
+                          inquiry->judge->view->symbols.items[inquiry->site->function].name);
+    vector_free(&question.request.opened);
+    return relies;
+}
+
+static bool same_question(const Question *a, const Question *b) {
+    bool same = a->families == b->families && a->request.rule == b->request.rule &&
+                a->goal == b->goal && same_line(a->place, b->place) &&
+                a->request.opened.count == b->request.opened.count;
+    vector_each (definition, &a->request.opened)
+        same &= indices_contain(&b->request.opened, *definition);
+    return same;
+}
+
+/* A summary that may leave something out rules nothing out. */
+static void doubt_partial_summaries(const Inquiry *inquiry, Decision *decision) {
+    const Codebase *codebase = inquiry->judge->checker.codebase;
+    Outcome *outcome = &decision->outcome;
+    vector_each (callee, &decision->summarised) {
+        if (!outcome->covered || !board_get(codebase->board, *callee, inquiry->rule)->is_shaky)
+            continue;
+        outcome->covered = false;
+        outcome->verdict = outcome->findings.count ? VERDICT_BUG : VERDICT_UNDECIDED;
+        outcome->reason = intern_format("not all that '%s' does is known",
+                                        codebase_definition(codebase, *callee)->spelling);
+    }
 }
 
 const Outcome *inquiry_ask(const Inquiry *inquiry, SymbolId entry, GoalKind goal, Depth depth) {
     Judge *judge = inquiry->judge;
-    Task task = task_of(inquiry, entry, judge->options.strict);
-    task.goal = goal;
+    Question question = question_of(inquiry, entry);
+    question.goal = goal;
     /* Any place makes a rule's check list its events, and one place lets claims share it. */
-    task.place =
+    question.place =
         goal == GOAL_RULE ? survey_body(&judge->survey, entry)->location : inquiry->site->place;
-    vector_each (known, &judge->answers)
-        if ((*known)->depth == depth && same_task(&(*known)->task, &task))
-            return &(*known)->outcome;
+    question.request.opened = opened_for(inquiry, entry);
+    vector_each (known, &judge->answers) {
+        if ((*known)->depth == depth && (*known)->entry == entry &&
+            same_question(&(*known)->question, &question)) {
+            vector_free(&question.request.opened);
+            return &(*known)->decision.outcome;
+        }
+    }
     Answer *answer = alloc_zeroed(1, sizeof *answer);
-    *answer = (Answer){depth, task, checker_run(inquiry_checker(inquiry, depth), &task)};
+    *answer = (Answer){depth, entry, question, checker_decide(checker_at(judge, depth), &question)};
+    doubt_partial_summaries(inquiry, &answer->decision);
     vector_push(&judge->answers, answer);
-    return &answer->outcome;
+    return &answer->decision.outcome;
 }
 
 static void add_chosen_entries(const Inquiry *inquiry, IndexList *entries) {

@@ -1,6 +1,7 @@
 /* Inside the judge: the checks that one claim needs, and the store that claims share them from. */
 #pragma once
 
+#include "flow/flow.h"
 #include "triage/judge.h"
 
 /* Each skips the stages that the one before skips, and tells more. */
@@ -8,7 +9,7 @@ typedef enum {
     DEPTH_USUAL,
     DEPTH_NO_FLOW,  /* a proof by flow does not say what became of an object */
     DEPTH_NO_SLICE, /* a slice does not tell apart the returns behind a branch that it drops */
-    DEPTH_COUNT,
+
 } Depth;
 
 /* See focus.h. */
@@ -20,14 +21,18 @@ typedef struct {
 
 typedef struct {
     Depth depth;
-    Task task;
-    Outcome outcome;
+    SymbolId entry;
+    Question question;
+    Decision decision;
 } Answer;
 
 struct Judge {
     JudgeOptions options;
     Survey survey;
-    Checker *checkers[DEPTH_COUNT]; /* made when first needed */
+    Checker checker;
+    Stats stats;
+    View *view; /* of the whole unit */
+    Flow *flow;
     VECTOR(Focus *) focuses;
     VECTOR(Answer *) answers;
 };
@@ -38,8 +43,6 @@ typedef struct {
     RuleId rule;
     const Focus *focus; /* NULL: all events count */
 } Inquiry;
-
-Checker *inquiry_checker(const Inquiry *inquiry, Depth depth);
 
 /* Whether some path from `caller` undoes what the site's function does to an object, or prepares
  * the object for that. */

@@ -6,18 +6,28 @@
 #include "triage/arguments.h"
 #include "triage/inquiry.h"
 
-Judge *judge_new(const Instrumented *code, const JudgeOptions *options) {
+Judge *judge_new(Codebase *codebase, UnitId unit, const JudgeOptions *options, Error *error) {
     Judge *judge = alloc_zeroed(1, sizeof *judge);
     judge->options = *options;
-    survey_init(&judge->survey, code);
-    return judge;
+    judge->checker =
+        (Checker){.codebase = codebase, .strict = options->strict, .stats = &judge->stats};
+    judge->view =
+        checker_view(&judge->checker, &(ViewRequest){.unit = unit, .program_start = true});
+    judge->flow = flow_new(&judge->view->code);
+    survey_init(&judge->survey, &judge->view->code);
+    *error = judge->view->error;
+    if (!error->message)
+        return judge;
+    judge_free(judge);
+    return NULL;
 }
 
 void judge_free(Judge *judge) {
     if (!judge)
         return;
     vector_each (answer, &judge->answers) {
-        outcome_free(&(*answer)->outcome);
+        decision_free(&(*answer)->decision);
+        vector_free(&(*answer)->question.request.opened);
         free(*answer);
     }
     vector_free(&judge->answers);
@@ -26,9 +36,11 @@ void judge_free(Judge *judge) {
         free(*focus);
     }
     vector_free(&judge->focuses);
-    for (Depth depth = 0; depth < DEPTH_COUNT; depth++)
-        checker_free(judge->checkers[depth]);
+    flow_free(judge->flow);
     survey_free(&judge->survey);
+    view_free(judge->view);
+    reads_free(&judge->checker.reads);
+    loader_trim(&judge->checker.codebase->loader);
     free(judge);
 }
 

@@ -23,7 +23,8 @@ typedef struct {
 
 typedef struct Judge Judge;
 
-Judge *judge_new(const Instrumented *code, const JudgeOptions *options);
+/* The board must have the summaries of the unit's functions. NULL if it cannot be loaded. */
+Judge *judge_new(Codebase *codebase, UnitId unit, const JudgeOptions *options, Error *error);
 void judge_free(Judge *judge);
 
 Ruling judge_claim(Judge *judge, const Claim *claim, const Meaning *meaning);

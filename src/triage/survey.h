@@ -52,10 +52,6 @@ static inline bool function_holds(const Function *function, Location place) {
            place.line <= function->end_line;
 }
 
-static inline bool instr_is_event(const Instr *instr, RuleId rule) {
-    return instr->op == OP_FIRE && fire_rule(instr) == rule;
-}
-
 typedef bool InstrTest(const Function *function, const Instr *instr);
 
 /* An access through a pointer, as opposed to one of a variable. */

@@ -2,6 +2,7 @@
 
 #include "base/intern.h"
 #include "base/path.h"
+#include "check/project/run.h"
 #include "triage/finder.h"
 
 typedef struct {
@@ -89,10 +90,10 @@ static Ruling decide(Triage *triage, const Case *open) {
         judge_free(triage->judge);
         triage->judge = NULL;
         Error error = {0};
-        const Instrumented *code = project_load(triage->project, open->unit, &error);
-        if (!code)
+        UnitId unit = project_original(triage->project, open->unit);
+        triage->judge = judge_new(project_codebase(triage->project), unit, triage->options, &error);
+        if (!triage->judge)
             return (Ruling){REPORT_UNDECIDED, error.message, NULL};
-        triage->judge = judge_new(code, triage->options);
         triage->loaded = open->unit;
     }
     return judge_claim(triage->judge, open->claim, &open->meaning);
@@ -157,6 +158,9 @@ void triage_run(Project *project, const ClaimList *claims, RuleMask allowed,
         open_case(&triage, &finder, claim, allowed);
     finder_free(&finder);
     compile_units(&triage);
-    decide_cases(&triage);
+    RunOptions summaries = {.check = options->check};
+    summaries.check.dump = NULL;
+    if (run_summaries(project, &summaries, results))
+        decide_cases(&triage);
     vector_free(&triage.cases);
 }

@@ -1,252 +1,232 @@
 #include "check/checker/checker.h"
 
-#include "base/alloc.h"
 #include "base/clock.h"
 #include "base/intern.h"
-#include "check/checker/lemmas.h"
-#include "exec/exec.h"
-#include "flow/flow.h"
 
-#include <string.h>
-
-/* How many callers are asked about a doubtful handover. */
-enum { MOST_CALLERS = 6 };
-
-struct Checker {
-    const Instrumented *code;
-    CheckOptions options;
-    Flow *flow;
-    Slicer *slicer;
-    Executor *executor;
-    Lemmas *lemmas; /* made when first needed */
-    CheckerTimes times;
-    double last_reading;
+enum {
+    MOST_CALLERS = 6, /* that are asked about a contested handover */
+    MOST_REFINEMENTS = 8,
+    REFINING_WORK = 80000, /* in steps: no try begins once the earlier ones have taken this */
+    /* In instructions: the callees that are opened for a reason, and those opened for want of one.
+     */
+    OPENED_WEIGHT = 3000,
+    BLINDLY_OPENED_WEIGHT = 600,
 };
 
-/* Adds the CPU time since the last reading to `stage`. */
-static void charge(Checker *checker, double *stage) {
-    double reading = clock_cpu();
-    *stage += reading - checker->last_reading;
-    checker->last_reading = reading;
+/* One try at a question. */
+typedef struct {
+    Checker *checker;
+    const Question *question;
+    View *view;
+    bool is_last, is_contested;
+} Try;
+
+View *checker_view(Checker *checker, const ViewRequest *request) {
+    const double *seconds = checker->stats->seconds;
+    /* What the loader does is charged there. */
+    double clock = clock_cpu() - seconds[STAGE_COMPILE] - seconds[STAGE_INSTRUMENT];
+    View *view = view_new(checker->codebase, request, &checker->reads);
+    stats_charge(checker->stats, STAGE_LINK,
+                 clock + seconds[STAGE_COMPILE] + seconds[STAGE_INSTRUMENT]);
+    return view;
 }
 
-static bool dumps(const Checker *checker, const char *stage) {
-    const CheckOptions *options = &checker->options;
-    return options->dump && options->print && strcmp(options->dump, stage) == 0;
+Question checker_question(const Checker *checker, DefinitionId function, RuleId rule) {
+    const Codebase *codebase = checker->codebase;
+    const Definition *definition = codebase_definition(codebase, function);
+    bool is_main = codebase_node(codebase, function)->is_main;
+    bool is_root = definition->is_entry || !codebase_has_callers(codebase, function);
+    /* Functions that were left out may set the variables before they are read. */
+    ViewRequest request = {catalog_unit_of(&codebase->catalog, function),
+                           definition->name,
+                           rule,
+                           is_main && codebase->is_whole,
+                           {0}};
+    return (Question){
+        .request = request, .focus = NO_ID, .strict = is_main || (checker->strict && is_root)};
 }
 
-static void print_dump(const Checker *checker, Text *text) {
-    checker->options.print(text_string(text));
-    text_free(text);
+Task checker_task(const Question *question, const Instrumented *code, SymbolId entry) {
+    bool is_exact = question->request.program_start;
+    for (SymbolId id = 0; id < code->program->symbols.count; id++)
+        is_exact &= code->symbols[id].kind == CODE_REAL;
+    bool is_main = !ir_symbol(code->program, entry)->internal &&
+                   ir_symbol(code->program, entry)->name == intern("main");
+    return (Task){.code = code,
+                  .entry = entry,
+                  .rule = question->request.rule,
+                  .goal = question->goal,
+                  .place = question->place,
+                  .strict = question->strict,
+                  .literal = is_exact || (question->strict && !is_main),
+                  .program_start = question->request.program_start,
+                  .families = question->families};
 }
 
-static bool run_flow(Checker *checker, const Task *task) {
-    if (checker->options.no_flow || task->goal != GOAL_RULE)
+static uint64_t weight_of(Checker *checker, const View *view, SymbolId symbol) {
+    DefinitionId definition = view->symbols.items[symbol].definition;
+    reads_add(&checker->reads, definition, READ_TEXT);
+    return codebase_node(checker->codebase, definition)->weight;
+}
+
+static uint64_t with_effort(const Checker *checker, uint64_t budget) {
+    return budget * (checker->options.effort ? checker->options.effort : 1);
+}
+
+bool checker_open(Checker *checker, const View *view, const IndexList *symbols, IndexList *opened) {
+    uint32_t before = opened->count;
+    uint64_t weight = view->weight;
+    vector_each (symbol, symbols) {
+        DefinitionId definition = view->symbols.items[*symbol].definition;
+        if (definition == NO_ID || indices_contain(opened, definition) ||
+            weight + weight_of(checker, view, *symbol) > with_effort(checker, OPENED_WEIGHT))
+            continue;
+        weight += weight_of(checker, view, *symbol);
+        vector_push(opened, definition);
+    }
+    return opened->count > before;
+}
+
+/* With no summary to blame, a few small ones may still have lost what the proof needs. */
+static bool refine(const Try *try, const Outcome *outcome, IndexList *opened) {
+    if (try->is_last || outcome->steps > with_effort(try->checker, REFINING_WORK))
         return false;
-    if (dumps(checker, "flow")) {
-        Text text = {0};
-        flow_dump(checker->flow, task, &text);
-        print_dump(checker, &text);
-    }
-    bool proved = flow_proves(checker->flow, task);
-    charge(checker, &checker->times.flow);
-    return proved;
+    if (checker_open(try->checker, try->view, &outcome->suspected, opened))
+        return true;
+    uint64_t weight = try->view->weight;
+    vector_each (symbol, &outcome->summarised)
+        weight += weight_of(try->checker, try->view, *symbol);
+    return !outcome->findings.count && outcome->covered &&
+           weight <= with_effort(try->checker, BLINDLY_OPENED_WEIGHT) &&
+           checker_open(try->checker, try->view, &outcome->summarised, opened);
 }
 
-static Slice *run_slicer(Checker *checker, const Task *task, SliceKind kind) {
-    charge(checker, &checker->times.execute);
-    Slice *slice = checker->options.no_slice ? NULL : slice_compute(checker->slicer, task, kind);
-    if (slice && dumps(checker, "slice")) {
-        Text text = {0};
-        slice_dump(slice, &text);
-        print_dump(checker, &text);
-    }
-    charge(checker, &checker->times.slice);
-    return slice;
+static bool will_refine(void *asker, const Outcome *outcome) {
+    const Try *try = asker;
+    IndexList opened = {0};
+    vector_assign(&opened, &try->view->request.opened);
+    bool will = refine(try, outcome, &opened);
+    vector_free(&opened);
+    return will;
 }
 
-/* Notes in the outcome what the slice dropped, and frees it. */
-static Outcome with_slice(Checker *checker, const Task *task, Slice *slice, Outcome outcome) {
-    SliceSize size = slice ? slice_size(slice) : slicer_whole_size(checker->slicer, task);
-    outcome.instructions = size.instructions;
-    outcome.sliced_away = size.sliced_away;
-    if (slice) {
-        vector_each (finding, &outcome.findings) {
-            IndexList kept = {0};
-            slice_lines(slice, finding->location.file, &kept, &finding->sliced_lines);
-            vector_free(&kept);
-        }
-        slice_free(slice);
-    }
-    charge(checker, &checker->times.execute);
-    return outcome;
-}
-
-/* Whether one slice of this kind proves the task. The caller frees the outcome. */
-static bool prove(Checker *checker, const Task *task, SliceKind kind, Outcome *outcome) {
-    Slice *slice = run_slicer(checker, task, kind);
-    bool proved = exec_prove(checker->executor, task, slice, kind, outcome);
-    *outcome = with_slice(checker, task, slice, *outcome);
-    return proved;
-}
-
-static bool prove_lemma(void *asker, const Task *task, Outcome *outcome) {
-    return prove(asker, task, SLICE_OUTLINE, outcome);
-}
-
-static Outcome decide(Checker *checker, const Task *task) {
-    Slice *slice =
-        run_slicer(checker, task, exec_needs_results(task) ? SLICE_WITH_RESULTS : SLICE_PLAIN);
-    return with_slice(checker, task, slice, exec_decide(checker->executor, task, slice));
-}
-
-/* Takes out of `open` the families that slices of this kind prove one by one, but never the last.
- * What the proofs assume goes into `sum`. */
-static void prove_families(Checker *checker, const Task *task, Map *roles, Families *open,
-                           SliceKind kind, Outcome *sum) {
-    for (uint32_t i = open->count; i-- > 0 && open->count > 1;) {
-        Outcome outcome;
-        map_put(roles, open->items[i], FAMILY_FOLLOWED);
-        bool proved = prove(checker, task, kind, &outcome);
-        map_put(roles, open->items[i], FAMILY_IGNORED);
-        if (proved) {
-            vector_remove(open, i);
-            lemmas_complete(checker->lemmas, task->rule, &outcome);
-            outcome_assume_all(sum, &outcome.assumed);
-        }
-        outcome_free(&outcome);
-    }
-}
-
-/* Most of a check's locks are plainly balanced, and only make the slice of the others large. */
-static Outcome decide_by_families(Checker *checker, const Task *whole) {
-    Families open = {0};
-    Outcome proofs = {0};
-    Map roles = {0};
-    Task task = *whole;
-    flow_families(checker->flow, whole, &open);
-    uint32_t count = open.count;
-    vector_each (family, &open)
-        map_put(&roles, *family, FAMILY_IGNORED);
-    task.families = &roles;
-    prove_families(checker, &task, &roles, &open, SLICE_OUTLINE, &proofs);
-    prove_families(checker, &task, &roles, &open, SLICE_PLAIN, &proofs);
-    vector_each (family, &open)
-        map_put(&roles, *family, FAMILY_FOLLOWED);
-    Outcome outcome = decide(checker, open.count < count ? &task : whole);
-    outcome_assume_all(&outcome, &proofs.assumed);
-    outcome_free(&proofs);
-    vector_free(&open);
-    map_free(&roles);
-    return outcome;
-}
-
-static Outcome decide_with_lemmas(Checker *checker, const Task *task) {
-    const Outcome *proof = lemmas_proof(checker->lemmas, task->rule, task->entry);
-    Outcome outcome = {0};
-    if (proof) {
-        outcome = (Outcome){.verdict = VERDICT_PROVED,
-                            .covered = true,
-                            .method = proof->method,
-                            .instructions = proof->instructions,
-                            .sliced_away = proof->sliced_away};
-        outcome_assume_all(&outcome, &proof->assumed);
-        return outcome;
-    }
-    if (prove(checker, task, SLICE_OUTLINE, &outcome))
-        return outcome;
-    outcome_free(&outcome);
-    return task->place.line ? decide(checker, task) : decide_by_families(checker, task);
-}
-
-Outcome checker_run(Checker *checker, const Task *task) {
-    checker->last_reading = clock_cpu();
-    Outcome outcome = {.verdict = VERDICT_PROVED, .covered = true, .method = intern("flow")};
-    if (run_flow(checker, task) && !dumps(checker, "slice"))
-        return with_slice(checker, task, NULL, outcome);
-    if (!exec_can_use_outline(task) || checker->options.no_slice)
-        return decide(checker, task);
-    if (!checker->lemmas)
-        checker->lemmas = lemmas_new(checker->code, prove_lemma, checker);
-    Task helped = *task;
-    lemmas_prepare(checker->lemmas, &helped);
-    outcome = decide_with_lemmas(checker, &helped);
-    lemmas_complete(checker->lemmas, task->rule, &outcome);
-    return outcome;
-}
-
-static bool calls(const Function *function, SymbolId callee) {
-    vector_each (instr, &function->instrs)
-        if (instr->op == OP_CALL && ir_callee(function, instr) == callee)
-            return true;
-    return false;
-}
-
-bool checker_relies_on(Checker *checker, const Task *task, SymbolId callee) {
-    Slice *slice =
-        checker->options.no_slice ? NULL : slice_compute(checker->slicer, task, SLICE_PLAIN);
-    bool relies = exec_relies_on(checker->executor, task, slice, callee);
-    if (slice)
-        slice_free(slice);
+bool checker_relies_on(Checker *checker, const Question *question, const char *callee) {
+    View *view = checker_view(checker, &question->request);
+    Task task = view->error.message ? (Task){0} : checker_task(question, &view->code, 0);
+    bool relies = false;
+    for (SymbolId id = 1; task.code && id < view->symbols.count; id++)
+        if (view->symbols.items[id].name == callee &&
+            view->symbols.items[id].unit == question->request.unit &&
+            ir_symbol(view->code.program, id)->function)
+            relies |= stages_relies_on(&task, &checker->options, id, checker->stats);
+    view_free(view);
     return relies;
 }
 
 static bool callers_rely(void *asker, const Task *task) {
-    Checker *checker = asker;
-    const Program *program = checker->code->program;
-    bool relies = false;
-    for (SymbolId id = 0, asked = 0; id < program->symbols.count && asked < MOST_CALLERS && !relies;
-         id++) {
-        const Function *function = ir_symbol(program, id)->function;
-        if (!function || id == task->entry || !calls(function, task->entry))
+    Try *try = asker;
+    Checker *checker = try->checker;
+    DefinitionId entry = try->view->symbols.items[0].definition;
+    try->is_contested = true;
+    if (!try->question->asks_callers || entry == NO_ID)
+        return false;
+    reads_add(&checker->reads, entry, READ_CALLERS);
+    uint32_t asked = 0;
+    graph_each (caller, &checker->codebase->callees.callers, entry) {
+        if (*caller == entry || asked++ >= MOST_CALLERS)
             continue;
-        asked++;
-        Task caller = {.code = task->code, .entry = id, .rule = task->rule};
-        relies = checker_relies_on(checker, &caller, task->entry);
+        Question question = checker_question(checker, *caller, task->rule);
+        question.strict = question.request.program_start = false;
+        question.request.opened = (IndexList){.items = &entry, .count = 1};
+        if (checker_relies_on(checker, &question, try->question->request.entry))
+            return true;
     }
-    return relies;
+    return false;
 }
 
-Checker *checker_new(const Instrumented *code, CheckOptions options) {
-    Checker *checker = alloc_zeroed(1, sizeof *checker);
-    *checker = (Checker){
-        .code = code, .options = options, .flow = flow_new(code), .slicer = slicer_new(code)};
-    checker->executor =
-        executor_new((ExecOptions){.effort = options.effort,
-                                   .seconds = options.seconds,
-                                   .callers_rely = callers_rely,
-                                   .asker = checker,
-                                   .print = dumps(checker, "execute") ? options.print : NULL});
-    return checker;
+static Outcome decide_on(Try *try) {
+    const View *view = try->view;
+    if (view->error.message)
+        return (Outcome){
+            .verdict = VERDICT_UNDECIDED, .timed_out = true, .reason = view->error.message};
+    Task task = checker_task(try->question, &view->code, 0);
+    SymbolId focus =
+        try->question->focus == NO_ID ? NO_ID : view_real_symbol(view, try->question->focus);
+    task.focus = focus == NO_ID ? NULL : ir_symbol(view->code.program, focus)->function;
+    ExecOptions questions = {
+        .callers_rely = callers_rely, .will_refine = will_refine, .asker = try};
+    return stages_decide(&task, &try->checker->options, questions, try->checker->stats);
 }
 
-void checker_free(Checker *checker) {
-    if (!checker)
-        return;
-    lemmas_free(checker->lemmas);
-    executor_free(checker->executor);
-    slicer_free(checker->slicer);
-    flow_free(checker->flow);
-    free(checker);
+static bool has_finding(const Findings *findings, const Finding *finding) {
+    vector_each (known, findings)
+        if (known->location.file == finding->location.file &&
+            known->location.line == finding->location.line && known->error == finding->error &&
+            known->local_name == finding->local_name)
+            return true;
+    return false;
 }
 
-Task checker_task(const Instrumented *code, SymbolId entry, RuleId rule, bool strict) {
-    const Symbol *symbol = ir_symbol(code->program, entry);
-    bool is_main = !symbol->internal && strcmp(symbol->name, "main") == 0;
-    /* Functions that were left out may set the variables before they are read. */
-    bool starts = is_main && !code->program->partial;
-    return (Task){.code = code,
-                  .entry = entry,
-                  .rule = rule,
-                  .strict = strict || is_main,
-                  .literal = strict || starts,
-                  .program_start = starts};
+/* What an earlier try has found was replayed, and stands. One that covered all paths tells better
+ * what is left than a later one that did not. */
+static void take_outcome(Decision *decision, const View *view, Outcome *outcome) {
+    Outcome *kept = &decision->outcome, *dropped = outcome;
+    Outcome earlier = *kept;
+    outcome->steps += kept->steps;
+    outcome->solver_calls += kept->solver_calls;
+    outcome->timed_out |= kept->timed_out;
+    if (!kept->covered || outcome->covered) {
+        *kept = *outcome;
+        dropped = &earlier;
+        decision->summarised.count = 0;
+        view_summarised(view, &decision->summarised);
+    }
+    kept->timed_out = outcome->timed_out;
+    vector_each (finding, &dropped->findings)
+        if (!verdict_is_clean(kept->verdict) && !has_finding(&kept->findings, finding))
+            vector_push(&kept->findings, finding_copy(finding));
+    if (kept->findings.count && kept->verdict != VERDICT_BUG) {
+        kept->verdict = VERDICT_BUG;
+        kept->method = dropped->method;
+        kept->reason = dropped->reason;
+        kept->advice = NULL;
+    }
+    outcome_free(dropped);
 }
 
-Family checker_family_of(Checker *checker, const Function *function, const Instr *fire) {
-    return flow_family_of(checker->flow, function, fire);
+static void note_stuck(Decision *decision, const View *view, const Outcome *outcome) {
+    if (outcome->verdict == VERDICT_UNDECIDED && outcome->only_summaries_fail)
+        vector_each (symbol, &outcome->suspected)
+            vector_push(&decision->stuck_on, view->symbols.items[*symbol].definition);
 }
 
-CheckerTimes checker_times(const Checker *checker) {
-    return checker->times;
+Decision checker_decide(Checker *checker, const Question *question) {
+    Decision decision = {0};
+    ViewRequest request = question->request;
+    vector_detach(&request.opened, &question->request.opened);
+    for (uint32_t round = 0, again = true; again; round++) {
+        Try try = {checker, question, checker_view(checker, &request),
+                   round == MOST_REFINEMENTS ||
+                       decision.outcome.steps > with_effort(checker, REFINING_WORK),
+                   false};
+        Outcome outcome = decide_on(&try);
+        bool is_settled = verdict_is_clean(outcome.verdict) ||
+                          (outcome.verdict == VERDICT_BUG && !outcome.reason);
+        again = !is_settled && !outcome.timed_out && refine(&try, &outcome, &request.opened);
+        if (!round)
+            note_stuck(&decision, try.view, &outcome);
+        decision.is_contested |= try.is_contested;
+        take_outcome(&decision, try.view, &outcome);
+        view_free(try.view);
+    }
+    if (decision.outcome.verdict != VERDICT_UNDECIDED)
+        decision.stuck_on.count = 0;
+    vector_free(&request.opened);
+    return decision;
+}
+
+void decision_free(Decision *decision) {
+    outcome_free(&decision->outcome);
+    vector_free(&decision->summarised);
+    vector_free(&decision->stuck_on);
 }

@@ -1,40 +1,57 @@
-/* One entry through the stages to a verdict.
+/* One function under one rule, against the summaries of its callees.
  *
- * An outcome depends on the program, the task and the options, never on the checks before it. */
+ * Where a summary fails or has a hand in a suspect, the check is repeated with the real code of
+ * that callee, as far as a budget goes (abstraction refinement). An answer depends on what the
+ * checker has read and on the options, never on the checks before it. */
 #pragma once
 
-#include "exec/state/outcome.h"
-#include "instrument/task.h"
+#include "check/checker/stages.h"
+#include "check/checker/view.h"
 
 typedef struct {
-    bool no_slice, no_flow;
-    uint32_t effort;  /* multiplies the budgets of steps and solver units; 0 means 1 */
-    uint32_t seconds; /* the wall-clock backstop of one check; 0 means none */
-    /* Called with the facts of the stage named `dump` ("flow", "slice", "execute"), if both are
-     * set. */
-    const char *dump;
-    void (*print)(const char *text);
-} CheckOptions;
+    Codebase *codebase;
+    CheckOptions options;
+    bool strict; /* for the functions that callers out of sight may call */
+    Stats *stats;
+    Reads reads;
+} Checker;
 
-/* CPU seconds spent so far. */
 typedef struct {
-    double flow, slice, execute;
-} CheckerTimes;
+    ViewRequest request;
+    DefinitionId focus; /* see Task; NO_ID for none */
+    bool asks_callers;  /* about a contested handover; else it stands as a bug */
+    /* As in Task. */
+    bool strict;
+    GoalKind goal;
+    Location place;
+    const Map *families;
+} Question;
 
-typedef struct Checker Checker;
+typedef struct {
+    Outcome outcome;
+    IndexList summarised; /* the DefinitionIds of the summaries that the outcome rests on */
+    IndexList stuck_on;   /* if nothing but their summaries' failing leaves it undecided */
+    bool is_contested;
+} Decision;
 
-Checker *checker_new(const Instrumented *code, CheckOptions options);
-void checker_free(Checker *checker);
+/* That of the function's own check. `main` is strict and starts the program. */
+Question checker_question(const Checker *checker, DefinitionId function, RuleId rule);
+/* The task of a question on a program that has its entry. */
+Task checker_task(const Question *question, const Instrumented *code, SymbolId entry);
 
-/* The task of checking `entry` under `rule`. `main` is strict and starts the program. */
-Task checker_task(const Instrumented *code, SymbolId entry, RuleId rule, bool strict);
+Decision checker_decide(Checker *checker, const Question *question);
+void decision_free(Decision *decision);
 
-/* The caller frees the outcome. */
-Outcome checker_run(Checker *checker, const Task *task);
+/* Whether some path from the question's entry undoes what the function of this name does to an
+ * object, or prepares it for that. */
+bool checker_relies_on(Checker *checker, const Question *question, const char *callee);
 
-/* Whether some path of the task undoes what `callee` does to an object, or prepares it for that. */
-bool checker_relies_on(Checker *checker, const Task *task, SymbolId callee);
+/* Adds to `opened` those of the view's `symbols` that the budget has room for. False if none. */
+bool checker_open(Checker *checker, const View *view, const IndexList *symbols, IndexList *opened);
 
-Family checker_family_of(Checker *checker, const Function *function, const Instr *fire);
+/* Charges the time, and frees the view with view_free. */
+View *checker_view(Checker *checker, const ViewRequest *request);
 
-CheckerTimes checker_times(const Checker *checker);
+static inline bool verdict_is_clean(Verdict verdict) {
+    return verdict == VERDICT_PROVED || verdict == VERDICT_HANDOVER;
+}

@@ -109,7 +109,8 @@ static uint32_t choose_group(const Pool *pool, const Duty *duty) {
     uint32_t best = 0, most = 0;
     for (uint32_t i = 0; i < pool->groups.count; i++) {
         const Group *group = &pool->groups.items[i];
-        if (jobs_left(group) > most && group->started < old_enough) {
+        if (jobs_left(group) > most &&
+            (group->given == group->done || group->started < old_enough)) {
             best = i + 1;
             most = jobs_left(group);
         }
@@ -123,12 +124,13 @@ static Job next_job(const Pool *pool, uint32_t number) {
 }
 
 static void begin_job(Pool *pool, Duty *duty, uint32_t number) {
+    const Group *before = &pool->groups.items[number - 1];
+    bool stays = duty->group == number || before->given > before->done;
     *duty = (Duty){true, next_job(pool, number), number, clock_wall(), duty->memory};
     Group *group = &pool->groups.items[number - 1];
-    if (!group->given++) {
+    if (!stays)
         group->started = duty->heard;
-        pool->groups_opened++;
-    }
+    pool->groups_opened += !group->given++;
     pool->waiting--;
     pool->running++;
 }

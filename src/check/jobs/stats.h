@@ -6,17 +6,18 @@
 #define STATS_STAGES(X)                                                                            \
     X(CACHE, "cache")                                                                              \
     X(COMPILE, "compile")                                                                          \
-    X(SUMMARISE, "summarise")                                                                      \
+    X(OUTLINE, "outline")                                                                          \
     X(LINK, "link")                                                                                \
     X(INSTRUMENT, "instrument")                                                                    \
     X(FLOW, "flow")                                                                                \
     X(SLICE, "slice")                                                                              \
-    X(EXECUTE, "execute")
+    X(EXECUTE, "execute")                                                                          \
+    X(SUMMARISE, "summarise")
 
 #define STATS_COUNTS(X)                                                                            \
     X(FILES_COMPILED, "files compiled")                                                            \
     X(FILES_CACHED, "files from the cache")                                                        \
-    X(IMPORTED, "functions imported")                                                              \
+    X(SUMMARIES, "summaries made")                                                                 \
     X(CHECKS_RUN, "checks run")                                                                    \
     X(CHECKS_CACHED, "checks from the cache")                                                      \
     X(INSTRUCTIONS, "instructions")                                                                \

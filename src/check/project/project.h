@@ -1,31 +1,13 @@
-/* A project: translation units that are compiled once, and linked one at a time.
+/* A project: translation units that are compiled once, and loaded a few at a time.
  *
- * project_compile turns units into compact IR and a summary, in parallel and through the cache.
- * project_load then gives one unit's program, with the definitions that it needs from the others,
- * instrumented. To map over units, load them in the `work` of a Pool whose groups are units. */
+ * project_compile turns units into compact IR and an outline, in parallel and through the cache.
+ * The codebase then says what they define and call, and loads them, instrumented, as they are
+ * needed. */
 #pragma once
 
-#include "check/cache/cache.h"
-#include "check/jobs/pool.h"
+#include "check/checker/codebase.h"
 #include "check/jobs/stats.h"
-#include "check/project/catalog.h"
-#include "front/front.h"
-#include "instrument/instrument.h"
-
-/* One of several runs that share the work. */
-typedef struct {
-    uint32_t index, count; /* from 1; both 0 for a run that does all */
-} Shard;
-
-typedef struct {
-    const RuleSet *rules;
-    RuleMask selected;
-    FrontOptions front;
-    const char *clang; /* its identity */
-    Cache *cache;      /* NULL: none. The project closes it. */
-    PoolLimits limits; /* `seconds` is for one check */
-    Shard shard;
-} ProjectOptions;
+#include "check/units/options.h"
 
 typedef enum {
     ROLE_CHECKED, /* the user asked for it */
@@ -56,9 +38,11 @@ void project_compile(Project *project);
 /* Why a checked unit or a stub has no program, or NULL if it has one. */
 const Error *project_failure(const Project *project, UnitId unit);
 
-/* The linked and instrumented program of a compiled unit, or NULL. It belongs to the project, and
- * lasts until this process loads another unit; asking for the same one again costs nothing. */
-const Instrumented *project_load(Project *project, UnitId unit, Error *error);
+/* After project_compile. */
+Codebase *project_codebase(Project *project);
+
+/* How many files that seem to define something needed were left uncompiled. */
+uint32_t project_left_out(const Project *project);
 
 /* The limits for a pool whose jobs each run about `checks` checks. */
 PoolLimits project_limits(const Project *project, uint32_t checks);
@@ -66,19 +50,18 @@ PoolLimits project_limits(const Project *project, uint32_t checks);
 /* Whether any compiled unit has a body for the function. It may have to read them all. */
 bool project_defines(Project *project, const char *name);
 
-/* As project_load, but not instrumented, and the caller's to free. */
-Program *project_link(Project *project, UnitId unit, Error *error);
+/* A compiled unit as it is stored, or NULL; the caller frees it. */
+Program *project_read(Project *project, UnitId unit, Error *error);
+Instrumented *project_instrument(Project *project, UnitId unit, Program *program);
 
 /* The first unit with the same program as this compiled one: itself, unless a file is listed twice
  * with flags that make no difference. */
 UnitId project_original(const Project *project, UnitId unit);
 
 /* Of a compiled unit, or NULL. */
-const UnitSummary *project_summary(const Project *project, UnitId unit);
+const Outline *project_outline(const Project *project, UnitId unit);
 
-/* Changes whenever the loaded program of the unit may. */
-Digest project_unit_digest(const Project *project, UnitId unit);
-/* Changes whenever that of any unit may. */
+/* Changes whenever the code of any unit may. */
 Digest project_digest(const Project *project);
 
 const ProjectOptions *project_options(const Project *project);

@@ -2,7 +2,6 @@
  */
 #include "base/clock.h"
 #include "base/path.h"
-#include "check/project/context.h"
 #include "check/project/units.h"
 #include "front/commands.h"
 
@@ -11,9 +10,7 @@
 enum {
     CHECKS_PER_COMPILATION = 10, /* how much longer than a check a compilation may take */
     SMALL_CONTEXT = 64,          /* so many context files, or one for each checked, are compiled */
-    /* Of more, so many are chosen by their text in each round. */
-    GUESSED_CONTEXT = 8,
-    GUESSING_ROUNDS = 2,
+    CONTEXT_BATCH = 8,           /* of more, as many are chosen by their text, so many at a time */
     /* Headers make even an empty file cost about as much as this many bytes of its own. */
     HEADER_WEIGHT = 50000,
 };
@@ -68,7 +65,7 @@ static uint64_t weight_of(const Unit *unit) {
     return HEADER_WEIGHT + (stat(unit->command.path, &status) == 0 ? (uint64_t)status.st_size : 0);
 }
 
-/* A shard needs the summaries of all units. It compiles its own first, big ones before small, and
+/* A shard needs the outlines of all units. It compiles its own first, big ones before small, and
  * the others in an order of its own, so that shards which share a cache seldom do the same work. */
 static uint64_t compile_priority(const Project *project, UnitId id) {
     if (project_in_shard(project, id))
@@ -98,52 +95,17 @@ static void compile_units(Project *project, const IndexList *ids) {
     vector_free(&stale);
 }
 
-/* The names that compiled units need and none of them defines strongly. */
-static Map find_missing_names(const Project *project) {
-    Map missing = {0};
-    vector_each (unit, &project->units)
-        vector_each (name, &unit->stored.summary.needs)
-            if (!rules_library(project->options.rules, *name))
-                map_add(&missing, map_pointer(*name));
-    vector_each (unit, &project->units)
-        vector_each (definition, &unit->stored.summary.definitions)
-            if (!definition->internal && !definition->weak)
-                map_put(&missing, map_pointer(definition->name), 0);
-    return missing;
-}
-
-static uint32_t closeness_to_checked(const Project *project, const Unit *context) {
-    uint32_t best = 0;
-    vector_each (unit, &project->units)
-        if (unit->role == ROLE_CHECKED) {
-            uint32_t closeness = catalog_closeness(unit->command.path, context->command.path);
-            best = closeness > best ? closeness : best;
-        }
-    return best;
-}
-
-/* The nearest untried units that seem to define something missing. What the cache happens to hold
- * plays no part: a result must not depend on it. */
-static void guess_context(const Project *project, IndexList *ids) {
-    Ranking untried = {0};
-    for (UnitId id = 0; id < project->units.count; id++) {
-        const Unit *unit = &project->units.items[id];
-        if (unit->state == UNIT_UNTRIED)
-            vector_push(&untried, (Ranked){id, closeness_to_checked(project, unit)});
-    }
-    sort_ranking(&untried);
-    Map missing = find_missing_names(project);
-    vector_each (ranked, &untried)
-        if (missing.count && ids->count < GUESSED_CONTEXT &&
-            context_seems_to_define(project_command(project, ranked->unit)->path, &missing))
-            vector_push(ids, ranked->unit);
-    map_free(&missing);
-    vector_free(&untried);
+static uint64_t tag_of(const CompileCommand *command) {
+    Text text = {0};
+    WireWriter writer = {.out = &text};
+    store_put_command(&writer, command);
+    wire_put_string(&writer, command_spelling(command));
+    return digest_finish(&writer).low;
 }
 
 static void make_catalog(Project *project) {
+    Codebase *codebase = &project->codebase;
     Map first_with_ir = {0}; /* + 1 */
-    project->is_whole = true;
     for (UnitId id = 0; id < project->units.count; id++) {
         Unit *unit = &project->units.items[id];
         const CompileCommand *command = &unit->command;
@@ -151,20 +113,35 @@ static void make_catalog(Project *project) {
         member.is_named = member.is_stub || command->named;
         if (command->output)
             member.object = path_absolute(command->directory, command->output);
-        project->is_whole &= unit->state != UNIT_UNTRIED;
         unit->original = id;
         if (unit->state == UNIT_COMPILED) {
             uint64_t *first =
                 map_at(&first_with_ir, hash_mix(unit->stored.ir.low, map_pointer(command->path)));
             *first = *first ? *first : id + 1;
             unit->original = (UnitId)*first - 1;
-            member.summary = unit->original == id ? &unit->stored.summary : NULL;
+            member.outline = unit->original == id ? &unit->stored.outline : NULL;
+            member.tag = tag_of(command);
         }
-        catalog_add(&project->catalog, member);
+        catalog_add(&codebase->catalog, member);
     }
-    catalog_complete(&project->catalog);
-    project->effects = effects_compute(&project->catalog);
+    catalog_complete(&codebase->catalog);
+    codebase->hooks = hooks_compute(&codebase->catalog);
+    codebase->callees = callees_compute(&codebase->catalog, &codebase->hooks);
+    codebase->is_whole = !project->left_out;
     map_free(&first_with_ir);
+}
+
+static void compile_needed_context(Project *project, uint64_t room) {
+    ContextSearch *search = context_search_new(project);
+    IndexList ids = {0};
+    do {
+        project->left_out = context_search_next(
+            search, room < CONTEXT_BATCH ? (uint32_t)room : CONTEXT_BATCH, &ids);
+        compile_units(project, &ids);
+        room -= ids.count;
+    } while (ids.count);
+    vector_free(&ids);
+    context_search_free(search);
 }
 
 void project_compile(Project *project) {
@@ -173,17 +150,17 @@ void project_compile(Project *project) {
         context += unit->role == ROLE_CONTEXT;
         checked += unit->role == ROLE_CHECKED;
     }
-    bool guessing = context > SMALL_CONTEXT && context > checked;
+    uint64_t room =
+        (uint64_t)SMALL_CONTEXT * (project->options.effort ? project->options.effort : 1);
+    room = checked > room ? checked : room;
+    bool guessing = context > room && checked;
     IndexList ids = {0};
     for (UnitId id = 0; id < project->units.count && checked; id++)
         if (!guessing || project_role(project, id) != ROLE_CONTEXT)
             vector_push(&ids, id);
     compile_units(project, &ids);
-    for (uint32_t round = 0; guessing && ids.count && round < GUESSING_ROUNDS; round++) {
-        ids.count = 0;
-        guess_context(project, &ids);
-        compile_units(project, &ids);
-    }
+    if (guessing)
+        compile_needed_context(project, room);
     vector_free(&ids);
     double clock = clock_cpu();
     make_catalog(project);

@@ -8,7 +8,8 @@
 typedef struct {
     CheckOptions check; /* with a `dump`, one worker runs every check afresh */
     bool strict;
-    StringList entries; /* if any, only these; they are among the front end's wanted functions */
+    StringList entries;   /* if any, only these; they are among the front end's wanted functions */
+    StringList explained; /* the functions whose rows are to have their summaries in words */
 } RunOptions;
 
 /* Whether the unit is checked, compiled, not a repeat, and has one of `entries` if there are any.
@@ -20,3 +21,10 @@ void run_checks(Project *project, const RunOptions *options, Results *results);
 
 /* The same for all shards of one run, and for no other. */
 Digest run_digest(const Project *project, const RunOptions *options);
+
+/* Of all that an answer depends on beside the project's code. */
+Digest run_options_digest(const Project *project, const RunOptions *options);
+
+/* Only fills the board, for every function of the checked units under every selected rule. False,
+ * with the reason among the skipped files, if there is no board. */
+bool run_summaries(Project *project, const RunOptions *options, Results *results);

@@ -5,11 +5,18 @@
 
 #include <string.h>
 
+static void drop_check(void *row) {
+    CheckRow *check = row;
+    vector_free(&check->assumed);
+    vector_free(&check->summarised);
+    vector_free(&check->blocked_by);
+}
+
 void results_free(Results *results) {
     vector_each (finding, &results->findings)
         finding_free(finding);
     vector_each (check, &results->checks)
-        vector_free(&check->assumed);
+        drop_check(check);
     vector_free(&results->findings);
     vector_free(&results->checks);
     vector_free(&results->skipped);
@@ -51,6 +58,12 @@ static void by_string(int *order, const char *a, const char *b) {
     by_number(order, a != NULL, b != NULL);
     if (!*order && a && b && a != b)
         *order = strcmp(a, b);
+}
+
+static void by_strings(int *order, const StringList *a, const StringList *b) {
+    by_number(order, a->count, b->count);
+    for (uint32_t i = 0; !*order && i < a->count; i++)
+        by_string(order, a->items[i], b->items[i]);
 }
 
 static void by_location(int *order, Location a, Location b) {
@@ -112,9 +125,10 @@ static int compare_checks(const void *left, const void *right) {
     by_number(&order, a->instructions, b->instructions);
     by_number(&order, a->sliced_away, b->sliced_away);
     by_number(&order, a->paths, b->paths);
-    by_number(&order, a->assumed.count, b->assumed.count);
-    for (uint32_t i = 0; !order && i < a->assumed.count; i++)
-        by_string(&order, a->assumed.items[i], b->assumed.items[i]);
+    by_string(&order, a->summary, b->summary);
+    by_strings(&order, &a->assumed, &b->assumed);
+    by_strings(&order, &a->summarised, &b->summarised);
+    by_strings(&order, &a->blocked_by, &b->blocked_by);
     return order;
 }
 
@@ -132,10 +146,6 @@ static int compare_files(const void *left, const void *right) {
 
 static void drop_finding(void *finding) {
     finding_free(finding);
-}
-
-static void drop_check(void *check) {
-    vector_free(&((CheckRow *)check)->assumed);
 }
 
 static int compare_finding_defects(const void *left, const void *right) {

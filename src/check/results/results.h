@@ -9,7 +9,10 @@ typedef struct {
     Location location; /* of the entry */
     Verdict verdict;
     const char *reason, *advice, *method; /* as in Outcome; each may be NULL */
+    const char *summary;                  /* in words; NULL unless the entry is to be explained */
     StringList assumed;
+    StringList summarised; /* the callees whose summaries it used */
+    StringList blocked_by; /* it is undecided only because these callees are open */
     uint32_t instructions, sliced_away;
     uint64_t paths;
 } CheckRow;

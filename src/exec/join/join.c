@@ -4,6 +4,8 @@
 #include "exec/join/settle.h"
 #include "exec/machine/collect.h"
 #include "exec/machine/machines.h"
+#include "exec/memory/path.h"
+#include "exec/memory/record.h"
 #include "exec/memory/unify.h"
 #include "exec/state/cells.h"
 #include "exec/state/unknowns.h"
@@ -76,10 +78,11 @@ static bool take_partner(Pairing *pairing, const Machine *machine, Machines *unm
     return true;
 }
 
-static void add_one_sided(Pairing *pairing, Machine machine) {
+static void add_one_sided(Pairing *pairing, Machine machine, const State *other) {
     if (machines_active(pairing->run->engine, &machine))
         run_give_up(pairing->run, pairing->a, "machines are keyed by values of different sizes");
     machine.maybe = !machine_rests(&machine);
+    machine.optional |= machine.maybe && !machines_on_null(pairing->run, other, &machine);
     vector_push(&pairing->out->machines, machine);
 }
 
@@ -89,17 +92,19 @@ static void join_machines(Pairing *pairing) {
     vector_each (machine, &pairing->a->machines) {
         Machine joined = *machine, partner;
         if (!take_partner(pairing, machine, &unmatched, &partner)) {
-            add_one_sided(pairing, joined);
+            add_one_sided(pairing, joined, pairing->b);
             continue;
         }
         if (!machine->forgotten)
             joined.key = pairing_value(pairing, machine->key, partner.key);
         joined.maybe |= partner.maybe;
+        joined.optional |= partner.optional;
+        joined.map = state_map_meet(joined.map, partner.map);
         joined.member = machine->member == partner.member ? machine->member : 0;
         vector_push(&pairing->out->machines, joined);
     }
     vector_each (machine, &unmatched)
-        add_one_sided(pairing, *machine);
+        add_one_sided(pairing, *machine, pairing->a);
     vector_free(&unmatched);
 }
 
@@ -152,11 +157,13 @@ static bool is_renaming(Pairing *pairing, State *before) {
 /* The last resort for a loop whose memory does not settle. */
 static void forget_all(Engine *engine, State *state) {
     state->all_blurred = true;
-    for (uint32_t i = 0; i < state->cells.count; i++)
+    for (uint32_t i = 0; i < state->cells.count; i++) {
+        record_forgetting(engine, &state->cells.items[i]);
         address_blur(engine, state, state->cells.items[i].at.base);
+    }
     for (uint32_t i = 0; i < state->spans.count; i++)
         address_blur(engine, state, state->spans.items[i].base);
-    memory_forget_blurred(engine, state, 0);
+    memory_forget_blurred(engine, state, &(IndexList){.items = &(MemberId){0}, .count = 1});
     member_set_add(&state->relinked, 0);
     state->cells.count = state->facts.count = 0;
 }

@@ -6,9 +6,9 @@
 #include "exec/machine/stale.h"
 #include "exec/memory/blocks.h"
 #include "exec/memory/path.h"
+#include "exec/memory/record.h"
 #include "exec/memory/values.h"
 #include "exec/state/cells.h"
-#include "exec/step/summary.h"
 
 Place access_place(Run *run, State *state, uint32_t operand) {
     const Function *function = state_frame(state)->plan->function;
@@ -18,15 +18,14 @@ Place access_place(Run *run, State *state, uint32_t operand) {
     if (instr->op == OP_LOAD || instr->op == OP_STORE)
         member = instr->member;
     Place place = path_place(run, state, values_operand(run, state, operand), member);
-    if (instr->op != OP_CALL)
+    if (instr->op != OP_CALL && !state_frame(state)->summary)
         goal_dereference(run, state, place.at, operand);
     return place;
 }
 
 bool access_touch(Run *run, State *state, Place place) {
     TermId base = place.at.base;
-    if (state->machines.count)
-        machines_signal(run, state, EVENT_DEREF, base);
+    machines_signal(run, state, EVENT_DEREF, base);
     if (term_is(run->engine->terms, base, TERM_OBJECT))
         return !state->infeasible;
     if (path_is_null(run, state, place.at))
@@ -36,16 +35,41 @@ bool access_touch(Run *run, State *state, Place place) {
     return !state->infeasible;
 }
 
+static void note_read(Run *run, const State *state, TermId value) {
+    Engine *engine = run->engine;
+    if (!unknown_is(engine, value, TAG_CONTENT) || (run->mode != SEARCH_EXACT && !engine->record))
+        return;
+    /* A pointer too deep to be an input makes its holder a root. */
+    if (engine->record && term_has(engine->terms, value, TERM_POINTER))
+        record_sort(engine, value);
+    bool has_name = engine->record || !state_frame(state)->summary;
+    if (has_name && !map_get(&engine->first_read, value))
+        map_put(&engine->first_read, value, engine_here(engine, state));
+}
+
+/* A summary reads all its inputs, of which a path through the real function reads only some. */
+static void peek(Run *run, State *state, const Instr *instr, Place from) {
+    Engine *engine = run->engine;
+    bool pointer = instr->flags & INSTR_POINTER;
+    record_read(engine, state, from, instr->width / 8);
+    stale_after_load(run, state, from, instr->width / 8);
+    TermId value = memory_peek(engine, state, from, instr->width / 8, pointer);
+    note_read(run, state, value);
+    values_set(run, state, value);
+}
+
 bool access_load(Run *run, State *state, const Instr *instr) {
     Engine *engine = run->engine;
     Place from = access_place(run, state, 0);
+    if (instr->flags & INSTR_SUMMARY) {
+        peek(run, state, instr, from);
+        return true;
+    }
     if (!access_touch(run, state, from))
         return false;
     stale_before_load(run, state, from, instr->width / 8);
     TermId value = memory_read(engine, state, from, instr->width / 8, instr->flags & INSTR_POINTER);
-    if (run->mode == SEARCH_EXACT && unknown_is(engine, value, TAG_CONTENT) &&
-        !map_get(&engine->first_read, value))
-        map_put(&engine->first_read, value, engine_here(engine, state));
+    note_read(run, state, value);
     stale_after_load(run, state, from, instr->width / 8);
     values_set(run, state, value);
     return true;
@@ -70,7 +94,9 @@ bool access_store(Run *run, State *state, const Instr *instr) {
     const Function *function = state_frame(state)->plan->function;
     Place to = access_place(run, state, 0);
     TermId value = values_operand(run, state, 1);
-    if (!access_touch(run, state, to))
+    if (instr->flags & INSTR_SUMMARY && path_is_null(run, state, to.at))
+        return true;
+    if (!(instr->flags & INSTR_SUMMARY) && !access_touch(run, state, to))
         return false;
     bool pointer = ir_instr(function, ir_operand(function, instr, 1))->flags & INSTR_POINTER;
     uint32_t size = term_width(engine->terms, value) / 8;
@@ -80,7 +106,7 @@ bool access_store(Run *run, State *state, const Instr *instr) {
         map_add(&engine->stored_members, values_member(state, 1));
         map_add(&engine->stored_members, map_pair(1, address_of(engine, value).base));
     }
-    summary_note_write(run, to, size, pointer);
+
     if (pointer)
         stale_after_store(run, state, to);
     memory_write(engine, state, to, value, pointer);
@@ -108,7 +134,7 @@ void access_tie(Run *run, State *state, const Instr *instr) {
     uint32_t size = term_width(engine->terms, value) / 8;
     Cell *cell = cells_find(state, slot.at, size);
     if (has_object && (cell || path_range(run, state, value) != RANGE_ZERO)) {
-        summary_note_write(run, slot, size, false);
+        record_write(engine, state, slot, size, false);
         cells_put(engine, state,
                   (Cell){slot.at, value, .size = (uint8_t)size, .written = true, .sealed = true});
     }
@@ -133,7 +159,7 @@ bool access_fill(Run *run, State *state, Place to, TermId size, TermId source) {
         return false;
     if (is_empty(run, state, size))
         return true;
-    summary_note_block(run, to, size);
+
     IndexList old = ownership_values_in(run, state, to.at, size);
     blocks_fill(run->engine, state, to, size, source);
     if (term_width(run->engine->terms, source) != EPOCH_WIDTH)
@@ -147,7 +173,7 @@ bool access_copy(Run *run, State *state, Place to, Place from, TermId size) {
         return false;
     if (is_empty(run, state, size))
         return true;
-    summary_note_block(run, to, size);
+
     IndexList old = ownership_values_in(run, state, to.at, size);
     blocks_copy(run->engine, state, to, from, size);
     ownership_replaced(run, state, to.at, size, &old);

@@ -3,6 +3,7 @@
 #include "exec/machine/machines.h"
 #include "exec/machine/parking.h"
 #include "exec/memory/background.h"
+#include "exec/memory/record.h"
 #include "exec/state/cells.h"
 
 #include <string.h>
@@ -48,7 +49,9 @@ bool collect_reaches(Engine *engine, const State *state, TermId term) {
     if (!term || node.kind == TERM_CONSTANT || liveness(engine, term) == LIVE)
         return true;
     bool reaches = false;
-    if (node.kind == TERM_OBJECT)
+    if (record_is_input(engine, term))
+        reaches = true;
+    else if (node.kind == TERM_OBJECT)
         reaches = node.tag == TAG_GLOBAL;
     else if (node.kind == TERM_VARIABLE && node.tag == TAG_CONTENT)
         reaches = can_read_again(engine, state, node);
@@ -123,6 +126,8 @@ static void fire_lost(Run *run, State *state, SiteId site) {
         if (!may_be_lost(engine, state, machine) ||
             collect_reaches(engine, state, machines_base(engine, machine)))
             continue;
+        if (engine->record && address_is_blurred(engine, state, machines_base(engine, machine)))
+            engine->record->gap = "it is not known what becomes of an object that it makes";
         if (!machines_on_null(run, state, machine))
             machines_step(run, state, machine, EVENT_LOST, site ? site : machine->last);
         vector_remove(&state->machines, i);
@@ -201,7 +206,9 @@ static void sweep_facts(Run *run, State *state) {
     uint32_t kept = 0;
     vector_each (fact, &state->facts) {
         Interval reached = count_reached(engine, state, fact->term);
-        if (reached.low == reached.high)
+        bool is_wanted =
+            run->mode == SEARCH_REPLAY && (reached.low || facts_find(&run->given, fact->term));
+        if (is_wanted || reached.low == reached.high)
             state->facts.items[kept++] = *fact;
     }
     state->facts.count = kept;
@@ -237,20 +244,25 @@ static bool keeps_machine(Run *run, State *state, uint32_t index) {
         machine->forgotten = true;
         return engine->uses[EVENT_RETURN] && !repeats(state, index);
     }
+    if (machine->parked)
+        record_flag(engine, stows_objects);
     if (machine->broken || machine->parked)
         return false;
+    if (engine->record && record_sort(engine, base) == SORT_VAGUE)
+        record_roots(engine, state);
     if (collect_reaches(engine, state, base)) {
         if (run->mode != SEARCH_MERGING)
             return true;
         address_blur(engine, state, base);
-    } else if (!address_is_blurred(engine, state, base)) {
+    } else if (!address_is_blurred(engine, state, base) &&
+               !(engine->record && record_sort(engine, base) == SORT_VAGUE)) {
         return false;
     }
     if (!engine->somewhere)
         engine->somewhere = unknown_approximation(engine, engine->program->pointer_width, true);
     machine->key = engine->somewhere;
     machine->member = 0;
-    machine->maybe = true;
+    machine->maybe = machine->optional = true;
     return !repeats(state, index);
 }
 
@@ -281,8 +293,7 @@ void collect_state(Run *run, State *state) {
         if (!machine->forgotten)
             mark(engine, machine->key, NAMED);
     mark_read_values(engine, state);
-    if (run->mode != SEARCH_REPLAY)
-        sweep_facts(run, state);
+    sweep_facts(run, state);
     sweep_memory(run, state);
     sweep_marks(engine, state);
     state->collected_weight = state_weight(state);

@@ -1,14 +1,11 @@
 #include "exec/machine/machines.h"
 
-#include "exec/machine/keys.h"
-#include "exec/machine/ownership.h"
+#include "exec/machine/hints.h"
 #include "exec/machine/placement.h"
-#include "exec/machine/plausible.h"
 #include "exec/machine/stale.h"
 #include "exec/memory/path.h"
-#include "exec/search/directed.h"
+#include "exec/memory/record.h"
 #include "exec/state/trace.h"
-#include "exec/step/summary.h"
 
 TermId machines_base(Engine *engine, const Machine *machine) {
     return address_of(engine, machine->key).base;
@@ -26,26 +23,40 @@ bool machines_can_be_lost(const Engine *engine, const Machine *machine) {
 }
 
 bool machines_active(const Engine *engine, const Machine *machine) {
-    return !machine_rests(machine) && !machine->parked &&
-           (engine->uses[EVENT_RETURN] || machines_can_be_lost(engine, machine));
+    if (machine_rests(machine) || machine->parked)
+        return false;
+    return engine->uses[EVENT_RETURN] || machines_can_be_lost(engine, machine) ||
+           (engine->record &&
+            (!engine_watches_objects(engine) || unknown_is(engine, machine->key, TAG_PARAMETER)));
 }
 
-uint64_t machines_signature(const Engine *engine, const State *state) {
+static uint64_t signature_of(const Engine *engine, const Machine *machine) {
+    uint64_t start = map_pair(machine->start.state, machine->start.count);
+    if (machine->forgotten)
+        start += hash_mix(1, machine->origin);
+    if (engine->record && unknown_is(engine, machine->key, TAG_PARAMETER))
+        start += hash_mix(2, machine->key);
+    return hash_mix(start,
+                    map_pair((machine->now.state * 2U) + machine->broken, machine->now.count));
+}
+
+uint64_t machines_signature(Engine *engine, const State *state) {
     uint64_t sum = 0;
     vector_each (machine, &state->machines)
         if (machines_active(engine, machine))
-            sum +=
-                hash_mix(map_pair(machine->start.state, machine->start.count) +
-                             (machine->forgotten ? hash_mix(1, machine->origin) : 0),
-                         map_pair((machine->now.state * 2U) + machine->broken, machine->now.count));
-    return sum;
+            sum += signature_of(engine, machine);
+    return engine->record ? record_signature(engine, state, sum) : sum;
 }
 
 void machines_raise(Run *run, const State *state, Alarm alarm) {
     if (state->infeasible)
         return;
+    if (state_frame(state)->summary && alarm.transition && alarm.transition->event != EVENT_LOST) {
+        run_fail_summary(run, state);
+        return;
+    }
     alarm.trace = state->trace;
-    alarm.hints = directed_hints(run, state);
+    alarm.hints = hints_collect(run, state);
     alarm.doubt = alarm.doubt ? alarm.doubt : state->doubt;
     if (alarm.machine.key &&
         state_marks(state, machines_base(run->engine, &alarm.machine)) & MARK_MERGED)
@@ -55,30 +66,19 @@ void machines_raise(Run *run, const State *state, Alarm alarm) {
     run->on_alarm(run, &alarm);
 }
 
-static bool is_error(const Transition *transition) {
-    return transition && transition->error != NO_ERROR;
+Contact machines_contact(Engine *engine, const Machine *machine) {
+    return (Contact){.key = machine->key,
+                     .width = term_width(engine->terms, machine->key),
+                     .member = machine->member,
+                     .pointer = address_is_pointer(engine, machine->key),
+                     .event = fire_event(engine_instr(engine, machine->origin)),
+                     .map = machine->map,
+                     .site = machine->origin};
 }
 
-void machines_step(Run *run, State *state, Machine *machine, EventId event, SiteId site) {
+static void move(Run *run, State *state, Machine *machine, MachineState next, EventId event,
+                 SiteId site) {
     Engine *engine = run->engine;
-    const Transition *transition = machine_transition(engine->rule, machine->now, event);
-    if (event != EVENT_DEREF || transition)
-        machine->parked = 0;
-    if (machine->broken || (!transition && event < EVENT_FIRST_DECLARED))
-        return;
-    if (is_error(transition)) {
-        machines_raise(run, state, (Alarm){transition, site, *machine, .doubt = 0});
-        machine->broken = true;
-        return;
-    }
-    /* A key of no family may have had other events, which this task ignores. */
-    if (transition && transition->impossible && engine->task->families && !machine->member &&
-        run->mode == SEARCH_MERGING && !unknown_symbol(engine, machines_base(engine, machine)))
-        run_give_up(run, state, "an object may have had events that were not followed");
-    state->infeasible |= transition && transition->impossible;
-    if (transition && transition->uncertain)
-        run_doubt(run, state);
-    MachineState next = machine_follow(machine->now, transition);
     if (next.count == UINT16_MAX)
         run_give_up(run, state, "a machine's counter has reached its limit");
     if (machine_same(machine->now, machine->start))
@@ -90,6 +90,11 @@ void machines_step(Run *run, State *state, Machine *machine, EventId event, Site
         placement_note_disposal(engine, machine, site);
     machine->now = next;
     machine->last = site;
+    /* What a machine did before it came to rest is no part of any case. */
+    if (engine->record && machine_rests(machine)) {
+        record_contact(engine, state, machines_contact(engine, machine));
+        machine->map = 0;
+    }
     trace_add(run, state,
               (TraceNode){.kind = TRACE_EVENT,
                           .site = site,
@@ -98,60 +103,61 @@ void machines_step(Run *run, State *state, Machine *machine, EventId event, Site
                           .state = next.state});
 }
 
-/* The paths without this machine go on as a state of their own. */
-static uint32_t make_definite(Run *run, State *state, uint32_t index) {
-    State *without = path_fork(run, state);
-    vector_remove(&without->machines, index);
-    Machine chosen = state->machines.items[index];
-    chosen.maybe = false;
-    for (uint32_t i = state->machines.count; i-- > 0;)
-        if (state->machines.items[i].key == chosen.key)
-            vector_remove(&state->machines, i);
-    vector_push(&state->machines, chosen);
-    return state->machines.count - 1;
+void machines_step(Run *run, State *state, Machine *machine, EventId event, SiteId site) {
+    Engine *engine = run->engine;
+    const Transition *transition = machine_transition(engine->rule, machine->now, event);
+    if (event != EVENT_DEREF || transition)
+        machine->parked = 0;
+    if (machine->broken || (!transition && event < EVENT_FIRST_DECLARED))
+        return;
+    if (transition_is_error(transition)) {
+        machines_raise(run, state, (Alarm){transition, site, *machine, .doubt = 0});
+        machine->broken = true;
+        return;
+    }
+    /* A key of no family may have had other events, which this task ignores. */
+    if (transition && transition->impossible && engine->task->families && !machine->member &&
+        run->mode == SEARCH_MERGING && !unknown_symbol(engine, machines_base(engine, machine)))
+        run_give_up(run, state, "an object may have had events that were not followed");
+    state->infeasible |= transition && transition->impossible;
+    if (transition && transition->uncertain)
+        run_doubt(run, state);
+    if (engine->record && !state->infeasible)
+        machine->map = state_map_step(&engine->mapped, machine->map, event);
+    move(run, state, machine, machine_follow(machine->now, transition), event, site);
 }
 
-/* Asking whether two keys are the same splits the path, so it is done only where it matters. */
-static uint32_t find_resting(Run *run, State *state, Firing firing) {
-    bool matters = machine_implied_start(run->engine->rule, firing.event).state;
-    for (int by_name = 1; by_name >= !matters; by_name--) {
-        for (uint32_t i = 0; i < state->machines.count; i++) {
-            const Machine *machine = &state->machines.items[i];
-            if (machine_rests(machine) && (machine->key == firing.key) == by_name &&
-                keys_relate(run, state, firing, machine) == KEY_SAME)
-                return i;
-        }
-    }
-    return NO_ID;
+void machines_fail(Run *run, State *state, Machine *machine, bool vaguely) {
+    SymbolId callee = state_frame(state)->plan->symbol;
+    /* Nothing is proved with a partial summary, so there is no use in its body either. */
+    if (!vaguely || run->engine->code->symbols[callee].kind != CODE_PARTIAL_SUMMARY)
+        run_fail_summary(run, state);
+    machine->broken = true;
+    machine->parked = 0;
 }
 
-/* The index of the key's machine, or NO_ID. `perhaps` gets the moved ones that it may be too. */
-static uint32_t find_machine(Run *run, State *state, Firing firing, IndexList *perhaps) {
-    uint32_t found = NO_ID;
-    for (uint32_t i = 0; i < state->machines.count; i++) {
-        const Machine *machine = &state->machines.items[i];
-        KeyRelation relation =
-            machine_rests(machine) ? KEY_OTHER : keys_relate(run, state, firing, machine);
-        if (relation == KEY_SAME && (found == NO_ID || machine->maybe))
-            found = i;
-        if (relation == KEY_PERHAPS && !machine->broken)
-            vector_push(perhaps, i);
+void machines_leap(Run *run, State *state, Machine *machine, Firing firing) {
+    Engine *engine = run->engine;
+    MachineState next;
+    machine->parked = 0;
+    if (machine->broken)
+        return;
+    if (!state_map_apply(&engine->mapped, firing.map, machine->now, &next)) {
+        machines_fail(run, state, machine, firing.manner & FIRE_VAGUE);
+        return;
     }
-    if (found == NO_ID)
-        return find_resting(run, state, firing);
-    /* The case that two moved machines are one was split off when the later of them moved. */
-    const Machine *own = &state->machines.items[found];
-    if (!own->maybe && !own->broken && !engine_watches_objects(run->engine))
-        perhaps->count = 0;
-    return found;
+    if (engine->record)
+        machine->map = state_map_compose(&engine->mapped, machine->map, firing.map);
+    machine->on_trust |= run->mode == SEARCH_EXACT && !firing.creates;
+    move(run, state, machine, next, firing.event, engine_here(engine, state));
 }
 
 /* Follows the case that the event is this other machine's, as a state of its own. */
-static void guess(Run *run, State *state, uint32_t index, EventId event) {
+void machines_guess(Run *run, State *state, uint32_t index, EventId event) {
     SiteId here = engine_here(run->engine, state);
     const Machine *machine = &state->machines.items[index];
     const Transition *transition = machine_transition(run->engine->rule, machine->now, event);
-    if (is_error(transition)) {
+    if (transition_is_error(transition)) {
         machines_raise(run, state,
                        (Alarm){transition, here, *machine, .doubt = here, .guessed = true});
     } else if (transition && event >= EVENT_FIRST_DECLARED) {
@@ -165,117 +171,6 @@ static void guess(Run *run, State *state, uint32_t index, EventId event) {
     }
 }
 
-static uint32_t start_machine(Run *run, State *state, Firing firing) {
-    Engine *engine = run->engine;
-    SiteId here = engine_here(engine, state);
-    Machine machine = {.key = firing.key,
-                       .origin = here,
-                       .left = here,
-                       .last = here,
-                       .member = firing.member,
-                       .serial = ++engine->serial};
-    bool is_new =
-        firing.creates || address_is_private(engine, state, machines_base(engine, &machine));
-    if (!run->strict && !is_new)
-        machine.start = machine.now = machine_implied_start(engine->rule, firing.event);
-    vector_push(&state->machines, machine);
-    return state->machines.count - 1;
-}
-
-static void create(Run *run, State *state, Firing firing) {
-    for (uint32_t i = state->machines.count; i-- > 0;)
-        if (state->machines.items[i].key == firing.key)
-            vector_remove(&state->machines, i);
-    uint32_t index = start_machine(run, state, firing);
-    Machine *machine = &state->machines.items[index];
-    machines_step(run, state, machine, firing.event, machine->origin);
-    if (state_marks(state, machines_base(run->engine, machine)) & MARK_SURELY_ESCAPED)
-        machines_step(run, state, machine, EVENT_ESCAPE, machine->origin);
-}
-
-/* False if the event has no object: a null pointer, or a member of one, which ends the path. */
-static bool has_object(Run *run, State *state, Firing firing) {
-    Address at = address_of(run->engine, firing.key);
-    if (path_is_null(run, state, at)) {
-        bool is_member = at.offset && (at.base || firing.member);
-        state->infeasible |= is_member;
-        return at.offset && !is_member;
-    }
-    if (at.base && run->engine->uses[EVENT_RETURN])
-        return path_assume_object(run, state, at.base);
-    return true;
-}
-
-static TermId plain_key(Run *run, State *state, Firing firing) {
-    Terms *terms = run->engine->terms;
-    if (firing.pointer)
-        return address_term(run->engine, path_place(run, state, firing.key, 0).at);
-    TermId key = firing.key;
-    while (term_is(terms, key, TERM_ZEXT) || term_is(terms, key, TERM_SEXT))
-        key = term_at(terms, key)->a;
-    key = path_resolve(run, state, key);
-    return term_width(terms, key) > 64 ? term_extract(terms, key, 0, 64) : key;
-}
-
-/* A callee's own pair of events says nothing of the start, if it would nest inside a hold. */
-static void reconsider_start(Run *run, const State *state, Machine *machine, EventId event) {
-    Engine *engine = run->engine;
-    const Instr *opening = engine_instr(engine, machine->left);
-    if (run->strict || !machine_rests(machine) || opening->op != OP_FIRE ||
-        address_is_private(engine, state, machines_base(engine, machine)))
-        return;
-    MachineState held = machine_implied_start(engine->rule, event);
-    const Transition *nested = machine_transition(engine->rule, held, fire_event(opening));
-    ContextId pair = engine_common_context(engine, engine_site_at(engine, machine->left).context,
-                                           engine_site_at(engine, machine->last).context);
-    if (!held.state || !nested || is_error(nested) || nested->change <= 0 ||
-        engine_common_context(engine, pair, state_frame(state)->context) == pair)
-        return;
-    machine->start = machine->now = held;
-    machine->origin = engine_here(engine, state);
-}
-
-static void fire_found(Run *run, State *state, Firing firing, uint32_t index) {
-    Engine *engine = run->engine;
-    bool was_at_rest = index == NO_ID || machine_rests(&state->machines.items[index]);
-    if (index == NO_ID)
-        index = start_machine(run, state, firing);
-    else if (state->machines.items[index].maybe)
-        index = make_definite(run, state, index);
-    Machine *machine = &state->machines.items[index];
-    if (was_at_rest && engine->uses[EVENT_RETURN])
-        plausible_release(run, state, machine, firing.event);
-    reconsider_start(run, state, machine, firing.event);
-    if (firing.pointer && run->mode != SEARCH_MERGING && !machine->broken &&
-        is_error(machine_transition(engine->rule, machine->now, firing.event)) &&
-        !path_split(run, state, firing.key, path_nonzero(run, firing.key)))
-        return;
-    machines_step(run, state, machine, firing.event, engine_here(engine, state));
-}
-
-void machines_fire(Run *run, State *state, Firing firing) {
-    Engine *engine = run->engine;
-    firing.pointer |= address_is_pointer(engine, firing.key);
-    firing.key = plain_key(run, state, firing);
-    SiteId here = engine_here(engine, state);
-    if (!run->recording && map_add(&engine->mentioned, here))
-        vector_push(&engine->fires, here);
-    if (firing.creates) {
-        create(run, state, firing);
-        return;
-    }
-    if (firing.pointer && !has_object(run, state, firing))
-        return;
-    summary_note_key(run, firing.key, firing.member, firing.event);
-    IndexList perhaps = {0};
-    uint32_t index = find_machine(run, state, firing, &perhaps);
-    vector_each (other, &perhaps)
-        guess(run, state, *other, firing.event);
-    vector_free(&perhaps);
-    fire_found(run, state, firing, index);
-    ownership_after_event(run, state, address_of(engine, firing.key).base);
-}
-
 /* A handle that is too narrow for an address is not what any pointer leads to. */
 static bool is_narrow(const Engine *engine, const Machine *machine) {
     const Function *function =
@@ -287,6 +182,8 @@ static bool is_narrow(const Engine *engine, const Machine *machine) {
 
 void machines_signal(Run *run, State *state, EventId event, TermId base) {
     Engine *engine = run->engine;
+    if (event == EVENT_DEREF)
+        record_use(engine, state, base);
     for (uint32_t i = 0; base && engine->uses[event] && i < state->machines.count; i++) {
         Machine *machine = &state->machines.items[i];
         if (machine->broken || machine->forgotten ||
@@ -297,6 +194,6 @@ void machines_signal(Run *run, State *state, EventId event, TermId base) {
             machines_step(run, state, machine, event, engine_here(engine, state));
         else if (!(event == EVENT_DEREF && is_narrow(engine, machine)) &&
                  address_may_alias(engine, state, own, base))
-            guess(run, state, i, event);
+            machines_guess(run, state, i, event);
     }
 }

@@ -4,6 +4,7 @@
 #include "exec/machine/machines.h"
 #include "exec/machine/parking.h"
 #include "exec/memory/address.h"
+#include "exec/memory/record.h"
 #include "exec/state/cells.h"
 #include "exec/state/trace.h"
 
@@ -42,6 +43,7 @@ static bool escape(Run *run, State *state, TermId value, bool parks) {
         vector_each (base, &bases) {
             bool unusable = is_unusable(engine, state, *base);
             any_unusable |= unusable;
+            record_departure(engine, state, *base, parks);
             parking_end(state, *base);
             if (parks)
                 parking_begin(run, state, value, *base);
@@ -68,7 +70,7 @@ static bool is_plain_number(const Engine *engine, TermId base) {
            !term_has(engine->terms, base, TERM_DOUBTFUL);
 }
 
-static bool is_shared(Engine *engine, const State *state, TermId base) {
+bool ownership_is_shared(Engine *engine, const State *state, TermId base) {
     if (is_made(engine, base))
         return state_marks(state, base) & MARK_SURELY_ESCAPED;
     if (!address_is_vague(engine, base) || is_plain_number(engine, base))
@@ -84,17 +86,27 @@ void ownership_stored(Run *run, State *state, TermId base, TermId old, TermId va
     Engine *engine = run->engine;
     if (address_is_created(engine, value) && state_instr(state)->expr)
         trace_add(run, state, (TraceNode){.kind = TRACE_BIND, .term = value});
-    if (old == value || !is_shared(engine, state, base))
+    if (old == value || !ownership_is_shared(engine, state, base))
         return;
+    record_holder(engine, state, base, value);
     if (!term_is(engine->terms, value, TERM_CONSTANT))
         escape(run, state, value, true);
     if (old)
         parking_drop_references(run, state, &(IndexList){.items = &old, .count = 1});
 }
 
+void ownership_stow(Run *run, State *state, TermId value) {
+    escape(run, state, value, true);
+    vector_each (machine, &state->machines)
+        if (machine->parked && machine->key == address_of(run->engine, value).base) {
+            record_flag(run->engine, stows_objects);
+            machine->parked = 0;
+        }
+}
+
 void ownership_release(Run *run, State *state, TermId base) {
     Engine *engine = run->engine;
-    if (!base || !engine->uses[EVENT_LOST] || !is_shared(engine, state, base))
+    if (!base || !engine->uses[EVENT_LOST] || !ownership_is_shared(engine, state, base))
         return;
     IndexList held = {0};
     CellRange cells = cells_of(state, base);
@@ -117,8 +129,11 @@ void ownership_after_event(Run *run, State *state, TermId base) {
     ownership_release(run, state, base);
 }
 
-void ownership_yield(State *state) {
-    parking_end_all(state);
+void ownership_yield(Engine *engine, State *state) {
+    /* The memory that is shared for the entry may be its caller's own. */
+    record_flag(engine, calls_unseen);
+    if (!engine->record)
+        parking_end_all(state);
 }
 
 IndexList ownership_values_in(Run *run, const State *state, Address at, TermId size) {
@@ -137,7 +152,7 @@ void ownership_replaced(Run *run, State *state, Address to, TermId size, IndexLi
     vector_each (value, &values)
         ownership_stored(run, state, to.base, 0, *value);
     if (size && term_is(run->engine->terms, size, TERM_CONSTANT) &&
-        is_shared(run->engine, state, to.base))
+        ownership_is_shared(run->engine, state, to.base))
         parking_drop_references(run, state, old);
     vector_free(&values);
     vector_free(old);

@@ -14,13 +14,18 @@ void ownership_stored(Run *run, State *state, TermId base, TermId old, TermId va
 IndexList ownership_values_in(Run *run, const State *state, Address at, TermId size);
 void ownership_replaced(Run *run, State *state, Address to, TermId size, IndexList *old);
 
+/* The value is stored at some place in shared memory that the path does not know. */
+void ownership_stow(Run *run, State *state, TermId value);
+/* Whether what is stored in the object escapes. */
+bool ownership_is_shared(Engine *engine, const State *state, TermId base);
+
 /* The object `base` ceases to be, so what it holds is no longer held by it. */
 void ownership_release(Run *run, State *state, TermId base);
 /* Releases an object that an event has just made unusable. */
 void ownership_after_event(Run *run, State *state, TermId base);
 
 /* Unseen code runs, and may take whatever has escaped. */
-void ownership_yield(State *state);
+void ownership_yield(Engine *engine, State *state);
 
 /* A source variable of the innermost frame takes a value. */
 void ownership_bind(Run *run, State *state, uint64_t variable, TermId value);

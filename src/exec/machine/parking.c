@@ -2,6 +2,7 @@
 
 #include "exec/machine/machines.h"
 #include "exec/memory/address.h"
+#include "exec/memory/record.h"
 #include "exec/state/cells.h"
 
 enum { MOST_REFERENCES = 8 };
@@ -14,26 +15,15 @@ static TermId base_of(Engine *engine, TermId value) {
     return term_width(engine->terms, value) <= 64 ? address_of(engine, value).base : 0;
 }
 
-static void clear_marks(State *state, TermId base, uint32_t flags) {
-    for (uint32_t i = state->marks.count; i-- > 0;) {
-        Mark *mark = &state->marks.items[i];
-        if (base && mark->base != base)
-            continue;
-        mark->flags &= ~flags;
-        if (!mark->flags)
-            vector_remove(&state->marks, i);
-    }
-}
-
 void parking_end(State *state, TermId base) {
     if (base)
-        clear_marks(state, base, MARK_HIDES_PARKED);
+        state_unmark(state, base, MARK_HIDES_PARKED);
 }
 
 void parking_end_all(State *state) {
     vector_each (machine, &state->machines)
         machine->parked = 0;
-    clear_marks(state, 0, MARK_HIDES_PARKED);
+    state_unmark(state, 0, MARK_HIDES_PARKED);
 }
 
 void parking_tidy(Engine *engine, State *state) {
@@ -78,10 +68,14 @@ void parking_begin(Run *run, State *state, TermId value, TermId base) {
     bool parks =
         own != NO_ID && base_of(engine, value) == base && address_is_private(engine, state, base);
     MachineState before = parks ? state->machines.items[own].now : (MachineState){0};
+    if (own != NO_ID && !parks)
+        record_flag(engine, stows_objects);
+    StateMap map = parks ? state->machines.items[own].map : 0;
     machines_signal(run, state, EVENT_ESCAPE, base);
     if (parks && !machines_can_be_lost(engine, &state->machines.items[own])) {
         state->machines.items[own].parked = 1;
         state->machines.items[own].before_escape = before;
+        state->machines.items[own].map = map;
     }
 }
 
@@ -117,7 +111,7 @@ static void take_back(Engine *engine, State *state, const IndexList *loose) {
         machine->maybe = false;
         machine->parked = 0;
         machine->now = machine->before_escape;
-        clear_marks(state, machine->key, MARK_ESCAPED | MARK_SURELY_ESCAPED);
+        state_unmark(state, machine->key, MARK_ESCAPED | MARK_SURELY_ESCAPED);
     }
     vector_each (index, loose)
         vector_each (held, &state->machines)
@@ -140,7 +134,7 @@ void parking_drop_references(Run *run, State *state, const IndexList *values) {
             vector_push(&loose, i);
     vector_each (value, values) {
         TermId base = base_of(engine, *value);
-        if (base && state_marks(state, base) & MARK_HIDES_PARKED)
+        if (base && state_marks(state, base) & MARK_HIDES_PARKED && !engine->record)
             run_give_up(run, state, "it is not known which object loses a reference");
         vector_each (machine, &state->machines)
             machine->parked -= is_parked_on(machine, base);

@@ -27,13 +27,17 @@ bool plausible_nobody_gives_back(Engine *engine, const Machine *kept) {
     TermId base = machines_base(engine, kept);
     const Symbol *own = unknown_symbol(engine, base);
     const Instr *taking = engine_instr(engine, kept->left);
-    if (!own || !own->internal || own->size <= 1 || address_of(engine, kept->key).index)
+    if (!own || !own->internal || taking->flags & INSTR_SUMMARY || own->size <= 1 ||
+        address_of(engine, kept->key).index)
         return false;
     SymbolId variable = (SymbolId)term_at(engine->terms, base)->value;
     uint64_t *known =
         map_at(&engine->cache->only_taken, map_pair(variable, (uint32_t)taking->immediate));
-    for (uint32_t i = 0; !*known && i < engine->program->symbols.count; i++) {
-        const Symbol *symbol = ir_symbol(engine->program, i);
+    const Origins *origins = engine->code->origins;
+    const Program *unit =
+        origins && !*known ? origins->home(origins->owner, &variable) : engine->program;
+    for (uint32_t i = 0; !*known && i < unit->symbols.count; i++) {
+        const Symbol *symbol = ir_symbol(unit, i);
         vector_each (relocation, &symbol->relocations)
             *known |= relocation->target == variable && i != variable;
         *known |= symbol->function && names_without_taking(symbol->function, variable, taking);
@@ -85,33 +89,6 @@ void plausible_coincidence(Run *run, State *state, TermId same) {
     if (unrelated > 1 && !state->doubt)
         state->doubt =
             engine_doubt(engine, engine_here(engine, state), "two unrelated indices being equal");
-}
-
-void plausible_sign(Run *run, State *state, TermId term, const Facts *before) {
-    Engine *engine = run->engine;
-    uint32_t count = 0;
-    const TermId *variables = solver_variables(&engine->solver, term, &count);
-    if (run->mode == SEARCH_MERGING || state->doubt || count != 1 ||
-        !unknown_is(engine, variables[0], TAG_RESULT))
-        return;
-    TermId result = variables[0];
-    Term node = *term_at(engine->terms, result);
-    if (node.width < 32 || node.width > 64 || node.flags & TERM_POINTER ||
-        facts_find(before, result) != range_complement(engine->ranges, node.width, RANGE_ZERO) ||
-        !range_within(engine->ranges, facts_find(&state->facts, result),
-                      range_between(engine->ranges, node.width, 1, bits_sign(node.width) - 1)))
-        return;
-    for (const TraceNode *test = state->trace; test; test = test->before) {
-        if (test->kind != TRACE_FACT)
-            continue;
-        variables = solver_variables(&engine->solver, test->term, &count);
-        if (count != 1 || variables[0] != result)
-            continue;
-        if (engine_context_of(engine, test->site) != state_frame(state)->context)
-            state->doubt = engine_doubt(engine, engine_here(engine, state),
-                                        "an unknown function failing with a positive number");
-        return;
-    }
 }
 
 TermId plausible_result(Run *run, State *state, TermId result) {

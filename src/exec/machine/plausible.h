@@ -19,10 +19,6 @@ void plausible_release(Run *run, State *state, Machine *machine, EventId event);
  * memory, or from different calls, are seldom free to agree. */
 void plausible_coincidence(Run *run, State *state, TermId same);
 
-/* To be called when a split has narrowed `term`, which was in `before`. A callee that passes on any
- * result but 0 and a caller that tests for a negative one agree that there are no positive ones. */
-void plausible_sign(Run *run, State *state, TermId term, const Facts *before);
-
 /* What a callee returns. If it only takes, and passes on an unknown function's result unseen, that
  * is a token whose meaning is not known. */
 TermId plausible_result(Run *run, State *state, TermId result);

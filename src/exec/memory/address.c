@@ -224,3 +224,35 @@ void address_blur_contents(Engine *engine, State *state, TermId base) {
             address_blur(engine, state, state->cells.items[i].value);
     state_mark(state, base, MARK_CONTENTS_BLURRED);
 }
+
+void address_blur_shared(Engine *engine, State *state) {
+    state->all_blurred = true;
+    for (uint32_t i = 0; i < state->cells.count; i++)
+        if (state->cells.items[i].written && !is_of_the_path(engine, state->cells.items[i].at.base))
+            address_blur(engine, state, state->cells.items[i].value);
+}
+
+void address_lend(Engine *engine, State *state, TermId value, bool only_contents) {
+    IndexList work = {0};
+    address_references(engine, value, &work);
+    for (uint32_t at = 0, roots = work.count; at < work.count; at++) {
+        TermId base = work.items[at];
+        if (!state_mark(state, base, only_contents && at < roots ? MARK_CONTENTS_LENT : MARK_LENT))
+            continue;
+        CellRange cells = cells_of(state, base);
+        for (uint32_t i = cells.first; i < cells.end; i++)
+            if (state->cells.items[i].written)
+                address_references(engine, state->cells.items[i].value, &work);
+    }
+    vector_free(&work);
+}
+
+bool address_is_lent(Engine *engine, const State *state, TermId base) {
+    uint32_t wanted = MARK_LENT;
+    for (Address source; !(state_marks(state, base) & wanted); base = source.base) {
+        if (!read_from(engine, base, &source))
+            return false;
+        wanted |= MARK_CONTENTS_LENT;
+    }
+    return true;
+}

@@ -41,6 +41,12 @@ void address_blur(Engine *engine, State *state, TermId value);
 
 /* Blurs what the object points to, but not the object. */
 void address_blur_contents(Engine *engine, State *state, TermId base);
+/* Blurs all that other code can reach by itself. */
+void address_blur_shared(Engine *engine, State *state);
+
+/* What an exact search has in the place of blurring. It changes nothing but these answers. */
+void address_lend(Engine *engine, State *state, TermId value, bool only_contents);
+bool address_is_lent(Engine *engine, const State *state, TermId base);
 
 static inline bool members_may_overlap(MemberId a, MemberId b) {
     return !a || !b || a == b;

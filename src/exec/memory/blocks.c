@@ -1,6 +1,7 @@
 #include "exec/memory/blocks.h"
 
 #include "exec/memory/background.h"
+#include "exec/memory/record.h"
 #include "exec/state/cells.h"
 
 /* Up to this many bytes, a copy also relates the parts that are still unknown. */
@@ -44,6 +45,7 @@ static void forget_indexed(Engine *engine, State *state, Place to) {
 /* Covers `length` bytes with a span. Where they start at an unknown index, all bytes from the
  * member on become unknown instead. */
 static void cover(Engine *engine, State *state, Place to, int64_t length, TermId source) {
+    record_write(engine, state, (Place){to.at, 0}, 0, false);
     memory_forget_aliases(engine, state, to.at.base, 0);
     forget_indexed(engine, state, to);
     state->lets_go = true;
@@ -61,6 +63,7 @@ static void cover(Engine *engine, State *state, Place to, int64_t length, TermId
 
 /* For any number of bytes from some element of an array that is a member. */
 static void cover_member(Engine *engine, State *state, Place to) {
+    record_write(engine, state, to, 0, false);
     memory_forget_aliases(engine, state, to.at.base, to.member);
     CellRange cells = cells_of(state, to.at.base);
     for (uint32_t i = cells.end; i-- > cells.first;) {

@@ -46,7 +46,8 @@ static bool look_back(const Engine *engine, const Plan *plan, BlockId block, Val
             return false;
         if (library && library->pure)
             continue;
-        if (callee != NO_ID && (library || !ir_symbol(engine->program, callee)->function))
+        if (callee != NO_ID && (library || !ir_symbol(engine->program, callee)->function ||
+                                engine->code->symbols[callee].kind != CODE_REAL))
             *since = SINCE_LIBRARY;
         else if (*since == SINCE_NOTHING)
             *since = SINCE_PROGRAM;

@@ -2,7 +2,10 @@
 
 #include "exec/memory/background.h"
 #include "exec/memory/overlap.h"
+#include "exec/memory/record.h"
 #include "exec/state/cells.h"
+
+#include <assert.h>
 
 /* An access that may fall on more cells than this is approximated. */
 enum { MOST_OVERLAPS = 48 };
@@ -95,6 +98,7 @@ static void give_up_unsettled(Engine *engine, State *state, Address at, uint32_t
 }
 
 TermId memory_read(Engine *engine, State *state, Place from, uint32_t size, bool pointer) {
+    record_read(engine, state, from, size);
     Cell *known = cells_find(state, from.at, size);
     if (!known || known->unsettled)
         give_up_unsettled(engine, state, from.at, size);
@@ -137,6 +141,7 @@ static void lay_over_others(Engine *engine, State *state, const Cell *written) {
 }
 
 void memory_write(Engine *engine, State *state, Place to, TermId value, bool pointer) {
+    record_write(engine, state, to, term_width(engine->terms, value) / 8, pointer);
     memory_forget_aliases(engine, state, to.at.base, to.member || !pointer ? to.member : ANY_LINK);
     if (address_is_blurred(engine, state, to.at.base))
         address_blur(engine, state, value);
@@ -178,9 +183,17 @@ static bool may_be_written(Engine *engine, const Cell *cell, MemberId member) {
     return members_may_overlap(cell->member, member);
 }
 
+static bool may_be_among(Engine *engine, const Cell *cell, const IndexList *members) {
+    const MemberId *items = members->items;
+    return may_be_written(engine, cell, items[0]) ||
+           may_be_written(engine, cell, items[members->count - 1]) ||
+           bsearch(&cell->member, items, members->count, sizeof *items, indices_compare);
+}
+
 /* Drops the cells and spans of the objects other than `base` that may be the same as it. The links
  * between the caller's objects are taken to change only by stores to that very member. */
-static void forget_where(Engine *engine, State *state, TermId base, bool vague, MemberId member) {
+static void forget_where(Engine *engine, State *state, TermId base, bool vague,
+                         const IndexList *members) {
     uint32_t kept = 0;
     TermId object = base;
     bool hit = false;
@@ -190,9 +203,12 @@ static void forget_where(Engine *engine, State *state, TermId base, bool vague, 
             hit = object != base && (vague ? address_is_blurred(engine, state, object)
                                            : address_is_vague(engine, object));
         }
-        if (!hit || !may_be_written(engine, cell, member))
+        if (!hit || !may_be_among(engine, cell, members)) {
             state->cells.items[kept++] = *cell;
-        else if (cell->written && cell->size * 8U == engine->program->pointer_width)
+            continue;
+        }
+        record_forgetting(engine, cell);
+        if (cell->written && cell->size * 8U == engine->program->pointer_width)
             note_relinked(engine, state, object, cell->member);
     }
     engine->steps += state->cells.count / 16;
@@ -202,20 +218,26 @@ static void forget_where(Engine *engine, State *state, TermId base, bool vague, 
         if (!address_is_blurred(engine, state, span.base))
             continue;
         note_relinked(engine, state, span.base, span.member);
-        vector_remove(&state->spans, i);
+        if (record_is_input(engine, span.base))
+            state->spans.items[i].source = unknown_approximation(engine, EPOCH_WIDTH, false);
+        else
+            vector_remove(&state->spans, i);
     }
-    if (member && member != ANY_LINK)
-        member_set_add(&state->relinked, member);
+    vector_each (member, members)
+        if (*member && *member != ANY_LINK)
+            member_set_add(&state->relinked, *member);
     state->blur_epoch = unknown_approximation(engine, EPOCH_WIDTH, false);
 }
 
 void memory_forget_aliases(Engine *engine, State *state, TermId base, MemberId member) {
     if (address_is_blurred(engine, state, base))
-        forget_where(engine, state, base, address_is_vague(engine, base), member);
+        forget_where(engine, state, base, address_is_vague(engine, base),
+                     &(IndexList){.items = &member, .count = 1});
 }
 
-void memory_forget_blurred(Engine *engine, State *state, MemberId member) {
-    forget_where(engine, state, NO_ID, true, member);
+void memory_forget_blurred(Engine *engine, State *state, const IndexList *members) {
+    assert(members->count);
+    forget_where(engine, state, NO_ID, true, members);
 }
 
 void memory_forget_locals(Engine *engine, State *state) {
@@ -229,6 +251,7 @@ void memory_forget_locals(Engine *engine, State *state) {
 }
 
 void memory_forget_shared_integers(Engine *engine, State *state, TermId epoch) {
+    record_flag(engine, waits);
     uint32_t kept = 0;
     vector_each (cell, &state->cells)
         if (cell->pointer || address_is_local(engine, cell->at.base))

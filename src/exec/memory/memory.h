@@ -8,10 +8,6 @@ typedef struct {
     MemberId member;
 } Place;
 
-/* In the place of a member, for the functions that forget: some variable, element or member that is
- * a pointer and is written through its address. */
-#define ANY_LINK UINT32_MAX
-
 static inline Place place_plus(Place place, int64_t bytes) {
     place.at.offset += bytes;
     return place;
@@ -25,8 +21,9 @@ void memory_write(Engine *engine, State *state, Place to, TermId value, bool poi
 
 /* To be called before any write to `base`: forgets what may be the same memory by another name. */
 void memory_forget_aliases(Engine *engine, State *state, TermId base, MemberId member);
-/* Forgets what a write to that member, through any vague pointer, may have changed. */
-void memory_forget_blurred(Engine *engine, State *state, MemberId member);
+/* Forgets what writes to these members, through any vague pointer, may have changed. They are
+ * sorted, and may include 0 and ANY_LINK (ir/summary.h). */
+void memory_forget_blurred(Engine *engine, State *state, const IndexList *members);
 /* Any local may have been overwritten; needs `all_vague`. */
 void memory_forget_locals(Engine *engine, State *state);
 /* Other threads have run. */

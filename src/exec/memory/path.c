@@ -1,6 +1,5 @@
 #include "exec/memory/path.h"
 
-#include "exec/machine/plausible.h"
 #include "exec/state/queue.h"
 #include "exec/state/trace.h"
 
@@ -45,6 +44,35 @@ static void take_facts(State *state, Facts *facts) {
     *facts = (Facts){0};
 }
 
+/* A split has narrowed `term`, which was in `before`. A callee that passes on any
+ * result but 0 and a caller that tests for a negative one agree that there are no positive ones. */
+static void doubt_sign(Run *run, State *state, TermId term, const Facts *before) {
+    Engine *engine = run->engine;
+    uint32_t count = 0;
+    const TermId *variables = solver_variables(&engine->solver, term, &count);
+    if (run->mode == SEARCH_MERGING || state->doubt || count != 1 ||
+        !unknown_is(engine, variables[0], TAG_RESULT))
+        return;
+    TermId result = variables[0];
+    Term node = *term_at(engine->terms, result);
+    if (node.width < 32 || node.width > 64 || node.flags & TERM_POINTER ||
+        facts_find(before, result) != range_complement(engine->ranges, node.width, RANGE_ZERO) ||
+        !range_within(engine->ranges, facts_find(&state->facts, result),
+                      range_between(engine->ranges, node.width, 1, bits_sign(node.width) - 1)))
+        return;
+    for (const TraceNode *test = state->trace; test; test = test->before) {
+        if (test->kind != TRACE_FACT)
+            continue;
+        variables = solver_variables(&engine->solver, test->term, &count);
+        if (count != 1 || variables[0] != result)
+            continue;
+        if (engine_context_of(engine, test->site) != state_frame(state)->context)
+            state->doubt = engine_doubt(engine, engine_here(engine, state),
+                                        "an unknown function failing with a positive number");
+        return;
+    }
+}
+
 bool path_split(Run *run, State *state, TermId term, RangeId range) {
     Ranges *ranges = run->engine->ranges;
     RangeId possible = path_range(run, state, term);
@@ -65,8 +93,8 @@ bool path_split(Run *run, State *state, TermId term, RangeId range) {
     } else if (no != SOLVER_UNSATISFIABLE) {
         State *other = path_fork(run, state);
         take_facts(other, &others);
-        plausible_sign(run, other, term, &before);
-        plausible_sign(run, state, term, &before);
+        doubt_sign(run, other, term, &before);
+        doubt_sign(run, state, term, &before);
         note(run, other, (Fact){term, outside}, no);
         note(run, state, (Fact){term, range}, yes);
     }

@@ -1,6 +1,5 @@
 #include "exec/memory/values.h"
 
-#include "exec/machine/goal.h"
 #include "exec/memory/address.h"
 #include "exec/memory/unify.h"
 
@@ -101,8 +100,7 @@ static TermId compute_binary(Run *run, State *state, Op op, TermId a, TermId b) 
     case OP_CONCAT:
         return term_concat(terms, a, b);
     default:
-        if (op >= OP_UDIV && op <= OP_SREM)
-            goal_divide(run, state, b);
+
         return term_binary(terms, kinds[op], a, b);
     }
 }
@@ -142,11 +140,31 @@ static TermId address_bits(Engine *engine, Op op, TermId a, TermId b) {
                          (Term){.value = op, .a = a, .b = b, .flags = TERM_DOUBTFUL});
 }
 
+/* The pointers in one object all come from the same table. */
+static TermId choose_target(Run *run, State *state, const Instr *instr) {
+    Engine *engine = run->engine;
+    TermId pointer = values_operand(run, state, 0), holder = pointer;
+    if (!term_is(engine->terms, pointer, TERM_VARIABLE) ||
+        facts_range(&engine->logic, &state->facts, pointer) == RANGE_ZERO)
+        return pointer;
+    if (unknown_is(engine, pointer, TAG_CONTENT))
+        holder = address_of(engine, term_at(engine->terms, pointer)->a).base;
+    TermId target = values_operand(run, state, 2);
+    for (uint32_t i = 3; i + 1 < instr->operand_count; i += 2) {
+        Term name = {.value = OP_TARGET, .a = holder, .b = values_operand(run, state, i)};
+        TermId is_from_table = unknown_named(engine, TAG_PURE, 1, false, name);
+        target = term_ite(engine->terms, is_from_table, values_operand(run, state, i + 1), target);
+    }
+    return target;
+}
+
 static TermId compute(Run *run, State *state, const Instr *instr) {
     Engine *engine = run->engine;
     Terms *terms = engine->terms;
     if (instr->op == OP_UNKNOWN)
         return unknown_approximation(engine, instr->width, instr->flags & INSTR_POINTER);
+    if (instr->op == OP_TARGET)
+        return choose_target(run, state, instr);
     TermId a = values_operand(run, state, 0);
     if (instr->op == OP_ZEXT || instr->op == OP_SEXT)
         return term_resize(terms, instr->op == OP_ZEXT ? TERM_ZEXT : TERM_SEXT, a, instr->width);

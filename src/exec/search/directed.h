@@ -8,9 +8,6 @@
 
 #include "exec/state/engine.h"
 
-/* The facts that are about inputs alone. Empty outside a merging search. */
-Facts directed_hints(Run *run, const State *state);
-
 /* Searches under the suspect's hints, with the listener, the slice and the exits of `undirected`.
  * It covers only some paths, so only its alarms mean anything. */
 void directed_search(const Run *undirected, const Alarm *suspect, uint64_t work);

@@ -5,7 +5,7 @@
 #include "exec/state/queue.h"
 #include "exec/step/step.h"
 
-enum { ROUNDS_PER_RANK = 4, RANKS_PER_RECURSION = 4, RANKS_OF_DOUBT = 8 };
+enum { ROUNDS_PER_RANK = 4, RANKS_PER_RECURSION = 4, RANKS_OF_DOUBT = 8, LAST_REPLAY_RANK = 16 };
 
 static void count_visit(Run *run, uint64_t key, uint64_t *fewest) {
     uint64_t before = (*map_at(&run->visits, key))++;
@@ -52,6 +52,9 @@ static bool rank_arrival(Run *run, State *state) {
     uint64_t rank = staleness(run, state, site) + (state->rounds / ROUNDS_PER_RANK);
     rank += (uint64_t)engine_context_at(engine, frame->context)->recursion * RANKS_PER_RECURSION;
     rank += state->doubt && run->mode == SEARCH_EXACT ? RANKS_OF_DOUBT : 0;
+    /* A replay wants one path, so once it has seen every place often it goes deep. */
+    if (run->mode == SEARCH_REPLAY && rank > LAST_REPLAY_RANK)
+        rank = LAST_REPLAY_RANK;
     state->priority = engine_work(engine) < run->dives_until ? 0 : map_pair((uint32_t)rank, 0);
     return true;
 }

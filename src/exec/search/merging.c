@@ -4,6 +4,7 @@
 #include "exec/join/join.h"
 #include "exec/machine/collect.h"
 #include "exec/machine/machines.h"
+#include "exec/memory/record.h"
 #include "exec/state/queue.h"
 #include "exec/step/step.h"
 
@@ -11,6 +12,7 @@ enum {
     SPARE_VARIANTS = 3,   /* for states whose machines are in like states but on other keys */
     MOST_SIGNATURES = 24, /* at a loop's head; more means that the loop piles machines up */
     MOST_WIDENINGS = 24,
+    MOST_ALIKE = 4, /* live machines from one place, at a loop's head */
 };
 
 typedef struct {
@@ -54,6 +56,11 @@ static Variant variant_of(Run *run, State *state, uint32_t widenings) {
                      true};
 }
 
+/* The summary of a recursion has to come out the same twice, so it keeps few things apart. */
+static uint32_t spare_variants(const Run *run) {
+    return run->engine->record && run->engine->record->is_recursive ? 0 : SPARE_VARIANTS;
+}
+
 /* The variant to join the newcomer with, or NULL if it may stay apart. */
 static Variant *choose_partner(const Run *run, Variants *variants, const Variant *newcomer) {
     Variant *best = NULL;
@@ -76,7 +83,19 @@ static Variant *choose_partner(const Run *run, Variants *variants, const Variant
             best_score = score;
         }
     }
-    return twins >= run->variants || peers >= run->variants + SPARE_VARIANTS ? best : NULL;
+    return twins >= run->variants || peers >= run->variants + spare_variants(run) ? best : NULL;
+}
+
+static bool piles_up(const Run *run, const State *state) {
+    vector_each (machine, &state->machines) {
+        uint32_t alike = 0;
+        vector_each (other, &state->machines)
+            alike += other->origin == machine->origin && machines_can_be_lost(run->engine, other) &&
+                     !other->parked;
+        if (alike > MOST_ALIKE)
+            return true;
+    }
+    return false;
 }
 
 static void admit(Run *run, Variants *variants, State *state, bool at_loop_head) {
@@ -89,10 +108,11 @@ static void admit(Run *run, Variants *variants, State *state, bool at_loop_head)
         }
     }
     Variant *partner = choose_partner(run, variants, &newcomer);
-    if (partner && !at_loop_head && variants->count <= SPARE_VARIANTS &&
+    if (partner && !at_loop_head && variants->count <= spare_variants(run) &&
         join_would_lose_a_swap(run->engine, partner->state, state))
         partner = NULL;
-    if (!partner && at_loop_head && variants->count >= MOST_SIGNATURES * run->variants) {
+    if (!partner && at_loop_head &&
+        (variants->count >= MOST_SIGNATURES * run->variants || piles_up(run, state))) {
         run_give_up(run, state, "a loop keeps adding objects or counts to follow");
         state_free(state);
     } else if (!partner) {

@@ -14,7 +14,8 @@ typedef struct {
 
 /* A `return` statement that the slice dropped may change where an object's life ends. */
 static bool is_same_error(Engine *engine, const Alarm *a, const Alarm *b) {
-    bool same_object = machine_rests(&a->machine) || a->machine.left == b->machine.left;
+    bool same_object = machine_rests(&a->machine) || engine_outer_site(engine, a->machine.left) ==
+                                                         engine_outer_site(engine, b->machine.left);
     if (a->transition != b->transition || !same_object)
         return false;
     if (a->site == b->site)
@@ -41,6 +42,19 @@ static void on_alarm(Run *run, const Alarm *alarm) {
     run->stopped = true;
 }
 
+static void add_guides(Run *run, const TraceNode *trace, const Facts *facts) {
+    Engine *engine = run->engine;
+    trace_each (node, trace) {
+        SiteId call = engine_context_at(engine, engine_context_of(engine, node->site))->summarised;
+        if (node->kind != TRACE_RETURN || !call)
+            continue;
+        bool has_result = node->term && term_width(engine->terms, node->term) <= 64;
+        vector_insert(&run->guides, 0,
+                      (Guide){call, has_result ? facts_range(&engine->logic, facts, node->term)
+                                               : RANGE_EMPTY});
+    }
+}
+
 ReplayResult replay_witness(const Run *found_by, uint64_t work, Alarm *alarm) {
     Engine *engine = found_by->engine;
     Replay replay = {.wanted = *alarm};
@@ -55,14 +69,18 @@ ReplayResult replay_witness(const Run *found_by, uint64_t work, Alarm *alarm) {
                .exits = exits_new()};
     State *start = step_start(&run);
     start->infeasible = !trace_facts(engine, alarm->trace, &start->facts);
+    vector_assign(&run.given, &start->facts);
+    add_guides(&run, alarm->trace, &start->facts);
     queue_add(&run, start);
     exact_search(&run);
     exact_finish(&run);
     exits_free(run.exits);
+    vector_free(&run.guides);
+    vector_free(&run.given);
     if (replay.only_unsurely)
         return REPLAY_STALE;
     if (!replay.reached)
-        return run.gap || run.out_of_budget ? REPLAY_UNFINISHED : REPLAY_REFUTED;
+        return run.gap || run.out_of_budget || run.failure ? REPLAY_UNFINISHED : REPLAY_REFUTED;
     replay.found.assumed = alarm->trace;
     *alarm = replay.found;
     return replay.reached_surely ? REPLAY_CONFIRMED : REPLAY_UNFINISHED;

@@ -1,7 +1,8 @@
 /* Running a witness on the unsliced program.
  *
- * The slice may have lost a loop that never ends, or a guard that ends the path. The replay starts
- * with all that the witness assumed, and searches for a way through the parts that were sliced. */
+ * The slice may have lost a loop that never ends, or a guard that ends the path, and a summary may
+ * allow more than its function does. The replay starts with all that the witness assumed, and
+ * searches for a way through the parts that were sliced and through the real callees. */
 #pragma once
 
 #include "exec/state/engine.h"

@@ -3,6 +3,14 @@
 /* What Z3 may spend on one query. */
 enum { SOLVER_UNITS = 200000 };
 
+void exec_cache_free(ExecCache *cache) {
+    arena_free(&cache->arena);
+    map_free(&cache->whole_plans);
+    map_free(&cache->result_uses);
+    map_free(&cache->only_taken);
+    slots_free(&cache->slots);
+}
+
 void engine_init(Engine *engine, ExecCache *cache, const Task *task) {
     *engine =
         (Engine){.task = task, .code = task->code, .program = task->code->program, .cache = cache};
@@ -10,6 +18,7 @@ void engine_init(Engine *engine, ExecCache *cache, const Task *task) {
         engine->rule = rules_get(task->code->rules, task->rule);
         for (EventId event = 0; event < (EventId)EVENT_FIRST_DECLARED; event++)
             engine->uses[event] = machine_uses(engine->rule, event);
+        engine->mapped = state_map_states(engine->rule);
         engine->start_matters = engine->uses[EVENT_RETURN];
         vector_each (transition, &engine->rule->states.items[0].transitions)
             engine->start_matters |= transition->error != NO_ERROR;
@@ -19,7 +28,8 @@ void engine_init(Engine *engine, ExecCache *cache, const Task *task) {
     engine->ranges = &engine->logic.ranges;
     engine->solver = (Solver){.logic = &engine->logic, .units = SOLVER_UNITS};
     vector_push(&engine->sites, (Site){0});
-    engine_context(engine, NO_ID, 0, task->entry);
+    engine_context(engine, NO_ID, 0, task->entry,
+                   ir_symbol(engine->program, task->entry)->function);
 }
 
 void engine_free(Engine *engine) {
@@ -52,15 +62,20 @@ uint32_t engine_activations(const Engine *engine, ContextId context, SymbolId fu
     return count;
 }
 
-ContextId engine_context(Engine *engine, ContextId parent, ValueId call, SymbolId function) {
+ContextId engine_context(Engine *engine, ContextId parent, ValueId call, SymbolId function,
+                         const Function *code) {
     SiteId site = engine_site(engine, parent, call);
-    uint64_t *id = map_at(&engine->context_ids, map_pair(site, function));
+    bool is_own = code == ir_symbol(engine->program, function)->function;
+    uint64_t *id = map_at(&engine->context_ids, map_pair(site, (function * 2) + is_own));
     if (!*id) {
-        Context context = {parent, function, call, 0, 0};
+        Context context = {.parent = parent, .function = function, .code = code, .call = call};
         if (parent != NO_ID) {
-            context.depth = engine_context_at(engine, parent)->depth + 1;
-            context.recursion = engine_context_at(engine, parent)->recursion +
-                                (engine_activations(engine, parent, function) > 0);
+            const Context *caller = engine_context_at(engine, parent);
+            bool has_summary = engine->code->symbols[function].kind != CODE_REAL || !is_own;
+            context.depth = caller->depth + 1;
+            context.recursion =
+                caller->recursion + (engine_activations(engine, parent, function) > 0);
+            context.summarised = caller->summarised || !has_summary ? caller->summarised : site;
         }
         vector_push(&engine->contexts, context);
         *id = engine->contexts.count;
@@ -82,12 +97,27 @@ SiteId engine_here(Engine *engine, const State *state) {
 }
 
 const Function *engine_function(const Engine *engine, ContextId context) {
-    return ir_symbol(engine->program, engine_context_at(engine, context)->function)->function;
+    return engine_context_at(engine, context)->code;
 }
 
 const Instr *engine_instr(const Engine *engine, SiteId site) {
     Site at = engine_site_at(engine, site);
     return ir_instr(engine_function(engine, at.context), at.value);
+}
+
+SiteId engine_outer_site(const Engine *engine, SiteId site) {
+    SiteId call = site ? engine_context_at(engine, engine_context_of(engine, site))->summarised : 0;
+    return call ? call : site;
+}
+
+void engine_suspect_summary(Engine *engine, ContextId context) {
+    const Context *call = engine_context_at(engine, context);
+    if (!call->summarised)
+        return;
+    while (engine_context_at(engine, call->parent)->summarised)
+        call = engine_context_at(engine, call->parent);
+    if (map_add(&engine->mentioned, map_pair(DOUBTED_MENTION, call->function)))
+        vector_push(&engine->outcome.suspected, call->function);
 }
 
 ContextId engine_common_context(const Engine *engine, ContextId a, ContextId b) {
@@ -101,17 +131,10 @@ ContextId engine_common_context(const Engine *engine, ContextId a, ContextId b) 
 }
 
 ResultUse engine_result_use(Engine *engine, const Frame *frame, ValueId value) {
-    void **uses = map_pointer_at(&engine->cache->result_uses, frame->plan->symbol);
+    void **uses = map_pointer_at(&engine->cache->result_uses, map_pointer(frame->plan->function));
     if (!*uses)
         *uses = plan_result_uses(&engine->cache->arena, frame->plan->function);
     return ((const uint8_t *)*uses)[value];
-}
-
-const Footprint *engine_footprint(Engine *engine, SymbolId function) {
-    void **known = map_pointer_at(&engine->cache->footprints, function);
-    if (!*known)
-        *known = footprint_compute(&engine->cache->arena, engine->code, function);
-    return *known;
 }
 
 const Slots *engine_slots(const Engine *engine) {
@@ -120,13 +143,15 @@ const Slots *engine_slots(const Engine *engine) {
     return &engine->cache->slots;
 }
 
-const Plan *run_plan(Run *run, SymbolId function) {
+const Plan *run_plan(Run *run, ContextId context) {
     Engine *engine = run->engine;
+    const Context *call = engine_context_at(engine, context);
     bool sliced = run->slice && run->mode != SEARCH_REPLAY;
-    const FunctionSlice *slice = sliced ? slice_of(run->slice, function) : NULL;
-    void **plan = map_pointer_at(slice ? &run->plans : &engine->cache->whole_plans, function);
+    const FunctionSlice *slice = sliced ? slice_of(run->slice, call->function) : NULL;
+    void **plan =
+        map_pointer_at(slice ? &run->plans : &engine->cache->whole_plans, map_pointer(call->code));
     if (!*plan)
-        *plan = plan_new(slice ? &engine->arena : &engine->cache->arena, engine->program, function,
+        *plan = plan_new(slice ? &engine->arena : &engine->cache->arena, call->function, call->code,
                          slice);
     return *plan;
 }
@@ -137,6 +162,14 @@ void run_give_up(Run *run, const State *state, const char *reason) {
         run->gap_site = engine_here(run->engine, state);
     }
     run->stopped |= run->mode == SEARCH_MERGING && !run->explores;
+}
+
+void run_fail_summary(Run *run, const State *state) {
+    if (state->infeasible)
+        return;
+    if (!run->failure)
+        run->failure = engine_here(run->engine, state);
+    engine_suspect_summary(run->engine, state_frame(state)->context);
 }
 
 void run_doubt(Run *run, State *state) {
@@ -158,9 +191,9 @@ const char *engine_reason_of_doubt(const Engine *engine, SiteId site) {
 }
 
 bool run_in_slice(const Run *run, const State *state) {
-    if (run->mode != SEARCH_REPLAY || !run->slice)
-        return true;
     const Frame *frame = state_frame(state);
-    const FunctionSlice *slice = frame->dropped ? NULL : slice_of(run->slice, frame->plan->symbol);
-    return !frame->dropped && (!slice || bitset_has(slice->kept, frame->at));
+    if (run->mode != SEARCH_REPLAY || frame->dropped || !run->slice)
+        return !frame->dropped;
+    const FunctionSlice *slice = slice_of(run->slice, frame->plan->symbol);
+    return !slice || bitset_has(slice->kept, frame->at);
 }

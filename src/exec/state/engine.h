@@ -3,14 +3,15 @@
 
 #include "exec/state/outcome.h"
 #include "exec/state/state.h"
-#include "flow/footprint.h"
 #include "flow/slots.h"
 #include "smt/solver.h"
 
 typedef struct {
     ContextId parent; /* NO_ID at the root */
     SymbolId function;
-    ValueId call; /* in the parent */
+    const Function *code; /* the program's, or in a replay the real one */
+    ValueId call;         /* in the parent */
+    SiteId summarised; /* the outermost call on the way that the program has a summary for, or 0 */
     uint32_t depth;
     uint32_t recursion; /* how many of the calls are to a function that is already running */
 } Context;
@@ -31,16 +32,16 @@ typedef struct {
 /* What does not depend on the task, kept for all checks of one program. */
 typedef struct {
     Arena arena;
-    Map whole_plans; /* by SymbolId */
-    Map result_uses; /* by SymbolId */
-    Map footprints;  /* by SymbolId */
-    Map firings;     /* by rule and SymbolId; see clash.c */
+    Map whole_plans; /* by Function */
+    Map result_uses; /* by Function */
     Map only_taken;  /* by variable and event: 2 if all that name it take it, else 1 */
     Slots slots;
 } ExecCache;
 
 /* The high half of a key of Engine.mentioned; 0 for the site of a fire. */
-enum { ESCAPE_MENTION = 1, FUNCTION_MENTION, NEUTRAL_MENTION };
+enum { ESCAPE_MENTION = 1, FUNCTION_MENTION, ENTERED_MENTION, DOUBTED_MENTION };
+
+typedef struct Record Record;
 
 typedef struct Engine {
     const Task *task;
@@ -51,6 +52,8 @@ typedef struct Engine {
     bool all_vague;     /* any pointer may be any other, as an outline requires */
     bool start_matters; /* a machine at rest behaves otherwise than none at all */
     ExecCache *cache;
+    Record *record; /* NULL unless the search makes a summary */
+    MappedStates mapped;
     Arena arena;
     Logic logic;
     Terms *terms;
@@ -96,8 +99,7 @@ typedef enum {
 } SearchMode;
 
 typedef struct Exits Exits;
-typedef struct Summaries Summaries;
-typedef struct Summary Summary;
+
 typedef struct Run Run;
 
 /* An error that a path has reached. */
@@ -113,6 +115,12 @@ typedef struct {
     bool returns_null; /* at the entry's return */
     bool contested;    /* callers that rely on this behaviour would excuse it */
 } Alarm;
+
+/* What a witness has assumed of a call to a summary. */
+typedef struct {
+    SiteId call;
+    RangeId result; /* RANGE_EMPTY: nothing */
+} Guide;
 
 struct Run {
     Engine *engine;
@@ -133,14 +141,20 @@ struct Run {
     Map plans;  /* by SymbolId */
     Map visits; /* what the search remembers of each join */
     Exits *exits;
-    Summaries *summaries;
-    Summary *recording; /* the summary that this search computes, if any */
+    /* If set, it gets each state at a RETURN of the entry, in place of `exits`. */
+    void (*on_exit)(Run *run, State *state, TermId result);
+    VECTOR(Guide) guides; /* replay: in the order of the witness */
+    Facts given;          /* replay: those of the witness, also on values that are yet to be made */
     bool stopped;
     const char *gap; /* why some path was not followed to its end; NULL if all were */
     SiteId gap_site;
     bool out_of_budget;
     SiteId budget_site;
+    SiteId failure; /* the first call whose summary failed (ir/summary.h) */
+    bool selective; /* exact: it has taken only the likely behaviour of some summary */
 };
+
+void exec_cache_free(ExecCache *cache);
 
 void engine_init(Engine *engine, ExecCache *cache, const Task *task);
 void engine_free(Engine *engine);
@@ -153,7 +167,8 @@ static inline uint64_t engine_work(const Engine *engine) {
     return engine->steps + engine->solver.work;
 }
 
-ContextId engine_context(Engine *engine, ContextId parent, ValueId call, SymbolId function);
+ContextId engine_context(Engine *engine, ContextId parent, ValueId call, SymbolId function,
+                         const Function *code);
 uint32_t engine_activations(const Engine *engine, ContextId context, SymbolId function);
 SiteId engine_site(Engine *engine, ContextId context, ValueId value);
 SiteId engine_here(Engine *engine, const State *state);
@@ -172,16 +187,21 @@ static inline ContextId engine_context_of(const Engine *engine, SiteId site) {
 
 const Function *engine_function(const Engine *engine, ContextId context);
 const Instr *engine_instr(const Engine *engine, SiteId site);
+/* The call that stands for `site` where a summary takes the place of a body, or else `site`. */
+SiteId engine_outer_site(const Engine *engine, SiteId site);
+/* If the context runs a summary, notes that its real body might settle the check. */
+void engine_suspect_summary(Engine *engine, ContextId context);
 /* The longest chain of calls that both start with. */
 ContextId engine_common_context(const Engine *engine, ContextId a, ContextId b);
 ResultUse engine_result_use(Engine *engine, const Frame *frame, ValueId value);
 
-const Footprint *engine_footprint(Engine *engine, SymbolId function);
 const Slots *engine_slots(const Engine *engine);
 
-const Plan *run_plan(Run *run, SymbolId function);
+const Plan *run_plan(Run *run, ContextId context);
 /* Notes that the path of `state` is not followed any further, so that nothing can be proved. */
 void run_give_up(Run *run, const State *state, const char *reason);
+/* The summary under way cannot say what its function does on this path. */
+void run_fail_summary(Run *run, const State *state);
 /* Notes that the path relies on an approximation. */
 void run_doubt(Run *run, State *state);
 /* Says why what happens at `site` is doubted, where that is not just an approximate value. The

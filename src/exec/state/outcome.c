@@ -26,7 +26,8 @@ void outcome_assume_all(Outcome *outcome, const StringList *names) {
 }
 
 void outcome_free(Outcome *outcome) {
-    vector_free(&outcome->passed_over);
+    vector_free(&outcome->suspected);
+    vector_free(&outcome->summarised);
     vector_each (finding, &outcome->findings)
         finding_free(finding);
     vector_free(&outcome->findings);

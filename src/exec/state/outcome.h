@@ -33,6 +33,7 @@ typedef struct {
     const char *function, *entry;
     Location entry_location;
     bool replayed;
+    bool needs_inputs;       /* it is an error only with some of the entry's callers; not stored */
     const char *fingerprint; /* NULL until the results are put in order */
     VECTOR(Input) inputs;
     VECTOR(TraceStep) trace; /* in the order of the path, up to but without the error itself */
@@ -60,16 +61,18 @@ typedef struct {
     /* Every path is accounted for: any error is among the findings or the suspects. A machine is
      * not followed past its first error. */
     bool covered;
-    bool timed_out;     /* so another run may do better */
-    bool out_of_budget; /* of an attempt at a proof alone */
+    bool timed_out; /* so another run may do better */
+
     Findings findings;
     Mentions suspects;
     Mentions handovers; /* at the first event on each object that the entry hands over */
     /* Each declared event that some path may reach, and each "escape" of a tracked object into a
      * function without a body. Empty if flow proved it, or if the task has no place. */
     Mentions events;
-    StringList assumed;    /* the functions without a body or a description that paths call */
-    IndexList passed_over; /* the neutral functions (see Task) that were not entered */
+    StringList assumed; /* the functions without a body or a description that paths call */
+    /* The functions whose summaries failed or had a hand in a suspect, and all that were run. */
+    IndexList suspected, summarised;
+    bool only_summaries_fail; /* there is no suspect, and every other path is accounted for */
     uint32_t instructions, sliced_away;
     uint64_t paths, steps, solver_calls;
 } Outcome;

@@ -75,8 +75,8 @@ static Needs find_live(const Function *function, const Needs *uses) {
     return live;
 }
 
-Plan *plan_new(Arena *arena, const Program *program, SymbolId symbol, const FunctionSlice *slice) {
-    const Function *function = ir_symbol(program, symbol)->function;
+Plan *plan_new(Arena *arena, SymbolId symbol, const Function *function,
+               const FunctionSlice *slice) {
     Plan *plan = ARENA_NEW(arena, Plan);
     *plan = (Plan){.symbol = symbol,
                    .function = function,
@@ -109,7 +109,8 @@ bool plan_needs(const Plan *plan, BlockId block, ValueId at, ValueId value) {
 }
 
 static ResultUse use_by(const Instr *user, ResultUse of_user) {
-    if (user->op == OP_BIND || user->flags & INSTR_SYNTHETIC || user->op == OP_FIRE)
+    if (user->op == OP_BIND || (user->flags & INSTR_SYNTHETIC && user->op != OP_TARGET) ||
+        user->op == OP_FIRE)
         return RESULT_IGNORED;
     if (user->op == OP_RETURN)
         return RESULT_RETURNED;

@@ -17,7 +17,7 @@ typedef struct {
 } Plan;
 
 /* The plan lives in `arena`. */
-Plan *plan_new(Arena *arena, const Program *program, SymbolId symbol, const FunctionSlice *slice);
+Plan *plan_new(Arena *arena, SymbolId symbol, const Function *function, const FunctionSlice *slice);
 
 static inline bool plan_keeps(const Plan *plan, ValueId value) {
     return !plan->slice || bitset_has(plan->slice->kept, value);

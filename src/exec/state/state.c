@@ -109,6 +109,17 @@ bool state_mark(State *state, TermId base, uint32_t flags) {
     return fresh;
 }
 
+void state_unmark(State *state, TermId base, uint32_t flags) {
+    for (uint32_t i = state->marks.count; i-- > 0;) {
+        Mark *mark = &state->marks.items[i];
+        if (base && mark->base != base)
+            continue;
+        mark->flags &= ~flags;
+        if (!mark->flags)
+            vector_remove(&state->marks, i);
+    }
+}
+
 void member_set_add(MemberSet *set, MemberId member) {
     for (uint32_t i = 0; !member && i < MEMBER_SET_WORDS; i++)
         set->words[i] = UINT64_MAX;
@@ -125,8 +136,9 @@ static uint64_t hash_machine(const Machine *machine) {
     if (machine->forgotten)
         return hash_mix(states + 1, machine->origin);
     uint32_t flags = (uint32_t)machine->maybe << 3 | (uint32_t)machine->unsure << 2 |
-                     (uint32_t)machine->parked << 4 | machine->broken;
-    return hash_mix(states, map_pair(machine->key, flags));
+                     (uint32_t)machine->parked << 5 | (uint32_t)machine->on_trust << 4 |
+                     (uint32_t)machine->optional << 1 | machine->broken;
+    return hash_mix(hash_mix(states, machine->map), map_pair(machine->key, flags));
 }
 
 /* Sums where the order of items is an accident of their ids. */

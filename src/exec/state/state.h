@@ -5,6 +5,7 @@
 #pragma once
 
 #include "exec/state/plan.h"
+#include "rule/state_map.h"
 #include "smt/facts.h"
 
 typedef uint32_t ContextId; /* a chain of calls */
@@ -24,8 +25,9 @@ typedef struct {
     ValueId at;               /* the next instruction; in a caller, the call */
     ValueId return_statement; /* the `return` that the path is leaving by, or 0 */
     uint32_t first_register;
-    bool dropped;     /* replay: the slice does not have this call */
-    uint64_t entered; /* the work done until the call */
+    bool dropped;   /* replay: the slice does not have this call, or has its summary */
+    bool summary;   /* the function is one */
+    uint32_t guide; /* replay: one more than its index in Run.guides, or 0 */
 } Frame;
 
 /* base + index + offset. The base names the object, and is 0 for an absolute address. */
@@ -63,6 +65,9 @@ typedef enum {
     MARK_CONTENTS_BLURRED = 1 << 2, /* so it may into what this object first pointed to */
     MARK_MERGED = 1 << 4,           /* exact: the path made a pointer from memory equal to it */
     MARK_HIDES_PARKED = 1 << 5,     /* merging: it may stand for a parked object (parking.h) */
+    MARK_LENT = 1 << 6,             /* exact: the latest REACH stands for it */
+    MARK_CONTENTS_LENT = 1 << 7,    /* likewise for what it first pointed to */
+    MARK_STORED = 1 << 8, /* recording: this input may have been stored outside the locals */
 } MarkFlag;
 
 typedef struct {
@@ -84,8 +89,11 @@ typedef struct {
     bool forgotten;  /* no event can reach it any more; it stands for all like it */
     bool unsure;     /* see stale.h */
     bool mistaken;   /* it may be one with another; see plausible_release */
+    bool on_trust;   /* exact: a summary has moved it, or may have */
+    bool optional;   /* as `maybe`, and not just those on which its key is null */
     uint8_t parked;  /* references from shared memory (parking.h); dropping all restores: */
     MachineState before_escape;
+    StateMap map; /* recording: what its events would have done in another start */
 } Machine;
 
 typedef VECTOR(Machine) Machines;
@@ -127,7 +135,8 @@ typedef struct {
     uint32_t rounds;           /* the backward edges that it took */
     bool lets_go;              /* the instruction under way overwrote a reference */
     SiteId doubt;              /* where it first relied on an approximation */
-    uint32_t clock[2];
+    uint32_t clock[3];         /* see unknown_fresh */
+    uint32_t summaries;        /* how many calls of the slice have gone to one */
     uint64_t priority;
     const TraceNode *trace;
 } State;
@@ -156,6 +165,8 @@ void state_drop_registers(State *state, ValueId at);
 uint32_t state_marks(const State *state, TermId base);
 /* True if any of the flags is new. */
 bool state_mark(State *state, TermId base, uint32_t flags);
+/* The base 0 stands for all. */
+void state_unmark(State *state, TermId base, uint32_t flags);
 
 static inline bool machine_rests(const Machine *machine) {
     MachineState initial = {0};

@@ -8,7 +8,7 @@ typedef enum {
     TRACE_BRANCH, /* to the successor number `detail` */
     TRACE_EVENT,  /* `event` took the machine with the serial `detail` to `state` */
     TRACE_CALL,   /* into the context `detail` */
-    TRACE_RETURN, /* the site is the `return` statement */
+    TRACE_RETURN, /* the site is the `return` statement; `term` is the result, or 0 */
     TRACE_BIND,   /* a variable now refers to the object `term` */
     TRACE_UNSEEN, /* an unknown function ran; `term` is its result, or 0 */
     TRACE_GIVEN,  /* and was given the pointer `term`, to the member `detail` */

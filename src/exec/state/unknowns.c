@@ -18,10 +18,11 @@ TermId unknown_named(Engine *engine, Tag tag, uint32_t width, bool pointer, Term
 
 TermId unknown_fresh(Run *run, State *state, Tag tag, uint32_t width, bool pointer) {
     Engine *engine = run->engine;
-    bool dropped = !run_in_slice(run, state);
-    uint64_t name = run->mode == SEARCH_MERGING ? ++engine->serial
-                                                : map_pair(engine_here(engine, state),
-                                                           (state->clock[dropped]++ * 2) + dropped);
+    /* A replay runs neither summaries nor only the slice, so those have clocks of their own. */
+    uint32_t clock = run_in_slice(run, state) ? state_frame(state)->summary : 2;
+    uint64_t name = run->mode == SEARCH_MERGING
+                        ? ++engine->serial
+                        : map_pair(engine_here(engine, state), (state->clock[clock]++ * 3) + clock);
     return unknown_named(engine, tag, width, pointer, (Term){.value = name});
 }
 

@@ -1,17 +1,15 @@
 #include "exec/step/call.h"
 
-#include "exec/machine/clash.h"
 #include "exec/machine/collect.h"
 #include "exec/machine/machines.h"
 #include "exec/machine/ownership.h"
 #include "exec/machine/plausible.h"
 #include "exec/memory/path.h"
+#include "exec/memory/record.h"
 #include "exec/memory/values.h"
 #include "exec/state/trace.h"
 #include "exec/step/contract.h"
 #include "exec/step/external.h"
-#include "exec/step/neutral.h"
-#include "exec/step/summary.h"
 
 enum { MOST_FRAMES = 400, MERGED_ACTIVATIONS = 3 };
 
@@ -20,13 +18,24 @@ TermId call_extra_arguments(Engine *engine, ContextId context) {
 }
 
 void call_push_frame(Run *run, State *state, ContextId context) {
-    const Plan *plan = run_plan(run, engine_context_at(run->engine, context)->function);
+    Engine *engine = run->engine;
+    const Context *call = engine_context_at(engine, context);
+    const Plan *plan = run_plan(run, context);
+    bool is_real = call->code != ir_symbol(engine->program, call->function)->function;
     Frame frame = {.plan = plan,
                    .context = context,
                    .at = ir_block(plan->function, 0)->first,
                    .first_register = state->registers.count,
                    .dropped = state->frames.count && !run_in_slice(run, state),
-                   .entered = engine_work(run->engine)};
+                   .summary = !is_real && engine->code->symbols[call->function].kind != CODE_REAL};
+    if (call->summarised && !frame.dropped && run->mode != SEARCH_MERGING) {
+        uint32_t turn = state->summaries++;
+        if (turn < run->guides.count && run->guides.items[turn].call == call->summarised)
+            frame.guide = turn + 1;
+    }
+    frame.dropped |= is_real;
+    if (frame.summary && map_add(&engine->mentioned, map_pair(ENTERED_MENTION, call->function)))
+        vector_push(&engine->outcome.summarised, call->function);
     vector_push(&state->frames, frame);
 }
 
@@ -52,10 +61,12 @@ static void pass_extra_arguments(Run *run, State *state, const IndexList *argume
     }
 }
 
-static Next enter(Run *run, State *state, const Instr *call, SymbolId callee) {
+static Next enter(Run *run, State *state, const Instr *call, SymbolId callee,
+                  const Function *function) {
     Engine *engine = run->engine;
-    const Plan *plan = run_plan(run, callee);
-    const Function *function = plan->function;
+    ContextId context = engine_context(engine, state_frame(state)->context, state_frame(state)->at,
+                                       callee, function);
+    const Plan *plan = run_plan(run, context);
     bool takes_extras = function->variadic && plan->has_locals;
     IndexList arguments = {0};
     for (uint32_t i = 0; i + 1 < call->operand_count; i++) {
@@ -63,10 +74,9 @@ static Next enter(Run *run, State *state, const Instr *call, SymbolId callee) {
         TermId argument = needed ? values_operand(run, state, i + 1) : 0;
         vector_push(&arguments, argument);
     }
-    Frame *frame = state_frame(state);
-    ContextId context = engine_context(engine, frame->context, frame->at, callee);
+
     trace_add(run, state, (TraceNode){.kind = TRACE_CALL, .detail = context});
-    state_drop_registers(state, frame->at + 1);
+    state_drop_registers(state, state_frame(state)->at + 1);
     call_push_frame(run, state, context);
     for (uint32_t i = 0; i < arguments.count && i < function->parameter_count; i++)
         if (arguments.items[i] && ir_instr(function, i)->width)
@@ -97,7 +107,7 @@ static SymbolId find_callee(Run *run, State *state, TermId target) {
     Engine *engine = run->engine;
     if (!address_is_vague(engine, address_of(engine, target).base))
         return function_at(engine, target);
-    summary_note_unknown_call(run);
+
     for (uint32_t i = 0; i < state->marks.count; i++) {
         Mark mark = state->marks.items[i];
         if (mark.flags & MARK_BLURRED && function_at(engine, mark.base) != NO_ID &&
@@ -109,6 +119,19 @@ static SymbolId find_callee(Run *run, State *state, TermId target) {
     return NO_ID;
 }
 
+/* What the call enters, or NULL. A replay has the real code of every function. */
+static const Function *code_called(const Run *run, const Instr *call, SymbolId callee) {
+    const Instrumented *code = run->engine->code;
+    RuleId rule = run->engine->task->rule;
+    const Function *own = instrumented_body(code, rule, call, callee);
+    SymbolFacts facts = code->symbols[callee];
+    if (run->mode != SEARCH_REPLAY || !facts.has_body || (own && facts.kind == CODE_REAL) ||
+        call->immediate & rule_bit(rule))
+        return own;
+    const Function *real = code->origins->body(code->origins->owner, callee);
+    return real ? real : own;
+}
+
 Next call_execute(Run *run, State *state, const Instr *call) {
     Engine *engine = run->engine;
     SymbolId callee = ir_callee(state_frame(state)->plan->function, call);
@@ -117,23 +140,29 @@ Next call_execute(Run *run, State *state, const Instr *call) {
         if (path_is_null(run, state, target))
             return NEXT_NONE;
         callee = find_callee(run, state, address_term(engine, target));
+        if (callee == NO_ID)
+            record_callback(engine, state, address_term(engine, target));
     }
-    if (callee == NO_ID || !instrumented_body(engine->code, engine->task->rule, call, callee) ||
-        clash_spares_import(run, state, callee))
+    const Function *function = callee == NO_ID ? NULL : code_called(run, call, callee);
+    if (!function)
         return external_call(run, state, call, callee);
-    if (neutral_pass_over(run, state, callee))
-        return NEXT_INSTRUCTION;
     uint32_t activations = engine_activations(engine, state_frame(state)->context, callee);
-    Next next = NEXT_NONE;
-    if (run->mode == SEARCH_MERGING && summary_apply(run, state, callee, activations > 0, &next))
-        return next;
     if (state->frames.count >= MOST_FRAMES ||
         (run->mode == SEARCH_MERGING && activations >= MERGED_ACTIVATIONS)) {
         run_give_up(run, state,
                     activations ? "a recursion has no summary" : "calls are nested too deeply");
         return NEXT_NONE;
     }
-    return enter(run, state, call, callee);
+    return enter(run, state, call, callee, function);
+}
+
+/* A replay lets the real function return only what the witness assumed of its summary. */
+static bool follows_guide(Run *run, State *state, TermId result) {
+    uint32_t guide = state_frame(state)->guide;
+    RangeId wanted = guide ? run->guides.items[guide - 1].result : RANGE_EMPTY;
+    if (!wanted || !result || term_width(run->engine->terms, result) > 64)
+        return true;
+    return path_assume(run, state, result, wanted);
 }
 
 Next call_return(Run *run, State *state) {
@@ -145,17 +174,19 @@ Next call_return(Run *run, State *state) {
     TermId result = has_value ? values_operand(run, state, 0) : 0;
     SiteId site = engine_site(engine, frame.context,
                               frame.return_statement ? frame.return_statement : frame.at);
-    trace_add(run, state, (TraceNode){.kind = TRACE_RETURN, .site = site});
+    trace_add(run, state, (TraceNode){.kind = TRACE_RETURN, .site = site, .term = result});
     if (state->frames.count == 1) {
-        if (run->recording)
-            summary_note_exit(run, state, result, site);
+        if (run->on_exit)
+            run->on_exit(run, state, result);
         else
             contract_exit(run, state, result, site);
         return NEXT_NONE;
     }
+    if (!follows_guide(run, state, result))
+        return NEXT_NONE;
     result = plausible_result(run, state, result);
     call_pop_frame(run, state, site);
-    summary_note_cost(run, frame.plan->symbol, engine_work(engine) - frame.entered);
+
     if (result)
         values_set(run, state, result);
     if (engine->uses[EVENT_LOST]) {

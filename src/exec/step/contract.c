@@ -1,14 +1,13 @@
 #include "exec/step/contract.h"
 
 #include "base/alloc.h"
+#include "exec/machine/hints.h"
 #include "exec/machine/keys.h"
 #include "exec/machine/machines.h"
 #include "exec/machine/ownership.h"
+#include "exec/machine/pairs.h"
 #include "exec/machine/plausible.h"
 #include "exec/memory/path.h"
-#include "exec/search/directed.h"
-#include "exec/witness/doubts.h"
-#include "exec/witness/pairs.h"
 
 enum { MOST_EXITS = 512 };
 
@@ -135,7 +134,7 @@ static void compare(Run *run, const Exit *exit, const Exit *balanced) {
         alarm.doubt = balanced->alarm.doubt;
     if (!alarm.doubt && machine->start.state &&
         !pairs_always_gives_back(engine, &balanced->alarm.machine, machine->origin))
-        alarm.doubt = engine_doubt(engine, alarm.site, doubts_correlated);
+        alarm.doubt = engine_doubt(engine, alarm.site, pairs_correlated);
     if (!alarm.doubt && alarm.contested && !machine->start.state &&
         pairs_kept_on_request(engine, &alarm, balanced->alarm.machine.last))
         alarm.doubt = engine_doubt(engine, alarm.site, "a flag that may ask to keep the object");
@@ -238,7 +237,7 @@ static void judge_exit(Run *run, State *state, TermId result, SiteId site) {
         exit.alarm.returns_null = exit.result == RANGE_ZERO &&
                                   returned_value(engine_function(engine, 0))->flags & INSTR_POINTER;
         if (exit.alarm.transition)
-            exit.alarm.hints = directed_hints(run, state);
+            exit.alarm.hints = hints_collect(run, state);
         if (!owes_nothing)
             note_handover(run, machine);
         if (run->mode == SEARCH_REPLAY && exit.alarm.transition)
@@ -255,7 +254,7 @@ void contract_exit(Run *run, State *state, TermId result, SiteId site) {
     if (result)
         ownership_escape(run, state, result);
     ownership_end_locals(run, state, 0, site);
-    ownership_yield(state);
+    ownership_yield(engine, state);
     vector_each (machine, &state->machines) {
         machine->broken |= machines_on_null(run, state, machine);
         TermId base = machines_base(engine, machine);

@@ -6,7 +6,7 @@
 #include "exec/step/call.h"
 #include "exec/step/contract.h"
 #include "exec/step/library_call.h"
-#include "exec/step/summary.h"
+#include "exec/memory/record.h"
 
 enum { JUMP_MARK_BYTES = 4 };
 
@@ -57,10 +57,7 @@ static Next set_jump(const LibraryCall *call) {
  * saves its context may have set up a handler, which would run now. */
 static Next end_thread(Run *run, State *state) {
     Engine *engine = run->engine;
-    if (run->recording) {
-        run_give_up(run, state, "the end of a thread has no summary");
-        return NEXT_NONE;
-    }
+    
     SiteId here = engine_here(engine, state);
     vector_each (frame, &state->frames)
         if (frame->plan->function->returns_twice && !state->doubt)
@@ -69,6 +66,10 @@ static Next end_thread(Run *run, State *state) {
         call_pop_frame(run, state, here);
         if (engine->code->symbols[state_frame(state)->plan->symbol].starts_thread)
             return NEXT_INSTRUCTION;
+    }
+    if (engine->record) {
+        engine->record->ends_thread = true;
+        return NEXT_NONE;
     }
     /* No caller is left to take anything over. */
     bool strict = run->strict;
@@ -79,7 +80,7 @@ static Next end_thread(Run *run, State *state) {
 }
 
 static void wait_for_others(const LibraryCall *call, TermId epoch) {
-    summary_note_wait(call->run);
+    
     /* Only what waits on a condition, with its mutex, is expected to find things changed. */
     if (library_is_pointer(call, 2))
         memory_forget_shared_integers(call->run->engine, call->state, epoch);
@@ -101,7 +102,7 @@ static bool use_arguments(const LibraryCall *call) {
     if (!library_use_memory(call, epoch))
         return false;
     if (library->waits || library->keeps)
-        ownership_yield(call->state);
+        ownership_yield(run->engine, call->state);
     if (library->waits)
         wait_for_others(call, epoch);
     return true;
@@ -111,8 +112,7 @@ Next described_call(Run *run, State *state, const Instr *instr, SymbolId callee)
     const LibraryFunction *library = run->engine->code->symbols[callee].library;
     LibraryCall call = {run, state, instr, callee, .library = library};
     if ((library->sets_jump || library->long_jump) && library_is_pointer(&call, 1)) {
-        if (run->recording)
-            run_give_up(run, state, "a long jump has no summary");
+        if (library->long_jump) record_flag(run->engine, jumps);
         return library->sets_jump ? set_jump(&call) : jump(&call);
     }
     library_choose_allocation(&call);

@@ -4,11 +4,11 @@
 #include "exec/machine/stale.h"
 #include "exec/memory/blocks.h"
 #include "exec/memory/path.h"
+#include "exec/memory/record.h"
 #include "exec/memory/values.h"
 #include "exec/state/cells.h"
 #include "exec/state/trace.h"
 #include "exec/step/described.h"
-#include "exec/step/summary.h"
 
 static bool keys_a_fire(const Function *function, ValueId call, ValueId argument, int direction) {
     for (ValueId at = call + (ValueId)direction;
@@ -36,7 +36,7 @@ static void overwrite(Run *run, State *state, TermId base, TermId epoch) {
     if (address_is_local(engine, base)) {
         stale_overwrite_local(run, state, base, epoch);
     } else if (address_is_vague(engine, base)) {
-        summary_note_exposure(run);
+
         if (engine->all_vague)
             memory_forget_locals(engine, state);
         blocks_overwrite_blurred_locals(engine, state);
@@ -77,6 +77,28 @@ static void trace_call(Run *run, State *state, const Instr *call, TermId result)
     }
 }
 
+void external_overwrite(Run *run, State *state, const IndexList *arguments, TermId epoch) {
+    Engine *engine = run->engine;
+    vector_each (argument, arguments)
+        if (address_is_pointer(engine, *argument))
+            overwrite(run, state, address_of(engine, *argument).base, epoch);
+}
+
+void external_run(Run *run, State *state, const IndexList *arguments) {
+    Engine *engine = run->engine;
+    SiteId here = engine_here(engine, state);
+    vector_each (argument, arguments)
+        if (ownership_escape(run, state, *argument) &&
+            map_add(&engine->mentioned, map_pair(ESCAPE_MENTION, here)))
+            vector_push(&engine->escapes, here);
+    TermId epoch = unknown_fresh(run, state, TAG_EPOCH, EPOCH_WIDTH, false);
+    external_overwrite(run, state, arguments, epoch);
+    ownership_yield(engine, state);
+    stale_after_call(run, state, arguments);
+    if (!engine->rule)
+        forget_shared(engine, state, epoch);
+}
+
 static void call_unknown(Run *run, State *state, const Instr *call) {
     Engine *engine = run->engine;
     const Frame *frame = state_frame(state);
@@ -91,24 +113,12 @@ static void call_unknown(Run *run, State *state, const Instr *call) {
             argument = path_resolve(run, state, argument);
         vector_push(&arguments, argument);
     }
-    SiteId here = engine_here(engine, state);
-    vector_each (argument, &arguments)
-        if (!is_event && ownership_escape(run, state, *argument) &&
-            map_add(&engine->mentioned, map_pair(ESCAPE_MENTION, here)))
-            vector_push(&engine->escapes, here);
-    TermId epoch = unknown_fresh(run, state, TAG_EPOCH, EPOCH_WIDTH, false);
-    vector_each (argument, &arguments)
-        if (address_is_pointer(engine, *argument))
-            overwrite(run, state, address_of(engine, *argument).base, epoch);
-    if (!is_event) {
-        ownership_yield(state);
-        stale_after_call(run, state, &arguments);
-    }
+    if (is_event)
+        external_overwrite(run, state, &arguments,
+                           unknown_fresh(run, state, TAG_EPOCH, EPOCH_WIDTH, false));
+    else
+        external_run(run, state, &arguments);
     vector_free(&arguments);
-    if (!engine->rule && !is_event) {
-        summary_note_wait(run);
-        forget_shared(engine, state, epoch);
-    }
     Tag tag = call->flags & INSTR_CREATES ? TAG_CREATED : TAG_RESULT;
     TermId result =
         call->width ? unknown_fresh(run, state, tag, call->width, call->flags & INSTR_POINTER) : 0;

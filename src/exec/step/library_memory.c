@@ -7,7 +7,6 @@
 #include "exec/memory/blocks.h"
 #include "exec/memory/path.h"
 #include "exec/state/cells.h"
-#include "exec/step/summary.h"
 #include "flow/reach.h"
 
 /* In bytes, or 0 for no bound. Of a product of unknowns, only whether it is zero is kept. */
@@ -61,7 +60,7 @@ static bool holds_reference(const LibraryCall *call, const Cell *cell) {
 }
 
 static void overwrite(const LibraryCall *call, Place target, TermId size, TermId epoch) {
-    summary_note_block(call->run, target, size);
+    
     blocks_fill(call->run->engine, call->state, target, size, epoch);
 }
 

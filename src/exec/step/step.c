@@ -2,6 +2,7 @@
 
 #include "base/clock.h"
 #include "exec/machine/access.h"
+#include "exec/machine/firing.h"
 #include "exec/machine/goal.h"
 #include "exec/machine/machines.h"
 #include "exec/machine/ownership.h"
@@ -10,7 +11,9 @@
 #include "exec/state/cells.h"
 #include "exec/step/call.h"
 #include "exec/step/control.h"
+#include "exec/step/effects.h"
 #include "ir/spell.h"
+#include "ir/summary.h"
 
 enum { CHECKS_PER_CLOCK_READING = 256 };
 
@@ -60,17 +63,22 @@ static void fire(Run *run, State *state, const Instr *instr) {
     if (!engine->rule || fire_rule(instr) != engine->task->rule ||
         (run->mode != SEARCH_REPLAY && task_ignores(engine->task, function, instr, member)))
         return;
-    bool assumed = instr->operand_count > FIRE_CALL &&
-                   is_ignored(engine, state, ir_operand(function, instr, FIRE_CALL));
+    bool assumed = fire_call(function, instr) != NO_ID &&
+                   is_ignored(engine, state, fire_call(function, instr));
     if (!assumed && !path_split(run, state, values_operand(run, state, FIRE_CONDITION), RANGE_ONE))
         return;
     const Instr *key = ir_instr(function, ir_operand(function, instr, FIRE_KEY));
-    machines_fire(run, state,
-                  (Firing){.event = fire_event(instr),
-                           .key = values_operand(run, state, FIRE_KEY),
-                           .member = member,
-                           .pointer = key->flags & INSTR_POINTER,
-                           .creates = instr->flags & INSTR_CREATES});
+    Firing firing = {.event = fire_event(instr),
+                     .key = values_operand(run, state, FIRE_KEY),
+                     .member = member,
+                     .pointer = key->flags & INSTR_POINTER,
+                     .creates = instr->flags & INSTR_CREATES,
+                     .mapped = instr->flags & INSTR_SUMMARY};
+    if (firing.mapped) {
+        firing.map = ir_constant_operand(function, instr, FIRE_MAP);
+        firing.manner = (uint32_t)ir_constant_operand(function, instr, FIRE_MANNER);
+    }
+    firing_run(run, state, firing);
 }
 
 /* Volatile assembly, such as a compare-and-exchange, may store what it is given. */
@@ -143,8 +151,10 @@ static Next execute_effect(Run *run, State *state, const Instr *instr) {
     case OP_FIRE:
         fire(run, state, instr);
         break;
-    default:
+    case OP_UNSUPPORTED:
         return give_up(run, state, instr);
+    default:
+        return effects_execute(run, state, instr) ? NEXT_INSTRUCTION : NEXT_NONE;
     }
     return NEXT_INSTRUCTION;
 }
@@ -164,6 +174,8 @@ static Next execute(Run *run, State *state) {
     state->progressed = true;
     if (kind == OP_KIND_EFFECT)
         return execute_effect(run, state, instr);
+    if (instr->op >= OP_UDIV && instr->op <= OP_SREM)
+        goal_divide(run, state, values_operand(run, state, 1));
     values_compute(run, state, instr);
     return NEXT_INSTRUCTION;
 }
@@ -181,7 +193,7 @@ bool step_to_join(Run *run, State *state) {
     }
     if (next != NEXT_NONE && !state->infeasible)
         return true;
-    run->engine->paths += run->mode != SEARCH_REPLAY && !run->recording && !state->infeasible;
+    run->engine->paths += run->mode != SEARCH_REPLAY && !state->infeasible;
     state_free(state);
     return false;
 }

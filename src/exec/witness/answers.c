@@ -69,8 +69,8 @@ static SymbolId variable_given(const Engine *engine, ContextId context) {
     const Function *caller = call->parent == NO_ID ? NULL : engine_function(engine, call->parent);
     if (!caller || ir_instr(caller, call->call)->operand_count < 2)
         return NO_ID;
-    Family named =
-        task_variable_family(caller, ir_operand(caller, ir_instr(caller, call->call), 1));
+    Family named = task_variable_family(engine->program, caller,
+                                        ir_operand(caller, ir_instr(caller, call->call), 1));
     return named ? (SymbolId)named : NO_ID;
 }
 

@@ -1,8 +1,8 @@
 #include "exec/witness/doubts.h"
 
+#include "exec/machine/pairs.h"
 #include "exec/witness/answers.h"
 #include "exec/witness/guesses.h"
-#include "exec/witness/pairs.h"
 #include "exec/witness/unseen.h"
 
 typedef struct {
@@ -10,7 +10,6 @@ typedef struct {
     const char *reason;
 } Doubt;
 
-const char doubts_correlated[] = "two conditions that may go together";
 static const char two_answers[] = "one question getting two answers";
 static const char not_giving[] = "unseen code not giving the object back";
 static const char not_taking[] = "unseen code not taking the object in between";
@@ -29,14 +28,14 @@ static bool is_mistaken(Engine *engine, const Alarm *alarm) {
 
 static const Doubt of_slice[] = {
     {is_mistaken, "two objects that may be one"},
-    {guesses_idle_wrapper, doubts_correlated},
+    {guesses_idle_wrapper, pairs_correlated},
     {guesses_silent_refusal, "a callee dropping the object without a word"},
     {guesses_second_initialisation, "a guarded initialisation running twice"},
-    {guesses_in_an_import, "a function of another file that is seen only in part"},
+
     {answers_of_a_guard_differ, two_answers},
     {answers_of_assembly_differ, two_answers},
     {repeats_release, not_taking},
-    {pairs_skipped_taking, doubts_correlated},
+    {pairs_skipped_taking, pairs_correlated},
     {guesses_go_too_deep, "states of data in several callees that may not occur together"},
     {pairs_span_two_loops, "two loops not visiting the same objects"},
     {pairs_skipped_loop, "a loop not running at all"},

@@ -6,8 +6,6 @@
 
 #include "exec/state/engine.h"
 
-extern const char doubts_correlated[];
-
 /* The doubt about an error that an exact path has reached, or 0. A literal task has hardly any. */
 SiteId doubts_about(Engine *engine, const Alarm *alarm);
 

@@ -3,6 +3,7 @@
 #include "exec/machine/placement.h"
 #include "exec/machine/stale.h"
 #include "exec/search/replay.h"
+#include "exec/state/trace.h"
 #include "exec/step/contract.h"
 #include "exec/witness/doubts.h"
 #include "exec/witness/witness.h"
@@ -27,17 +28,19 @@ static bool ends_life(const Alarm *alarm) {
 
 /* Merged paths do not say by which `return` they leave, so there the object stands for the place.
  */
-static bool is_same_suspect(const Alarm *a, const Alarm *b) {
+static bool is_same_suspect(const Engine *engine, const Alarm *a, const Alarm *b) {
     if (!a->transition || !b->transition)
         return true;
     if (a->transition->error != b->transition->error)
         return false;
-    return ends_life(a) ? a->machine.left == b->machine.left : a->site == b->site;
+    return ends_life(a) ? engine_outer_site(engine, a->machine.left) ==
+                              engine_outer_site(engine, b->machine.left)
+                        : a->site == b->site;
 }
 
-static void add_suspect(Alarms *alarms, const Alarm *alarm) {
+static void add_suspect(const Engine *engine, Alarms *alarms, const Alarm *alarm) {
     vector_each (known, alarms) {
-        if (is_same_suspect(known, alarm)) {
+        if (is_same_suspect(engine, known, alarm)) {
             known->contested &= alarm->contested;
             known->guessed &= alarm->guessed;
             return;
@@ -48,7 +51,7 @@ static void add_suspect(Alarms *alarms, const Alarm *alarm) {
 
 bool evidence_confirms(const Evidence *evidence, const Alarm *suspect) {
     vector_each (confirmed, &evidence->confirmed)
-        if (is_same_suspect(&confirmed->alarm, suspect))
+        if (is_same_suspect(evidence->engine, &confirmed->alarm, suspect))
             return true;
     return false;
 }
@@ -83,29 +86,77 @@ static uint64_t identity_of(Engine *engine, const Alarm *alarm) {
     return hash_mix(place, (error * 2) + alarm->contested);
 }
 
+static bool is_summary(const Engine *engine, ContextId context) {
+    return engine_context_at(engine, context)->summarised;
+}
+
+/* Whether a summary has moved the machine, or on other paths would have. Such a one is suspected.
+ */
+static bool rests_on_summary(Engine *engine, const Alarm *alarm) {
+    bool rests = alarm->machine.on_trust;
+    trace_each (node, alarm->transition ? alarm->trace : NULL) {
+        ContextId context = engine_context_of(engine, node->site);
+        uint64_t role =
+            map_pair(engine_context_at(engine, context)->function, alarm->machine.member);
+        bool is_own = trace_moves(node, &alarm->machine);
+        if (is_own && node->site == alarm->machine.origin && !alarm->machine.on_trust)
+            break;
+        if (is_summary(engine, context) &&
+            (is_own || (node->kind == TRACE_RETURN &&
+                        (map_get(&engine->takes_back, role) ||
+                         (engine->uses[EVENT_RETURN] && map_get(&engine->gives, role)))))) {
+            engine_suspect_summary(engine, context);
+            rests = true;
+        }
+    }
+    return rests;
+}
+
+/* The doubt about a witness after its replay, or 0. */
+static SiteId doubt_after(Engine *engine, const Alarm *heard, const Alarm *replayed,
+                          ReplayResult replay) {
+    if (replay == REPLAY_STALE)
+        return engine_doubt(engine, heard->site, stale_reason);
+    SiteId doubt = 0;
+    if (rests_on_summary(engine, heard))
+        doubt =
+            replay == REPLAY_CONFIRMED
+                ? doubts_about(engine, replayed)
+                : engine_doubt(engine, heard->site, "a way through a callee that was not found");
+    return doubt ? doubt : doubts_about_whole_path(engine, replayed);
+}
+
+/* No replay gets more than half of what is left, so that one hard path does not starve the rest. */
+static ReplayResult replay_within_budget(Evidence *evidence, const Run *run, Alarm *alarm) {
+    uint64_t before = engine_work(run->engine), share = evidence->replay_work / 2;
+    ReplayResult result = replay_witness(run, share, alarm);
+    uint64_t spent = engine_work(run->engine) - before;
+    evidence->replay_work -= spent < share ? spent : share;
+    return result;
+}
+
 static void confirm(Evidence *evidence, const Run *run, const Alarm *heard) {
     uint64_t *tries = map_at(&evidence->tries, identity_of(evidence->engine, heard));
     if (*tries >= MOST_TRIES)
         return;
     ++*tries;
     Confirmed confirmed = {.alarm = *heard};
-    ReplayResult replay = run->slice ? replay_witness(run, evidence->replay_work, &confirmed.alarm)
-                                     : REPLAY_CONFIRMED;
+    bool is_whole = !run->slice && !evidence->engine->outcome.summarised.count;
+    ReplayResult replay =
+        is_whole ? REPLAY_CONFIRMED : replay_within_budget(evidence, run, &confirmed.alarm);
     evidence->refuted |= replay == REPLAY_REFUTED;
-    SiteId doubt = replay == REPLAY_STALE
-                       ? engine_doubt(evidence->engine, heard->site, stale_reason)
-                       : doubts_about_whole_path(evidence->engine, &confirmed.alarm);
+    SiteId doubt = doubt_after(evidence->engine, heard, &confirmed.alarm, replay);
     /* Other paths to this error read the same reference, if perhaps by another name. */
     *tries = replay == REPLAY_STALE ? MOST_TRIES : *tries;
     if (doubt) {
         confirmed.alarm.doubt = doubt;
-        add_suspect(&evidence->unproven, &confirmed.alarm);
+        add_suspect(evidence->engine, &evidence->unproven, &confirmed.alarm);
         return;
     }
     if (replay == REPLAY_REFUTED ||
         !witness_describe(evidence->engine, &confirmed.alarm, &confirmed.finding)) {
         finding_free(&confirmed.finding);
-        add_suspect(&evidence->unproven, heard);
+        add_suspect(evidence->engine, &evidence->unproven, heard);
         return;
     }
     *tries = MOST_TRIES;
@@ -113,10 +164,26 @@ static void confirm(Evidence *evidence, const Run *run, const Alarm *heard) {
     vector_push(&evidence->confirmed, confirmed);
 }
 
+static bool runs_within(const Engine *engine, SiteId site, const Function *function) {
+    ContextId context = site ? engine_context_of(engine, site) : NO_ID;
+    while (context != NO_ID && engine_function(engine, context) != function)
+        context = engine_context_at(engine, context)->parent;
+    return context != NO_ID;
+}
+
+static bool is_in_focus(const Engine *engine, const Alarm *alarm) {
+    const Function *focus = engine->task->focus;
+    return !focus || runs_within(engine, alarm->site, focus) ||
+           runs_within(engine, alarm->machine.left, focus) ||
+           runs_within(engine, alarm->machine.last, focus);
+}
+
 void evidence_hear(Run *run, const Alarm *alarm) {
     Evidence *evidence = run->listener;
+    if (!is_in_focus(run->engine, alarm))
+        return;
     if (run->mode == SEARCH_MERGING) {
-        add_suspect(&evidence->heard, alarm);
+        add_suspect(evidence->engine, &evidence->heard, alarm);
         run->stopped |= evidence->stops_at_first || evidence->heard.count > MOST_SUSPECTS;
         return;
     }
@@ -125,7 +192,7 @@ void evidence_hear(Run *run, const Alarm *alarm) {
     if (!weighed.doubt)
         weighed.doubt = doubts_about(run->engine, alarm);
     if (weighed.doubt)
-        add_suspect(&evidence->unproven, &weighed);
+        add_suspect(evidence->engine, &evidence->unproven, &weighed);
     else
         confirm(evidence, run, alarm);
     run->work_limit += engine_work(run->engine) - before;
@@ -141,8 +208,10 @@ bool evidence_weigh(Evidence *evidence, const Run *run) {
     }
     if (run->out_of_budget)
         evidence->budget_site = run->budget_site;
-    if (!run->gap && !run->out_of_budget && !run->stopped &&
-        (exact || !evidence->covered || suspects->count <= evidence->suspects.count)) {
+    bool is_no_worse =
+        exact ? !run->failure : !evidence->covered || suspects->count <= evidence->suspects.count;
+    if (!run->gap && !run->out_of_budget && !run->stopped && !run->selective && is_no_worse) {
+        evidence->failure = run->failure;
         evidence->covered = true;
         evidence->method = exact ? "exact search" : "merging search";
         evidence->suspects_are_exact = exact;
@@ -150,20 +219,40 @@ bool evidence_weigh(Evidence *evidence, const Run *run) {
         vector_assign(&evidence->handovers, contract_handovers(run->exits));
     }
     evidence->heard.count = 0;
-    bool exhausted = exact && !run->out_of_budget && (run->stopped || !run->gap);
+    bool exhausted = exact && !run->out_of_budget &&
+                     (run->stopped || !(run->gap || run->selective || run->failure));
     bool wants_all = run->engine->task->place.line && run->engine->rule && evidence->suspects.count;
-    return exhausted || run->engine->out_of_time || (all_confirmed(evidence) && !wants_all);
+    return exhausted || run->engine->out_of_time ||
+           (all_confirmed(evidence) && !wants_all && !evidence->failure);
 }
 
 bool evidence_awaits_more(const Evidence *evidence) {
     vector_each (suspect, &evidence->suspects) {
         bool reached = suspect->guessed || evidence_confirms(evidence, suspect);
         vector_each (unproven, &evidence->unproven)
-            reached |= is_same_suspect(unproven, suspect);
+            reached |= is_same_suspect(evidence->engine, unproven, suspect);
         if (!reached)
             return true;
     }
     return false;
+}
+
+void evidence_suspect_summaries(Evidence *evidence) {
+    Engine *engine = evidence->engine;
+    vector_each (suspect, &evidence->suspects) {
+        const Machine *machine = &suspect->machine;
+        if (evidence_confirms(evidence, suspect) || !suspect->transition)
+            continue;
+        bool is_new = engine_instr(engine, machine->last)->flags & INSTR_CREATES;
+        if (!is_new) {
+            engine_suspect_summary(engine, engine_context_of(engine, suspect->site));
+            engine_suspect_summary(engine, engine_context_of(engine, machine->last));
+        }
+        for (ContextId context = 0; context < engine->contexts.count; context++)
+            if (map_get(&engine->takes_back,
+                        map_pair(engine_context_at(engine, context)->function, machine->member)))
+                engine_suspect_summary(engine, context);
+    }
 }
 
 bool evidence_is_contested(const Evidence *evidence) {

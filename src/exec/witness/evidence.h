@@ -26,6 +26,7 @@ typedef struct {
     Alarms suspects;
     bool suspects_are_exact; /* else a confirmed one may stand for other places too */
     Machines handovers;
+    SiteId failure; /* of a summary, so that the search has not covered all after all */
 
     /* What stopped the others. */
     const char *gap;
@@ -47,6 +48,8 @@ bool evidence_confirms(const Evidence *evidence, const Alarm *suspect);
 /* Whether a suspect that needed no guess about aliases has no path yet, real or doubtful. */
 bool evidence_awaits_more(const Evidence *evidence);
 
+/* Adds to the outcome's `suspected` the summaries that have a hand in an unconfirmed suspect. */
+void evidence_suspect_summaries(Evidence *evidence);
 /* Contested errors are handovers if callers rely on them. */
 bool evidence_is_contested(const Evidence *evidence);
 void evidence_excuse_contested(Evidence *evidence);

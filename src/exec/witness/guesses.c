@@ -110,33 +110,6 @@ bool guesses_second_initialisation(Engine *engine, const Alarm *alarm) {
     return false;
 }
 
-static void add_imported_contexts(const Engine *engine, SiteId site, Map *contexts) {
-    for (ContextId context = engine_context_of(engine, site); context != NO_ID;
-         context = engine_context_at(engine, context)->parent)
-        if (ir_symbol(engine->program, engine_context_at(engine, context)->function)->imported)
-            map_add(contexts, context);
-}
-
-bool guesses_in_an_import(Engine *engine, const Alarm *alarm) {
-    if (!engine->program->partial || !engine->uses[EVENT_RETURN])
-        return false;
-    Map moving = {0};
-    add_imported_contexts(engine, alarm->site, &moving);
-    trace_each (node, alarm->trace) {
-        if (!trace_moves(node, &alarm->machine))
-            continue;
-        add_imported_contexts(engine, node->site, &moving);
-        if (node->site == alarm->machine.left && alarm->machine.now.state)
-            break;
-    }
-    bool guesses = false;
-    trace_each (node, alarm->trace)
-        guesses |= trace_is_choice(engine, node) &&
-                   map_get(&moving, engine_context_of(engine, node->site));
-    map_free(&moving);
-    return guesses;
-}
-
 static bool takes_what_is_held(const Engine *engine, const Alarm *alarm) {
     return engine->uses[EVENT_RETURN] && alarm->machine.now.state &&
            alarm->transition->event >= EVENT_FIRST_DECLARED &&

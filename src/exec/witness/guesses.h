@@ -15,10 +15,6 @@ bool guesses_idle_wrapper(Engine *engine, const Alarm *alarm);
  * time it would not, and has no result to say so. */
 bool guesses_silent_refusal(Engine *engine, const Alarm *alarm);
 
-/* In a large project, another file's function that moves the machine comes without most of what it
- * calls. A path that guesses its way through one is seldom real. */
-bool guesses_in_an_import(Engine *engine, const Alarm *alarm);
-
 /* The store that put the object away overwrites it from another call, past a guess about memory.
  * That is lazy initialisation, whose guard real data lets pass only once. */
 bool guesses_second_initialisation(Engine *engine, const Alarm *alarm);

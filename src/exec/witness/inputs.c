@@ -2,6 +2,7 @@
 
 #include "base/intern.h"
 #include "exec/machine/placement.h"
+#include "exec/memory/address.h"
 #include "exec/state/trace.h"
 #include "exec/state/unknowns.h"
 
@@ -104,4 +105,23 @@ bool inputs_describe(Engine *engine, const Alarm *alarm, SiteId placed, Finding 
     vector_free(&facts);
     map_free(&model);
     return solved;
+}
+
+static bool is_from_caller(Engine *engine, TermId variable) {
+    while (unknown_is(engine, variable, TAG_CONTENT))
+        variable = address_of(engine, term_at(engine->terms, variable)->a).base;
+    return unknown_is(engine, variable, TAG_PARAMETER) || unknown_is(engine, variable, TAG_GLOBAL);
+}
+
+bool inputs_decide(Engine *engine, const Alarm *alarm) {
+    trace_each (node, alarm->assumed ? alarm->assumed : alarm->trace) {
+        uint32_t count = 0;
+        const TermId *variables = trace_is_choice(engine, node)
+                                      ? solver_variables(&engine->solver, node->term, &count)
+                                      : NULL;
+        for (uint32_t i = 0; i < count; i++)
+            if (is_from_caller(engine, variables[i]))
+                return true;
+    }
+    return false;
 }

@@ -5,3 +5,6 @@
 
 /* Adds those that the path to `placed` depends on. False if the solver finds no values for them. */
 bool inputs_describe(Engine *engine, const Alarm *alarm, SiteId placed, Finding *finding);
+
+/* Whether a branch that the path takes asks something of the entry's caller. */
+bool inputs_decide(Engine *engine, const Alarm *alarm);

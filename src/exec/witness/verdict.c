@@ -2,6 +2,7 @@
 
 #include "base/intern.h"
 #include "exec/machine/placement.h"
+#include "exec/witness/inputs.h"
 #include "exec/witness/witness.h"
 
 static const char *where(Engine *engine, SiteId site) {
@@ -55,6 +56,12 @@ static void explain_doubt(Evidence *evidence, Outcome *outcome) {
                         evidence->unproven.count ? &evidence->unproven.items[0]
                                                  : &evidence->suspects.items[0],
                         outcome);
+    } else if (evidence->failure) {
+        ContextId callee = engine_context_of(engine, evidence->failure);
+        outcome->reason =
+            intern_format("the summary of '%s' does not cover its call at %s",
+                          engine_function(engine, callee)->name, where(engine, evidence->failure));
+        outcome->advice = intern("--effort 10");
     } else if (evidence->covered) {
         outcome->reason = intern_format("the value used at %s is an input that nothing tests",
                                         where(engine, engine->unknown_input));
@@ -103,21 +110,33 @@ static Verdict verdict_of(const Evidence *evidence) {
     const Engine *engine = evidence->engine;
     if (evidence->confirmed.count)
         return VERDICT_BUG;
-    if (!evidence->covered || evidence->suspects.count ||
+    if (!evidence->covered || evidence->failure || evidence->suspects.count ||
         (engine->unknown_input && !engine->zero_evidence))
         return VERDICT_UNDECIDED;
     return evidence->handovers.count ? VERDICT_HANDOVER : VERDICT_PROVED;
+}
+
+static bool is_complete(const Evidence *evidence) {
+    vector_each (suspect, &evidence->suspects)
+        if (!evidence_confirms(evidence, suspect))
+            return false;
+    return evidence->covered && !evidence->failure;
 }
 
 void verdict_conclude(Evidence *evidence) {
     Engine *engine = evidence->engine;
     Outcome *outcome = &engine->outcome;
     outcome->verdict = verdict_of(evidence);
-    outcome->covered = evidence->covered;
+    outcome->covered = evidence->covered && !evidence->failure;
+    outcome->only_summaries_fail =
+        evidence->covered && evidence->failure && !evidence->suspects.count;
     outcome->method = intern(evidence->method && outcome->verdict != VERDICT_BUG ? evidence->method
                                                                                  : "exact search");
     if (outcome->verdict == VERDICT_UNDECIDED)
         explain_doubt(evidence, outcome);
+    if (outcome->verdict == VERDICT_BUG && engine->rule && !is_complete(evidence))
+        outcome->reason =
+            intern("the search stopped early, so there may be more errors than those found");
     if (outcome->verdict == VERDICT_HANDOVER)
         outcome->reason = describe_handover(engine, &evidence->handovers.items[0]);
     vector_each (confirmed, &evidence->confirmed) {
@@ -126,6 +145,8 @@ void verdict_conclude(Evidence *evidence) {
         if (!witness_describe(engine, &confirmed->alarm, &finding))
             finding = finding_copy(&confirmed->finding);
         finding.replayed = confirmed->finding.replayed;
+        finding.needs_inputs =
+            confirmed->alarm.contested || inputs_decide(engine, &confirmed->alarm);
         vector_push(&outcome->findings, finding);
     }
     list_mentions(evidence, outcome);

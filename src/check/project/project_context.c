@@ -1,0 +1,142 @@
+/* The search for the files that define what the checked ones need. What the cache happens to hold
+ * plays no part: a result must not depend on it. */
+#include "base/alloc.h"
+#include "check/project/units.h"
+#include "check/units/context.h"
+
+/* A definition of a compiled unit, and how many exported names lie between it and a checked one. */
+typedef struct {
+    UnitId unit;
+    const Definition *definition;
+    uint32_t depth;
+} Need;
+
+typedef struct {
+    UnitId unit;
+    uint32_t next; /* the index + 1 of another for the same name */
+} Guess;
+
+struct ContextSearch {
+    const Project *project;
+    VECTOR(Guess) guesses;
+    Map guess_by_name;   /* the index + 1 of its latest */
+    uint32_t *closeness; /* by UnitId: to the nearest checked unit */
+};
+
+ContextSearch *context_search_new(const Project *project) {
+    ContextSearch *search = alloc_zeroed(1, sizeof *search);
+    search->project = project;
+    search->closeness = alloc_zeroed(project->units.count, sizeof(uint32_t));
+    StringList checked = {0}, names = {0};
+    vector_each (unit, &project->units)
+        if (unit->role == ROLE_CHECKED)
+            vector_push(&checked, unit->command.path);
+    for (UnitId id = 0; id < project->units.count; id++) {
+        const Unit *unit = &project->units.items[id];
+        names.count = 0;
+        if (unit->state == UNIT_UNTRIED)
+            context_defined_names(unit->command.path, &names);
+        vector_each (name, &names) {
+            uint64_t *latest = map_at(&search->guess_by_name, map_pointer(*name));
+            vector_push(&search->guesses, (Guess){id, (uint32_t)*latest});
+            *latest = search->guesses.count;
+        }
+        vector_each (path, &checked) {
+            uint32_t closeness = catalog_closeness(*path, unit->command.path);
+            search->closeness[id] =
+                closeness > search->closeness[id] ? closeness : search->closeness[id];
+        }
+    }
+    vector_free(&checked);
+    vector_free(&names);
+    return search;
+}
+
+void context_search_free(ContextSearch *search) {
+    vector_free(&search->guesses);
+    map_free(&search->guess_by_name);
+    free(search->closeness);
+    free(search);
+}
+
+static uint64_t key_of(UnitId unit, const char *name, bool local) {
+    return hash_mix(local ? unit + 1ULL : 0, map_pointer(name));
+}
+
+/* The nearest untried unit that seems to define the name, or NO_ID. */
+static UnitId guess_unit(const ContextSearch *search, const char *name) {
+    UnitId best = NO_ID;
+    for (uint64_t at = map_get(&search->guess_by_name, map_pointer(name)); at;
+         at = search->guesses.items[at - 1].next) {
+        UnitId unit = search->guesses.items[at - 1].unit;
+        if (search->project->units.items[unit].state == UNIT_UNTRIED &&
+            (best == NO_ID || search->closeness[unit] >= search->closeness[best]))
+            best = unit;
+    }
+    return best;
+}
+
+/* Higher goes first: what the checked files call themselves, then what is near them, then what is
+ * few calls away. */
+static uint64_t urgency_of(const ContextSearch *search, UnitId unit, uint32_t depth) {
+    return (uint64_t)(depth == 0) << 63 | map_pair(search->closeness[unit] + 1, UINT32_MAX - depth);
+}
+
+typedef VECTOR(Need) Needs;
+
+/* Fills `urgencies`, by UnitId, by a breadth-first search from the checked definitions. */
+static void find_urgencies(const ContextSearch *search, uint64_t *urgencies) {
+    const Project *project = search->project;
+    Needs all = {0}, reached = {0};
+    Map by_key = {0}, seen = {0};
+    for (UnitId id = 0; id < project->units.count; id++) {
+        const Outline *outline = project_outline(project, id);
+        for (uint32_t i = 0; outline && i < outline->definitions.count; i++) {
+            const Definition *definition = &outline->definitions.items[i];
+            vector_push(&all, (Need){id, definition, 0});
+            if (!definition->weak)
+                map_put(&by_key, key_of(id, definition->name, definition->local), all.count);
+            if (project_role(project, id) == ROLE_CHECKED && map_add(&seen, all.count))
+                vector_push(&reached, *vector_last(&all));
+        }
+    }
+    for (uint32_t at = 0; at < reached.count; at++) {
+        Need user = reached.items[at];
+        vector_each (reference, &user.definition->references) {
+            uint64_t number =
+                map_get(&by_key, key_of(user.unit, reference->name, reference->local));
+            UnitId unit = number || reference->local || reference->described
+                              ? NO_ID
+                              : guess_unit(search, reference->name);
+            uint64_t urgency =
+                unit == NO_ID ? 0 : urgency_of(search, unit, user.depth + !reference->calls);
+            if (urgency && urgency > urgencies[unit])
+                urgencies[unit] = urgency;
+            if (number && !reference->described && map_add(&seen, number))
+                vector_push(&reached,
+                            (Need){all.items[number - 1].unit, all.items[number - 1].definition,
+                                   user.depth + !reference->local});
+        }
+    }
+    vector_free(&all);
+    vector_free(&reached);
+    map_free(&by_key);
+    map_free(&seen);
+}
+
+uint32_t context_search_next(ContextSearch *search, uint32_t most, IndexList *ids) {
+    uint32_t count = search->project->units.count, wanted = 0;
+    uint64_t *urgencies = alloc_zeroed(count, sizeof *urgencies);
+    find_urgencies(search, urgencies);
+    for (UnitId id = 0; id < count; id++)
+        wanted += urgencies[id] != 0;
+    for (ids->count = 0; ids->count < most && ids->count < wanted;) {
+        UnitId best = 0;
+        for (UnitId id = 0; id < count; id++)
+            best = urgencies[id] > urgencies[best] ? id : best;
+        urgencies[best] = 0;
+        vector_push(ids, best);
+    }
+    free(urgencies);
+    return wanted - ids->count;
+}

@@ -1,0 +1,149 @@
+#include "check/units/callees.h"
+
+#include "base/intern.h"
+
+static DefinitionId target_of(const Catalog *catalog, DefinitionId user,
+                              const Reference *reference) {
+    return reference->described ? NO_ID
+                                : catalog_resolve(catalog, catalog_unit_of(catalog, user),
+                                                  reference->name, reference->local);
+}
+
+static uint64_t identity_of(const Catalog *catalog, DefinitionId id) {
+    if (id == NO_ID)
+        return 0;
+    const Definition *definition = catalog_definition(catalog, id);
+    return catalog->units.items[catalog_unit_of(catalog, id)].tag + hash_string(definition->name) +
+           definition->constant;
+}
+
+/* Adds an edge for all that the definition names. */
+static void add_uses(const Catalog *catalog, const Hooks *hooks, DefinitionId id, Node *node,
+                     GraphEdges *uses, GraphEdges *calls) {
+    const Definition *definition = catalog_definition(catalog, id);
+    node->digest = definition->digest + definition->is_entry;
+    vector_each (reference, &definition->references) {
+        DefinitionId target = target_of(catalog, id, reference);
+        node->digest = hash_mix(node->digest, identity_of(catalog, target));
+        if (target != NO_ID)
+            vector_push(uses, (GraphEdge){id, target});
+        if (target != NO_ID && reference->calls &&
+            catalog_unit_of(catalog, target) == catalog_unit_of(catalog, id))
+            vector_push(calls, (GraphEdge){target, id});
+    }
+    vector_each (slot, &definition->calls_through) {
+        HookTargets targets = hooks_targets(hooks, *slot);
+        vector_each (target, &targets) {
+            node->digest =
+                hash_mix(node->digest, identity_of(catalog, target->function) + target->table);
+            vector_push(uses, (GraphEdge){id, target->function});
+        }
+    }
+}
+
+static bool is_mutable(const Catalog *catalog, DefinitionId id) {
+    return !catalog_definition(catalog, id)->is_function &&
+           !catalog_definition(catalog, id)->constant;
+}
+
+static void add_initial_needs(const Catalog *catalog, const Graph *uses, DefinitionId start,
+                              GraphEdges *needs) {
+    Map seen = {0};
+    IndexList pending = {0};
+    vector_push(&pending, start);
+    while (pending.count) {
+        DefinitionId id = vector_pop(&pending);
+        graph_each (target, uses, id) {
+            if (is_mutable(catalog, id) && *target != start)
+                vector_push(needs, (GraphEdge){start, *target});
+            if (map_add(&seen, *target))
+                vector_push(&pending, *target);
+        }
+    }
+    vector_free(&pending);
+    map_free(&seen);
+}
+
+static void connect(Callees *callees, const Catalog *catalog, const Hooks *hooks) {
+    uint32_t count = catalog->entries.count;
+    const char *main_name = intern("main");
+    GraphEdges uses = {0}, calls = {0}, needs = {0};
+    for (DefinitionId id = 0; id < count; id++)
+        add_uses(catalog, hooks, id, &callees->nodes[id], &uses, &calls);
+    vector_each (use, &uses)
+        if (!is_mutable(catalog, use->from))
+            vector_push(&needs, *use);
+    Arena scratch = {0};
+    Graph all = graph_build(&scratch, count, &uses);
+    for (DefinitionId id = 0; id < count; id++) {
+        const Definition *definition = catalog_definition(catalog, id);
+        callees->nodes[id].is_main =
+            definition->name == main_name && definition->is_function && !definition->local;
+        if (callees->nodes[id].is_main)
+            add_initial_needs(catalog, &all, id, &needs);
+    }
+    callees->needs = graph_build(&callees->arena, count, &needs);
+    callees->callers = graph_build(&callees->arena, count, &calls);
+    arena_free(&scratch);
+    vector_free(&uses);
+    vector_free(&calls);
+    vector_free(&needs);
+}
+
+static void weigh(Callees *callees, const Catalog *catalog, DefinitionId id) {
+    const Definition *definition = catalog_definition(catalog, id);
+    Node *node = &callees->nodes[id];
+    uint64_t weight = definition->size + ((uint64_t)definition->calls_through.count * CALL_WEIGHT);
+    vector_each (reference, &definition->references) {
+        DefinitionId callee = reference->calls ? target_of(catalog, id, reference) : NO_ID;
+        if (callee != NO_ID)
+            weight +=
+                (uint64_t)reference->calls *
+                (callees->nodes[callee].is_small ? callees->nodes[callee].weight : CALL_WEIGHT);
+    }
+    node->weight = weight < UINT32_MAX ? (uint32_t)weight : UINT32_MAX;
+    node->is_small = definition->is_function && !node->recursive && !definition->has_loop &&
+                     weight <= SMALL_FUNCTION;
+}
+
+static void settle_component(Callees *callees, const Catalog *catalog, uint32_t component) {
+    RuleMask reaches = 0;
+    bool recursive = false;
+    graph_each (member, &callees->members, component) {
+        reaches |= catalog_definition(catalog, *member)->fires;
+        graph_each (needed, &callees->needs, *member) {
+            reaches |= callees->nodes[*needed].reaches;
+            recursive |= callees->nodes[*needed].component == component;
+            callees->nodes[*needed].is_needed = true;
+        }
+    }
+    graph_each (member, &callees->members, component) {
+        callees->nodes[*member].reaches = reaches;
+        callees->nodes[*member].recursive = recursive;
+        weigh(callees, catalog, *member);
+    }
+}
+
+Callees callees_compute(const Catalog *catalog, const Hooks *hooks) {
+    uint32_t count = catalog->entries.count, components = 0;
+    Callees callees = {0};
+    callees.nodes = ARENA_ARRAY(&callees.arena, Node, count);
+    connect(&callees, catalog, hooks);
+    Arena scratch = {0};
+    const uint32_t *numbers = graph_components(&scratch, &callees.needs, &components);
+    GraphEdges members = {0};
+    for (DefinitionId id = 0; id < count; id++) {
+        callees.nodes[id].component = numbers[id];
+        vector_push(&members, (GraphEdge){numbers[id], id});
+    }
+    callees.members = graph_build(&callees.arena, components, &members);
+    for (uint32_t component = 0; component < components; component++)
+        settle_component(&callees, catalog, component);
+    vector_free(&members);
+    arena_free(&scratch);
+    return callees;
+}
+
+void callees_free(Callees *callees) {
+    arena_free(&callees->arena);
+}

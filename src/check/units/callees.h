@@ -1,0 +1,31 @@
+/* The project's call graph, between definitions.
+ *
+ * A definition *needs* what it calls, by name or through a slot, and the functions whose addresses
+ * it names, directly or in constants: it may call those too. `main` also needs those in variables.
+ */
+#pragma once
+
+#include "check/units/hooks.h"
+#include "ir/graph.h"
+
+typedef struct {
+    uint32_t component; /* needs lead only to this one and to lower ones */
+    uint32_t weight;    /* in instructions, with those of its small callees */
+    RuleMask reaches;   /* the rules that it or what it needs has events of */
+    uint64_t digest;    /* of its text, and of what the names in it mean */
+    bool recursive;
+    bool is_small;  /* it may be its own summary */
+    bool is_needed; /* by a function */
+    bool is_main;
+} Node;
+
+typedef struct {
+    Arena arena;
+    Node *nodes; /* by DefinitionId */
+    Graph needs;
+    Graph callers; /* by name, and in the same unit */
+    Graph members; /* from a component */
+} Callees;
+
+Callees callees_compute(const Catalog *catalog, const Hooks *hooks);
+void callees_free(Callees *callees);

@@ -1,0 +1,219 @@
+#include "check/units/outline.h"
+
+#include "base/alloc.h"
+#include "check/units/slots.h"
+#include "instrument/survey.h"
+
+#define TOO_HEAVY UINT32_MAX
+
+typedef struct {
+    const Instrumented *code;
+    const Program *program;
+    const StringList *wanted;
+    uint32_t *weights; /* by SymbolId: 0 until it is known; TOO_HEAVY if it has a definition */
+    uint64_t *digests; /* by SymbolId: 0 until it is known */
+    Map strings;       /* their hashes */
+    Map references;    /* of the definition at hand: by SymbolId, the index + 1 */
+} Outliner;
+
+static bool has_loop(const Function *function) {
+    for (BlockId block = 0; block < function->blocks.count; block++)
+        for (uint32_t i = 0; i < ir_block(function, block)->successor_count; i++)
+            if (ir_successor(function, block, i) <= block)
+                return true;
+    return function->returns_twice;
+}
+
+static uint32_t size_of(const Function *function) {
+    uint32_t size = 0;
+    for (ValueId value = function->leaf_count; value < function->instrs.count; value++)
+        size +=
+            ir_instr(function, value)->op != OP_BIND && ir_instr(function, value)->op != OP_JUMP;
+    return size;
+}
+
+static bool is_in_header(const Function *function) {
+    return function->location.file != function->unit || !function->location.line;
+}
+
+/* The weight of a function that counts as a part of its callers, or else TOO_HEAVY. */
+static uint32_t weight_of(Outliner *outliner, SymbolId id) {
+    const Symbol *symbol = ir_symbol(outliner->program, id);
+    const Function *function = symbol->function;
+    if (outliner->weights[id])
+        return outliner->weights[id];
+    outliner->weights[id] = TOO_HEAVY;
+    if (!function || !outline_is_local(symbol) || symbol->address_taken ||
+        !is_in_header(function) || has_loop(function) ||
+        strings_contain(outliner->wanted, function->name))
+        return TOO_HEAVY;
+    uint32_t weight = size_of(function);
+    outliner->weights[id] = TOO_HEAVY - 1; /* so that a recursion is too heavy */
+    for (ValueId value = 0; value < function->instrs.count && weight <= SMALL_FUNCTION; value++) {
+        const Instr *instr = ir_instr(function, value);
+        SymbolId callee = instr->op == OP_CALL ? ir_callee(function, instr) : NO_ID;
+        if (callee == NO_ID || outliner->code->symbols[callee].library ||
+            !ir_symbol(outliner->program, callee)->function)
+            continue;
+        uint32_t below = weight_of(outliner, callee);
+        weight += below == TOO_HEAVY       ? CALL_WEIGHT
+                  : below > SMALL_FUNCTION ? SMALL_FUNCTION
+                                           : below;
+    }
+    return outliner->weights[id] = weight <= SMALL_FUNCTION ? weight : TOO_HEAVY;
+}
+
+static bool is_part(Outliner *outliner, SymbolId id) {
+    return outline_is_literal(ir_symbol(outliner->program, id)) ||
+           weight_of(outliner, id) != TOO_HEAVY;
+}
+
+static uint64_t hash_of(Outliner *outliner, const char *string) {
+    uint64_t *known = map_at(&outliner->strings, map_pointer(string));
+    if (!*known)
+        *known = hash_string(string);
+    return *known;
+}
+
+static uint64_t digest_of_symbol(Outliner *outliner, SymbolId id);
+
+static uint64_t digest_of_use(Outliner *outliner, SymbolId id) {
+    const Symbol *symbol = ir_symbol(outliner->program, id);
+    if (is_part(outliner, id))
+        return digest_of_symbol(outliner, id);
+    uint32_t flags =
+        (outliner->code->symbols[id].library ? 4U : 0) + (symbol->constant * 2U) + symbol->weak;
+    return hash_mix(hash_of(outliner, symbol->name), (symbol->size * 8) + flags);
+}
+
+static uint64_t digest_of_function(Outliner *outliner, const Function *function) {
+    uint64_t digest =
+        hash_mix(hash_of(outliner, function->name), hash_of(outliner, function->location.file));
+    digest = hash_mix(digest, map_pair(function->location.line, function->location.column));
+    digest = hash_mix(digest, map_pair(function->end_line,
+                                       (function->variadic * 2U) + function->returns_boolean));
+    vector_each (instr, &function->instrs) {
+        digest = hash_mix(digest, instr->op == OP_ADDRESS
+                                      ? digest_of_use(outliner, (SymbolId)instr->immediate)
+                                      : instr->immediate);
+        digest = hash_mix(digest, map_pair((uint32_t)instr->op << 16 | instr->flags, instr->width));
+        digest = hash_mix(digest, map_pair(instr->member, instr->expr) + instr->operand_count);
+        digest = hash_mix(digest, map_pair(instr->location.line, instr->location.column));
+    }
+    vector_each (operand, &function->operands)
+        digest = hash_mix(digest, *operand);
+    vector_each (edge, &function->edges)
+        digest = hash_mix(digest, *edge);
+    vector_each (expr, &function->exprs)
+        digest = hash_mix(hash_mix(digest, hash_of(outliner, expr->text) + expr->kind),
+                          map_pair(expr->left, expr->right));
+    return digest;
+}
+
+static uint64_t digest_of_symbol(Outliner *outliner, SymbolId id) {
+    const Symbol *symbol = ir_symbol(outliner->program, id);
+    if (outliner->digests[id])
+        return outliner->digests[id];
+    uint64_t digest = symbol->function ? digest_of_function(outliner, symbol->function)
+                                       : (symbol->size * 2) + symbol->constant;
+    vector_each (byte, &symbol->bytes)
+        digest = hash_mix(digest, *byte);
+    vector_each (relocation, &symbol->relocations)
+        digest = hash_mix(hash_mix(digest, digest_of_use(outliner, relocation->target)),
+                          relocation->offset + ((uint64_t)relocation->addend << 24));
+    return outliner->digests[id] = digest | 1;
+}
+
+static void add_reference(Outliner *outliner, Definition *definition, SymbolId id, bool called) {
+    const Symbol *symbol = ir_symbol(outliner->program, id);
+    bool described = outliner->code->symbols[id].library;
+    if (is_part(outliner, id) || (described && outline_is_local(symbol)))
+        return;
+    uint64_t *number = map_at(&outliner->references, id);
+    if (!*number) {
+        vector_push(&definition->references,
+                    (Reference){symbol->name, outline_is_local(symbol), described, 0});
+        *number = definition->references.count;
+    }
+    definition->references.items[*number - 1].calls += called;
+}
+
+static void add_code(Outliner *outliner, Definition *definition, const Function *function) {
+    definition->size += size_of(function);
+    vector_each (instr, &function->instrs) {
+        SymbolId callee = instr->op == OP_CALL ? ir_callee(function, instr) : NO_ID;
+        SlotId slot = instr->op == OP_CALL && callee == NO_ID
+                          ? slot_called(outliner->program, function, instr)
+                          : 0;
+        if (slot)
+            vector_push(&definition->calls_through, slot);
+        if (instr->op == OP_FIRE)
+            definition->fires |= rule_bit(fire_rule(instr));
+        if (instr->op == OP_ADDRESS)
+            add_reference(outliner, definition, (SymbolId)instr->immediate, false);
+        if (callee != NO_ID && is_part(outliner, callee) &&
+            !outliner->code->symbols[callee].library)
+            add_code(outliner, definition, ir_symbol(outliner->program, callee)->function);
+        else if (callee != NO_ID)
+            add_reference(outliner, definition, callee, true);
+    }
+}
+
+static Definition define(Outliner *outliner, SymbolId id) {
+    const Symbol *symbol = ir_symbol(outliner->program, id);
+    const Function *function = symbol->function;
+    Definition definition = {.name = symbol->name,
+                             .spelling = function ? function->name : symbol->spelling,
+                             .is_function = symbol->is_function,
+                             .local = outline_is_local(symbol),
+                             .weak = symbol->weak,
+                             .constant = symbol->constant,
+                             .is_entry = !symbol->internal || symbol->address_taken,
+                             .borrowed = symbol->imported,
+                             .described = !symbol->internal &&
+                                          rules_library(outliner->code->rules, symbol->name),
+                             .digest = digest_of_symbol(outliner, id)};
+    map_clear(&outliner->references);
+    vector_each (relocation, &symbol->relocations)
+        add_reference(outliner, &definition, relocation->target, false);
+    if (function) {
+        definition.location = function->location;
+        definition.in_header = is_in_header(function);
+        definition.has_loop = has_loop(function);
+        add_code(outliner, &definition, function);
+    }
+    return definition;
+}
+
+Outline outline_compute(Program *program, const RuleSet *rules, RuleMask selected,
+                        const StringList *wanted) {
+    Outline outline = {.pointer_width = program->pointer_width};
+    survey_sightings(program, rules, &outline.sightings);
+    uint32_t source_symbols = program->symbols.count; /* Instrumentation adds its own. */
+    Instrumented *code = instrument_program(program, rules, selected);
+    uint32_t count = program->symbols.count;
+    Outliner outliner = {code,
+                         program,
+                         wanted,
+                         alloc_zeroed(count + 1, sizeof(uint32_t)),
+                         alloc_zeroed(count + 1, sizeof(uint64_t)),
+                         {0},
+                         {0}};
+    for (SymbolId id = 0; id < count; id++) {
+        const Symbol *symbol = ir_symbol(program, id);
+        bool is_defined =
+            symbol->is_function ? symbol->function != NULL : symbol->defined && id < source_symbols;
+        if (!is_defined || is_part(&outliner, id))
+            continue;
+        Definition definition = define(&outliner, id);
+        vector_push(&outline.definitions, definition);
+        outline.size += definition.size;
+    }
+    slots_find_assignments(program, &outline);
+    free(outliner.weights);
+    free(outliner.digests);
+    map_free(&outliner.strings);
+    map_free(&outliner.references);
+    instrumented_free(code);
+    return outline;
+}
