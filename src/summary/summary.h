@@ -35,4 +35,4 @@ Function *summary_of_unseen(const Function *real, uint32_t pointer_width);
 
 /* Adds what the summary says, such as "returns a new object or NULL; frees 'old' when it returns
  * 0". */
-void summary_tell(const Function *summary, const Rule *rule, Text *out);
+void summary_tell(const Program *program, const Function *summary, const Rule *rule, Text *out);

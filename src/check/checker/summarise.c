@@ -18,7 +18,7 @@ static void keep(Checker *checker, const View *view, const Summary *summary, boo
     const Rule *rule = rules_get(view->code.rules, view->request.rule);
     Text text = {0};
     if (in_words) {
-        summary_tell(summary->function, rule, &text);
+        summary_tell(view->code.program, summary->function, rule, &text);
         result->words = intern_text(&text);
     } else if (stages_dump(&checker->options, "summary")) {
         text_format(&text, "[%s] %s%s", rule->name, summary->gap ? summary->gap : "",
