@@ -1,7 +1,7 @@
 /* The closing lines of a run: what was checked, and what was not. */
 #include "report/wording.h"
 
-enum { UNDECIDED_NAMED = 3 };
+enum { MOST_NAMED = 3 };
 
 static void add_triage_counts(const Results *results, Text *out) {
     uint32_t counts[REPORT_UNDECIDED + 1] = {0};
@@ -38,20 +38,50 @@ static void add_check_counts(const Report *report, Text *out) {
         text_format(out, ", %u waiting on a callee", blocked);
 }
 
+static void note_name(StringList *names, Map *seen, const char *name) {
+    if (map_add(seen, map_pointer(name)))
+        vector_push(names, name);
+}
+
+/* A line with the first few names, if there are any. Empties the list. */
+static void add_names(const char *before, StringList *names, const char *lister, const char *after,
+                      Text *out) {
+    for (uint32_t i = 0; i < names->count && i < MOST_NAMED; i++) {
+        text_add(out, i ? ", " : before);
+        text_add_printable(out, names->items[i]);
+    }
+    if (names->count > MOST_NAMED)
+        text_format(out, " and %u more (%s lists them)", names->count - MOST_NAMED, lister);
+    if (names->count)
+        text_add(out, after);
+    vector_free(names);
+}
+
+/* The causes, and not their callers. One that has a bug, or no check in this run, is not among the
+ * undecided. */
 static void add_undecided(const Results *results, Text *out) {
     Map seen = {0};
-    uint32_t count = 0;
-    vector_each (check, &results->checks) {
-        if (check->verdict != VERDICT_UNDECIDED || check->blocked_by.count ||
-            !map_add(&seen, map_pointer(check->entry)) || ++count > UNDECIDED_NAMED)
-            continue;
-        text_add(out, count == 1 ? "assay: undecided: " : ", ");
-        text_add_printable(out, check->entry);
-    }
-    if (count > UNDECIDED_NAMED)
-        text_format(out, " and %u more (--require-proof lists them)", count - UNDECIDED_NAMED);
-    if (count)
-        text_add(out, "; --explain FUNCTION says why\n");
+    StringList names = {0};
+    vector_each (check, &results->checks)
+        if (check->verdict == VERDICT_UNDECIDED && !check->blocked_by.count)
+            note_name(&names, &seen, check->entry);
+    add_names("assay: undecided: ", &names, "--require-proof", "; --explain FUNCTION says why\n",
+              out);
+    vector_each (check, &results->checks)
+        vector_each (callee, &check->blocked_by)
+            note_name(&names, &seen, *callee);
+    add_names("assay: callers wait on: ", &names, "--require-proof", "\n", out);
+    map_free(&seen);
+}
+
+static void add_unfinished(const Results *results, Text *out) {
+    Map seen = {0};
+    StringList names = {0};
+    vector_each (check, &results->checks)
+        if (check->verdict == VERDICT_BUG && check->reason)
+            note_name(&names, &seen, check->entry);
+    add_names("assay: stopped early: ", &names, "--format json",
+              "; there may be more errors than those found\n", out);
     map_free(&seen);
 }
 
@@ -68,6 +98,8 @@ void report_summary(const Report *report, Text *out) {
         text_add(out, " skipped");
     }
     text_add(out, "\n");
-    if (!results->is_triage)
+    if (!results->is_triage) {
         add_undecided(results, out);
+        add_unfinished(results, out);
+    }
 }

@@ -104,9 +104,11 @@ function checkView(check, openFinding) {
     Findings: links.length > 0 && links,
     [check.verdict === "handover" ? "Contract" : "Reason"]: check.reason,
     Try: check.advice,
+    Summary: check.summary,
     Method: check.method,
     Size: `${counted(check.instructions, "instruction")}, ${check.sliced_away} sliced away, ` +
       counted(check.paths, "path"),
+    "Known by their summaries": check.summarised?.join(", "),
     "Assumed harmless": check.assumed?.join(", "),
   });
   const title = heading(`${check.entry} under rule ${check.rule}`, badge(check.verdict),
