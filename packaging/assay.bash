@@ -38,7 +38,7 @@ _assay() {
     fi
     case $previous in
     --format) _assay_offer -W "text json sarif html" -- "$word" ;;
-    --dump) _assay_offer -W "ir instrument flow slice execute" -- "$word" ;;
+    --dump) _assay_offer -W "ir instrument flow slice execute summary" -- "$word" ;;
     --rule) _assay_offer -W "$(_assay_rules "$program")" -- "$word" ;;
     --cache | --report-root) _assay_offer_paths -d -- "$word" ;;
     --entry | --explain | --effort | --timeout | --*-limit | --shard | -j | --jobs) ;;

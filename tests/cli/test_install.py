@@ -46,6 +46,7 @@ class Options(AssayTest):
         self.assertEqual(self.completed("check", "--format", "s"), {"sarif"})
         self.assertEqual(self.completed("check", "--format", "=", "h"), {"html"})
         self.assertEqual(self.completed("check", "--rule", "me"), {"memory"})
+        self.assertEqual(self.completed("check", "--dump", "s"), {"slice", "summary"})
         self.assertEqual(self.completed("check", "ma"), {"main.c"})
 
 
