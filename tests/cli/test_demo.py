@@ -43,5 +43,5 @@ class Demo(AssayTest):
         source = (ROOT / DEMO).read_text()
         self.write("mended.c", source.replace("mailbox && text", "mailbox && text && length > 0"))
         checks = self.json("check", "mended.c", status=0)["checks"]
-        self.assertEqual([check["verdict"] for check in checks if check["rule"] == "lock"],
-                         ["proved"])
+        self.assertEqual([(check["entry"], check["verdict"]) for check in checks],
+                         [("deliver", "proved"), ("post", "proved")])

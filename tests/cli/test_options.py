@@ -93,7 +93,7 @@ class Entries(AssayTest):
     def test_default_entries(self):
         self.write("a.c", self.SOURCE)
         self.assertEqual(set(verdicts(self.json("check", "a.c"))),
-                         {"callback", "kept", "exported", "main"})
+                         {"helper", "callback", "kept", "exported", "main"})
 
     def test_named_entries(self):
         self.write("a.c", self.SOURCE)

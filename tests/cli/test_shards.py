@@ -37,7 +37,8 @@ class Shards(AssayTest):
     def test_shards_share_a_cache_and_may_be_empty(self):
         runs = [self.shard(f"{index}/4", f"{index}.json", "--stats") for index in (1, 2, 3, 4)]
         self.assertEqual(sum(count(run, "files compiled") for run in runs), 3)
-        self.assertEqual([count(run, "checks run") for run in runs], [1, 1, 2, 0])
+        # The first shard also checks the wrapper that it calls, and no other does so again.
+        self.assertEqual([count(run, "checks run") for run in runs], [2, 1, 1, 0])
         self.assert_whole("1.json", "2.json", "3.json", "4.json")
 
     def test_merge_refuses_what_is_not_one_run(self):

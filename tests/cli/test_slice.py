@@ -70,7 +70,12 @@ class Flow(AssayTest):
                 return 1;
             }
         """
-        self.assertEqual(re.findall(r"^(?:not )?proved.*", self.dump(source), re.M), ["proved"] * 5)
+        # The one that is left is `take`, which hands its lock over.
+        self.assertEqual(sorted(re.findall(r"^(?:not )?proved", self.dump(source), re.M)),
+                         ["not proved"] + ["proved"] * 5)
+        by_flow = {check["entry"] for check in self.json("check", "a.c")["checks"]
+                   if check["method"] == "flow"}
+        self.assertEqual(by_flow, {"wrapped", "chained", "nested", "walked", "tried"})
 
 
 class Slice(AssayTest):
