@@ -43,7 +43,11 @@ static void add_random_rows(Results *results, uint64_t seed) {
     vector_push(&results->findings, finding);
     CheckRow check = {.entry = draw_string(&seed), .rule = finding.rule, .paths = 1ULL << 40};
     check.verdict = (Verdict)draw(&seed, 4);
+    check.summary = draw(&seed, 2) ? draw_string(&seed) : NULL;
     vector_push(&check.assumed, draw_string(&seed));
+    vector_push(&check.summarised, draw_string(&seed));
+    if (check.verdict == VERDICT_UNDECIDED)
+        vector_push(&check.blocked_by, draw_string(&seed));
     vector_push(&results->checks, check);
     vector_push(&results->skipped, (SkippedFile){draw_location(&seed), intern("broken")});
     vector_push(&results->files, draw_string(&seed));
