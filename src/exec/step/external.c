@@ -18,6 +18,9 @@ static bool keys_a_fire(const Function *function, ValueId call, ValueId argument
             break;
         if (instr->op == OP_FIRE && ir_operand(function, instr, FIRE_KEY) == argument)
             return true;
+        if (direction < 0 && instr->op == OP_STORE && ir_operand(function, instr, 0) == argument &&
+            ir_instr(function, ir_operand(function, instr, 1))->flags & INSTR_CREATES)
+            return true; /* the new object has been stored there already */
     }
     return false;
 }
