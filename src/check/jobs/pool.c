@@ -15,7 +15,7 @@
 
 enum {
     TICK_MILLISECONDS = 50,
-    /* A worker that has grown to this many MiB is replaced between groups. */
+    /* A worker that has grown by this many MiB is replaced between groups. */
     WORN_MEMORY = 256,
 };
 
@@ -28,23 +28,26 @@ typedef struct {
     uint32_t given, done; /* how many of the items */
     uint64_t weight;
     double started;
+    bool is_queued;
 } Group;
 
 /* What one worker is doing. */
 typedef struct {
     bool busy;
     Job job;
-    uint32_t group;  /* the index + 1 of its latest job's */
-    double heard;    /* when it was given the job, or last sent something */
-    uint32_t memory; /* when last measured */
+    uint32_t group;     /* the index + 1 of its latest job's */
+    double heard;       /* when it was given the job, or last sent something */
+    uint32_t memory;    /* when last measured */
+    uint32_t inherited; /* of that, what it started with */
 } Duty;
 
 struct Pool {
     PoolLimits limits;
     PoolClient client;
     VECTOR(Group) groups;
-    Map group_by_id;        /* index + 1 */
-    uint32_t groups_opened; /* the first so many have had a worker */
+    Map group_by_id; /* index + 1 */
+    IndexList queue; /* from `head` on: the groups that were given jobs, as indices + 1 */
+    uint32_t head;
     uint32_t waiting, running;
     Worker *workers;
     Duty *duties;
@@ -77,6 +80,7 @@ void pool_free(Pool *pool) {
         vector_free(&group->items);
     vector_free(&pool->groups);
     map_free(&pool->group_by_id);
+    vector_free(&pool->queue);
     free(pool->workers);
     free(pool->duties);
     free(pool->polled);
@@ -92,6 +96,9 @@ void pool_add(Pool *pool, Job job, uint64_t weight) {
     Group *group = &pool->groups.items[*number - 1];
     vector_push(&group->items, job.item);
     group->weight += weight;
+    if (!group->is_queued)
+        vector_push(&pool->queue, (uint32_t)*number);
+    group->is_queued = true;
     pool->waiting++;
 }
 
@@ -99,19 +106,33 @@ static uint32_t jobs_left(const Group *group) {
     return group->items.count - group->given;
 }
 
+/* The first group that has jobs and no worker, as below. One that has a worker needs no place in
+ * the queue, as that worker stays until no job is left. */
+static uint32_t first_unserved(Pool *pool) {
+    for (; pool->head < pool->queue.count; pool->head++) {
+        Group *group = &pool->groups.items[pool->queue.items[pool->head] - 1];
+        if (jobs_left(group) && group->given == group->done)
+            return pool->queue.items[pool->head];
+        group->is_queued = false;
+    }
+    pool->head = pool->queue.count = 0;
+    return 0;
+}
+
 /* The index + 1 of the group that an idle worker should serve, or 0. */
-static uint32_t choose_group(const Pool *pool, const Duty *duty) {
+static uint32_t choose_group(Pool *pool, const Duty *duty) {
     if (duty->group && jobs_left(&pool->groups.items[duty->group - 1]))
         return duty->group;
-    if (pool->groups_opened < pool->groups.count)
-        return pool->groups_opened + 1;
+    uint32_t best = first_unserved(pool), most = 0;
+    if (best)
+        return best;
     double old_enough = clock_wall() - SECONDS_BEFORE_JOINING;
-    uint32_t best = 0, most = 0;
-    for (uint32_t i = 0; i < pool->groups.count; i++) {
-        const Group *group = &pool->groups.items[i];
-        if (jobs_left(group) > most &&
+    for (uint32_t i = 0; i < pool->limits.workers; i++) {
+        uint32_t number = pool->duties[i].group;
+        const Group *group = number ? &pool->groups.items[number - 1] : NULL;
+        if (group && jobs_left(group) > most &&
             (group->given == group->done || group->started < old_enough)) {
-            best = i + 1;
+            best = number;
             most = jobs_left(group);
         }
     }
@@ -126,11 +147,12 @@ static Job next_job(const Pool *pool, uint32_t number) {
 static void begin_job(Pool *pool, Duty *duty, uint32_t number) {
     const Group *before = &pool->groups.items[number - 1];
     bool stays = duty->group == number || before->given > before->done;
-    *duty = (Duty){true, next_job(pool, number), number, clock_wall(), duty->memory};
+    *duty =
+        (Duty){true, next_job(pool, number), number, clock_wall(), duty->memory, duty->inherited};
     Group *group = &pool->groups.items[number - 1];
     if (!stays)
         group->started = duty->heard;
-    pool->groups_opened += !group->given++;
+    group->given++;
     pool->waiting--;
     pool->running++;
 }
@@ -149,14 +171,14 @@ static void give_work(Pool *pool, uint32_t index) {
     uint32_t number = choose_group(pool, duty);
     if (!number)
         return;
-    if (worker->process && number != duty->group && duty->memory >= WORN_MEMORY)
+    if (worker->process && number != duty->group && duty->memory >= duty->inherited + WORN_MEMORY)
         worker_retire(worker);
     if (worker->process && !worker_send(worker, next_job(pool, number)))
         worker_kill(worker);
     if (worker->process) {
         begin_job(pool, duty, number);
     } else if (worker_start(worker, &pool->client, pool->workers, pool->limits.workers)) {
-        duty->memory = 0;
+        duty->memory = duty->inherited = worker_memory(worker);
         worker_send(worker, next_job(pool, number));
         begin_job(pool, duty, number);
     } else if (!pool->running) { /* Otherwise fewer workers will do. */
