@@ -4,19 +4,20 @@
 #include "base/clock.h"
 
 static const double SECONDS_BETWEEN_SAVES = 5;
+enum { MOST_BYTES = 64 << 20 }; /* of answers in memory */
 
 typedef struct {
     uint64_t order; /* a hash */
     uint64_t reads; /* their digest when the answer was given */
     Text answer;
     uint32_t next; /* the index + 1 of another for that order, from another round of a recursion */
-    bool is_used;  /* by this run */
 } Line;
 
 typedef struct {
     VECTOR(Line) lines;
     Map by_order; /* the index + 1 of its latest line */
     Map asked;    /* the orders of this run */
+    Map used;     /* the lines that answered them, by name_of */
     bool is_read, is_changed;
 } Ledger;
 
@@ -26,13 +27,15 @@ struct Ledgers {
     Digest options;
     Ledger *by_unit;
     double saved;
+    uint64_t bytes;
 };
 
 Ledgers *ledgers_new(const Codebase *codebase, const Cache *cache, Digest options) {
     Ledgers *ledgers = alloc_zeroed(1, sizeof *ledgers);
     *ledgers =
-        (Ledgers){codebase, cache, options,
-                  alloc_zeroed(codebase->catalog.units.count + 1, sizeof(Ledger)), clock_wall()};
+        (Ledgers){codebase,     cache,
+                  options,      alloc_zeroed(codebase->catalog.units.count + 1, sizeof(Ledger)),
+                  clock_wall(), 0};
     return ledgers;
 }
 
@@ -49,7 +52,12 @@ static uint64_t hash_of(const Ledgers *ledgers, Order order) {
                     map_pair(order.rule, order.kind));
 }
 
-static void add_line(Ledger *ledger, Line line) {
+static uint64_t name_of(const Line *line) {
+    return hash_mix(line->order, line->reads);
+}
+
+static void add_line(Ledgers *ledgers, Ledger *ledger, Line line) {
+    ledgers->bytes += sizeof line + line.answer.length;
     uint64_t *latest = map_at(&ledger->by_order, line.order);
     line.next = (uint32_t)*latest;
     vector_push(&ledger->lines, line);
@@ -66,7 +74,7 @@ static Ledger *ledger_for(Ledgers *ledgers, Order order) {
             Line line = {.order = wire_get(&reader)};
             line.reads = wire_get(&reader);
             wire_get_text(&reader, &line.answer);
-            add_line(ledger, line);
+            add_line(ledgers, ledger, line);
         }
         wire_finish_reading(&reader);
     }
@@ -84,7 +92,7 @@ static void save_changed(Ledgers *ledgers) {
         Text bytes = {0};
         WireWriter writer = {.out = &bytes};
         vector_each (line, &ledger->lines) {
-            if (!line->is_used && map_get(&ledger->asked, line->order))
+            if (!map_get(&ledger->used, name_of(line)) && map_get(&ledger->asked, line->order))
                 continue;
             wire_put(&writer, line->order);
             wire_put(&writer, line->reads);
@@ -98,7 +106,8 @@ static void save_changed(Ledgers *ledgers) {
     ledgers->saved = clock_wall();
 }
 
-void ledgers_free(Ledgers *ledgers) {
+/* Each is read again when it is next needed. */
+static void put_away(Ledgers *ledgers) {
     save_changed(ledgers);
     for (UnitId unit = 0; unit < ledgers->codebase->catalog.units.count; unit++) {
         Ledger *ledger = &ledgers->by_unit[unit];
@@ -106,7 +115,16 @@ void ledgers_free(Ledgers *ledgers) {
             text_free(&line->answer);
         vector_free(&ledger->lines);
         map_free(&ledger->by_order);
-        map_free(&ledger->asked);
+        ledger->is_read = false;
+    }
+    ledgers->bytes = 0;
+}
+
+void ledgers_free(Ledgers *ledgers) {
+    put_away(ledgers);
+    for (UnitId unit = 0; unit < ledgers->codebase->catalog.units.count; unit++) {
+        map_free(&ledgers->by_unit[unit].asked);
+        map_free(&ledgers->by_unit[unit].used);
     }
     free(ledgers->by_unit);
     free(ledgers);
@@ -115,6 +133,8 @@ void ledgers_free(Ledgers *ledgers) {
 bool ledgers_recall(Ledgers *ledgers, Order order, JobAnswer *answer) {
     if (!ledgers->cache)
         return false;
+    if (ledgers->bytes > MOST_BYTES)
+        put_away(ledgers);
     Ledger *ledger = ledger_for(ledgers, order);
     uint64_t hash = hash_of(ledgers, order);
     map_add(&ledger->asked, hash);
@@ -122,8 +142,10 @@ bool ledgers_recall(Ledgers *ledgers, Order order, JobAnswer *answer) {
          number = ledger->lines.items[number - 1].next) {
         Line *line = &ledger->lines.items[number - 1];
         if (answer_decode(&ledgers->codebase->catalog, &line->answer, answer) &&
-            reads_digest(ledgers->codebase, &answer->reads, order.rule) == line->reads)
-            return line->is_used = true;
+            reads_digest(ledgers->codebase, &answer->reads, order.rule) == line->reads) {
+            map_add(&ledger->used, name_of(line));
+            return true;
+        }
         answer_free(answer);
     }
     return false;
@@ -134,10 +156,10 @@ void ledgers_note(Ledgers *ledgers, Order order, const JobAnswer *answer, const 
         return;
     Ledger *ledger = ledger_for(ledgers, order);
     Line line = {.order = hash_of(ledgers, order),
-                 .reads = reads_digest(ledgers->codebase, &answer->reads, order.rule),
-                 .is_used = true};
+                 .reads = reads_digest(ledgers->codebase, &answer->reads, order.rule)};
     text_add_bytes(&line.answer, encoded->bytes, encoded->length);
-    add_line(ledger, line);
+    map_add(&ledger->used, name_of(&line));
+    add_line(ledgers, ledger, line);
     ledger->is_changed = true;
     if (clock_wall() > ledgers->saved + SECONDS_BETWEEN_SAVES)
         save_changed(ledgers);
