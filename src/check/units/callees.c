@@ -109,7 +109,9 @@ static void weigh(Callees *callees, const Catalog *catalog, DefinitionId id) {
 static void settle_component(Callees *callees, const Catalog *catalog, uint32_t component) {
     RuleMask reaches = 0;
     bool recursive = false;
+    uint64_t company = 0;
     graph_each (member, &callees->members, component) {
+        company += identity_of(catalog, *member);
         reaches |= catalog_definition(catalog, *member)->fires;
         graph_each (needed, &callees->needs, *member) {
             reaches |= callees->nodes[*needed].reaches;
@@ -118,8 +120,11 @@ static void settle_component(Callees *callees, const Catalog *catalog, uint32_t 
         }
     }
     graph_each (member, &callees->members, component) {
-        callees->nodes[*member].reaches = reaches;
-        callees->nodes[*member].recursive = recursive;
+        Node *node = &callees->nodes[*member];
+        bool is_called = callees->callers.start[*member] < callees->callers.start[*member + 1];
+        node->reaches = reaches;
+        node->recursive = recursive;
+        node->digest = hash_mix(hash_mix(node->digest, reaches), company + is_called);
         weigh(callees, catalog, *member);
     }
 }

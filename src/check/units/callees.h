@@ -12,7 +12,7 @@ typedef struct {
     uint32_t component; /* needs lead only to this one and to lower ones */
     uint32_t weight;    /* in instructions, with those of its small callees */
     RuleMask reaches;   /* the rules that it or what it needs has events of */
-    uint64_t digest;    /* of its text, and of what the names in it mean */
+    uint64_t digest;    /* of its text, of what the names in it mean, and of its place here */
     bool recursive;
     bool is_small;  /* it may be its own summary */
     bool is_needed; /* by a function */
