@@ -163,7 +163,7 @@ static void collect_matches(Inserter *inserter, ValueId call, RuleMask selected)
 static bool stores_first(const Matcher *matcher, const Function *function, ValueId call) {
     SymbolId callee = ir_callee(function, ir_instr(function, call));
     return callee == NO_ID ||
-           (ir_symbol(matcher->program, callee)->function && !matcher->callees[callee].description);
+           (matcher->callees[callee].has_body && !matcher->callees[callee].description);
 }
 
 static void instrument_call(Inserter *inserter, ValueId call) {

@@ -7,12 +7,15 @@
 #include "instrument/lower.h"
 #include "instrument/reach.h"
 
-Instrumented *instrument_program(Program *program, const RuleSet *rules, RuleMask selected) {
-    Matcher matcher = matcher_new(program, rules);
+Instrumented *instrument_program(Program *program, const RuleSet *rules, RuleMask selected,
+                                 const Surroundings *surroundings, Boundary *boundary) {
+    Matcher matcher = matcher_new(program, rules, surroundings);
+    if (boundary)
+        matcher_find_boundary(&matcher, boundary);
     forward_taken_addresses(program, &matcher, selected);
     SymbolId assume = exits_insert(program, &matcher);
     Additions additions = lower_descriptions(program, &matcher);
-    Kinds kinds = kinds_compute(&matcher, selected);
+    Kinds kinds = kinds_compute(&matcher, selected, surroundings, boundary);
 
     /* Global keys add variables, so the number of symbols is known only afterwards. */
     KeyMaker maker = {.program = program, .matcher = &matcher};

@@ -17,8 +17,8 @@
  * immediate ACCESS_TIE: it is no dereference, and reads 0 where nothing was tied. */
 #pragma once
 
+#include "instrument/surroundings.h"
 #include "ir/ir.h"
-#include "rule/rules.h"
 
 enum { FIRE_KEY, FIRE_CONDITION, FIRE_CALL };
 enum { ACCESS_TIE = 1 };
@@ -58,8 +58,9 @@ typedef struct {
     const Origins *origins; /* NULL if the program is all there is */
 } Instrumented;
 
-/* Rewrites `program` in place for the `selected` rules. */
-Instrumented *instrument_program(Program *program, const RuleSet *rules, RuleMask selected);
+/* Rewrites `program` in place for the `selected` rules. Fills `boundary` unless it is NULL. */
+Instrumented *instrument_program(Program *program, const RuleSet *rules, RuleMask selected,
+                                 const Surroundings *surroundings, Boundary *boundary);
 void instrumented_free(Instrumented *instrumented);
 
 static inline RuleId fire_rule(const Instr *fire) {

@@ -121,15 +121,18 @@ static void lower_pointers(Lowering *lowering, const Description *description) {
                 derive(lowering, result, returned, is_nonzero(lowering, lowering->call)) + 1ULL);
 }
 
+/* Another unit may read the variable, so it is declared if this one does not name it. */
 static void set_variable(Lowering *lowering, const SetVariable *variable) {
-    const Program *program = lowering->additions->program;
+    Program *program = lowering->additions->program;
     uint32_t width = (uint32_t)extent_unit(variable->extent, program->pointer_width) * 8;
-    for (SymbolId id = 0; id < lowering->matcher->count; id++) {
-        const Symbol *symbol = ir_symbol(program, id);
-        if (symbol->name == variable->name && !symbol->is_function && !symbol->internal)
-            store(lowering, edit_address(&lowering->edit, program->pointer_width, id),
-                  edit_unknown(&lowering->edit, width, variable->extent.in_pointers));
-    }
+    SymbolId id = 0;
+    while (id < program->symbols.count && ir_symbol(program, id)->name != variable->name)
+        id++;
+    if (id == program->symbols.count)
+        additions_symbol(lowering->additions, (Symbol){.name = variable->name, .size = width / 8});
+    if (!ir_symbol(program, id)->is_function && !ir_symbol(program, id)->internal)
+        store(lowering, edit_address(&lowering->edit, program->pointer_width, id),
+              edit_unknown(&lowering->edit, width, variable->extent.in_pointers));
 }
 
 /* A result that is to be tied gives way to what is tied already. */

@@ -58,25 +58,34 @@ static bool pattern_fits(const Program *program, const Pattern *pattern, const F
     return true;
 }
 
-/* A definition outside a header is the program's own, or a stub. */
-static bool is_own(const Symbol *symbol) {
-    return symbol->function && symbol->function->location.file == symbol->function->unit;
+static bool is_allocator(const LibraryFunction *library) {
+    return library && ((library->allocates && !library->allocates_without) || library->frees);
 }
 
-/* A program's own version of a library function need not lay out its memory in the same way, and
- * one that is built on another may answer the other way round. An allocator is the exception: its
- * body only shows bytes being carved out of something larger. */
+static bool key_is_number(const Pattern *pattern) {
+    return pattern->key_is_int ||
+           (pattern->key == KEY_ARGUMENT &&
+            argument_in(pattern->shape.integers, pattern->key_argument - 1U));
+}
+
+/* A project's own version of a library function need not lay out its memory in the same way, nor
+ * mean a descriptor by a number, and one that is built on another may answer the other way round.
+ * What makes or ends an object is the exception: its body only shows bytes being carved out of
+ * something larger. */
 static bool gives_way(const Matcher *matcher, SymbolId symbol, const Pattern *pattern) {
-    if (!pattern->built_in)
+    const Callee *callee = &matcher->callees[symbol];
+    if (!pattern->built_in || !callee->has_body)
         return false;
-    if (pattern->shape.external && pattern_key_in_memory(pattern) &&
-        is_own(ir_symbol(matcher->program, symbol)))
-        return true;
-    if (!(matcher->callees[symbol].wraps & rule_bit(pattern->rule)))
-        return false;
+    bool wraps = callee->wraps & rule_bit(pattern->rule);
+    if (!pattern->shape.external)
+        return wraps;
     const LibraryFunction *library = rules_library(matcher->rules, pattern->name);
-    return !pattern->shape.external || !library ||
-           !((library->allocates && !library->allocates_without) || library->frees);
+    if (is_allocator(library))
+        return false;
+    if (pattern_key_in_memory(pattern) || key_is_number(pattern) ||
+        (library && library->allocates_without))
+        return wraps || callee->is_own;
+    return wraps && !machine_watches_objects(rules_get(matcher->rules, pattern->rule));
 }
 
 void matcher_for_symbol(const Matcher *matcher, SymbolId symbol, RuleMask selected,
@@ -115,7 +124,16 @@ void matcher_for_call(const Matcher *matcher, const Function *function, const In
     found->count = kept;
 }
 
-static void look_up(Matcher *matcher, SymbolId id) {
+static bool is_exported(const Symbol *symbol) {
+    return symbol->function && !symbol->internal && !symbol->imported;
+}
+
+static bool has_own_body(const Symbol *symbol) {
+    return is_exported(symbol) ||
+           (symbol->function && symbol->function->location.file == symbol->function->unit);
+}
+
+static void look_up(Matcher *matcher, SymbolId id, const Surroundings *surroundings) {
     const Symbol *symbol = ir_symbol(matcher->program, id);
     Callee *callee = &matcher->callees[id];
     const char *spelling = symbol->function ? symbol->function->name : symbol->spelling;
@@ -125,6 +143,11 @@ static void look_up(Matcher *matcher, SymbolId id) {
         callee->patterns = rules_last_pattern(matcher->rules, spelling, false);
     if (spelling && spelling != symbol->name && !callee->description)
         callee->description = rules_last_description(matcher->rules, spelling);
+    const Namesake *namesake =
+        symbol->function ? NULL : surroundings_namesake(surroundings, symbol->name);
+    callee->has_body = symbol->function || namesake;
+    callee->is_own = namesake ? namesake->is_own : has_own_body(symbol);
+    callee->wraps = namesake ? namesake->wraps : 0;
 }
 
 static void survey_body(Matcher *matcher, SymbolId id, RuleMask *wraps, PatternList *found) {
@@ -141,18 +164,27 @@ static void survey_body(Matcher *matcher, SymbolId id, RuleMask *wraps, PatternL
     }
 }
 
-/* An allocator's description stays, as its patterns do. */
+/* Whether patterns fit the function, and none gives way. */
+static bool keeps_patterns(const Matcher *matcher, SymbolId id) {
+    bool fits = false;
+    for (const Pattern *pattern = matcher->callees[id].patterns; pattern;
+         pattern = rules_previous_pattern(matcher->rules, pattern)) {
+        if (gives_way(matcher, id, pattern))
+            return false;
+        fits |= symbol_fits(&pattern->shape, pattern->name, ir_symbol(matcher->program, id));
+    }
+    return fits;
+}
+
+/* An allocator's description stays as long as its patterns do. */
 static bool description_applies(const Matcher *matcher, SymbolId id,
                                 const Description *description) {
-    const Symbol *symbol = ir_symbol(matcher->program, id);
-    if (!symbol_fits(&description->shape, description->function.name, symbol))
+    const Callee *callee = &matcher->callees[id];
+    if (!symbol_fits(&description->shape, description->function.name,
+                     ir_symbol(matcher->program, id)))
         return false;
-    if (!description->built_in || !symbol->function)
-        return true;
-    const Pattern *pattern = matcher->callees[id].patterns;
-    bool is_allocator = description->function.allocates && pattern &&
-                        symbol_fits(&pattern->shape, pattern->name, symbol);
-    return !matcher->callees[id].wraps && (!is_own(symbol) || is_allocator);
+    return !description->built_in || (!callee->wraps && !callee->is_own) ||
+           (is_allocator(&description->function) && keeps_patterns(matcher, id));
 }
 
 static void settle_description(Matcher *matcher, SymbolId id, const Function *caller,
@@ -182,12 +214,13 @@ static void settle_descriptions(Matcher *matcher) {
     free(called);
 }
 
-Matcher matcher_new(const Program *program, const RuleSet *rules) {
+Matcher matcher_new(const Program *program, const RuleSet *rules,
+                    const Surroundings *surroundings) {
     uint32_t count = program->symbols.count;
     Matcher matcher = {program, rules, alloc_zeroed(count + 1, sizeof(Callee)), count};
     for (SymbolId id = 0; id < count; id++)
         if (ir_symbol(program, id)->is_function)
-            look_up(&matcher, id);
+            look_up(&matcher, id, surroundings);
     /* Kept aside until all are known, so that the order of the symbols does not matter. */
     RuleMask *wraps = alloc_zeroed(count + 1, sizeof *wraps);
     PatternList found = {0};
@@ -195,7 +228,7 @@ Matcher matcher_new(const Program *program, const RuleSet *rules) {
         if (ir_symbol(program, id)->function && matcher.callees[id].patterns)
             survey_body(&matcher, id, &wraps[id], &found);
     for (SymbolId id = 0; id < count; id++)
-        matcher.callees[id].wraps = wraps[id];
+        matcher.callees[id].wraps |= wraps[id];
     vector_free(&found);
     free(wraps);
     settle_descriptions(&matcher);
@@ -217,6 +250,30 @@ SymbolFacts *matcher_facts(const Matcher *matcher, RuleMask selected) {
     }
     vector_free(&found);
     return facts;
+}
+
+static Namesake namesake_of(const Matcher *matcher, SymbolId id) {
+    const Callee *callee = &matcher->callees[id];
+    Namesake namesake = {.name = ir_symbol(matcher->program, id)->name, .wraps = callee->wraps};
+    namesake.is_own = !callee->description && rules_library(matcher->rules, namesake.name);
+    for (const Pattern *pattern = callee->patterns; pattern;
+         pattern = rules_previous_pattern(matcher->rules, pattern)) {
+        namesake.is_own |= gives_way(matcher, id, pattern);
+        namesake.stores_keys |= pattern->key == KEY_STORED && !callee->description;
+    }
+    return namesake;
+}
+
+void matcher_find_boundary(const Matcher *matcher, Boundary *boundary) {
+    for (SymbolId id = 0; id < matcher->count; id++) {
+        const Symbol *symbol = ir_symbol(matcher->program, id);
+        Namesake namesake = is_exported(symbol) ? namesake_of(matcher, id) : (Namesake){0};
+        if (namesake.is_own || namesake.stores_keys)
+            vector_push(&boundary->offered.namesakes, namesake);
+        if (!symbol->function &&
+            (matcher->callees[id].patterns || matcher->callees[id].description))
+            vector_push(&boundary->declared, symbol->name);
+    }
 }
 
 bool matcher_is_hollow(const Matcher *matcher, SymbolId symbol, RuleId rule) {

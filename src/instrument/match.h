@@ -14,6 +14,8 @@ typedef struct {
     const Description *description; /* the one that fits the body and every call, or NULL */
     RuleMask inner;                 /* the rules whose patterns fit calls in its body */
     RuleMask wraps;                 /* of those, the ones where the pattern is `extern` */
+    bool has_body;                  /* here or in the surroundings */
+    bool is_own;                    /* and that body is the project's, not a library header's */
 } Callee;
 
 typedef struct {
@@ -23,7 +25,7 @@ typedef struct {
     uint32_t count;  /* symbols added later match nothing */
 } Matcher;
 
-Matcher matcher_new(const Program *program, const RuleSet *rules);
+Matcher matcher_new(const Program *program, const RuleSet *rules, const Surroundings *surroundings);
 void matcher_free(Matcher *matcher);
 
 /* Makes `found` the patterns that may match calls of `symbol`, earliest first. */
@@ -36,6 +38,9 @@ void matcher_for_call(const Matcher *matcher, const Function *function, const In
 
 /* For each symbol that the program has now, all but what it reaches. The caller frees the array. */
 SymbolFacts *matcher_facts(const Matcher *matcher, RuleMask selected);
+
+/* Fills in the namesakes and the declared functions. */
+void matcher_find_boundary(const Matcher *matcher, Boundary *boundary);
 
 bool matcher_is_hollow(const Matcher *matcher, SymbolId symbol, RuleId rule);
 

@@ -2,34 +2,6 @@
 
 #include "instrument/match.h"
 
-static RuleMask own_events(const Matcher *matcher, const SymbolFacts *facts,
-                           const Function *function, RuleMask selected, PatternList *found) {
-    RuleMask rules = 0;
-    vector_each (instr, &function->instrs) {
-        if (instr->op == OP_CALL) {
-            matcher_for_call(matcher, function, instr, selected, found);
-            rules |= patterns_rules(found);
-        } else if (instr->op == OP_ADDRESS &&
-                   ir_symbol(matcher->program, (SymbolId)instr->immediate)->address_taken) {
-            rules |= facts[instr->immediate].event_of;
-        }
-    }
-    return rules;
-}
-
-SymbolFacts *survey_symbols(const Program *program, const RuleSet *rules, RuleMask selected) {
-    Matcher matcher = matcher_new(program, rules);
-    SymbolFacts *facts = matcher_facts(&matcher, selected);
-    PatternList found = {0};
-    for (SymbolId id = 0; id < matcher.count; id++)
-        if (ir_symbol(program, id)->function)
-            facts[id].reaches =
-                own_events(&matcher, facts, ir_symbol(program, id)->function, selected, &found);
-    vector_free(&found);
-    matcher_free(&matcher);
-    return facts;
-}
-
 typedef struct {
     const RuleSet *rules;
     Map seen;
@@ -62,7 +34,7 @@ static void sight_symbol(Sighter *sighter, const Matcher *matcher, SymbolId id,
 void survey_sightings(const Program *program, const RuleSet *rules, IndexList *sightings) {
     if (rules_pattern(rules, rules_pattern_count(rules) - 1)->built_in)
         return;
-    Matcher matcher = matcher_new(program, rules);
+    Matcher matcher = matcher_new(program, rules, &(Surroundings){0});
     Sighter sighter = {rules, .sightings = sightings};
     PatternList found = {0};
     for (SymbolId id = 0; id < matcher.count; id++)

@@ -3,11 +3,6 @@
 
 #include "instrument/instrument.h"
 
-/* The facts that instrument_program would give, by SymbolId, except that `reaches` has only the
- * rules that the function's own calls are events of (or, for a function with patterns whose address
- * it takes, would be). The caller frees the array. */
-SymbolFacts *survey_symbols(const Program *program, const RuleSet *rules, RuleMask selected);
-
 /* Adds numbers that tell which of the user's patterns the program names or matches. They mean the
  * same to any RuleSet with the same hash, so the lists of a run's files can be stored and joined.
  */

@@ -3,7 +3,7 @@ import json
 import subprocess
 from pathlib import Path
 
-from programs import (HARMLESS_WRAPPERS, WRAPPERS, balanced, count, double_lock, errors,
+from programs import (HARMLESS_WRAPPERS, LOCKS, WRAPPERS, balanced, count, double_lock, errors,
                       through_wrappers)
 from support import ASSAY, AssayTest
 
@@ -41,10 +41,25 @@ class Cache(AssayTest):
         self.assertEqual(self.check()[:2], (0, 0))
         self.assertEqual(self.check("--strict")[:2], (0, 4))
         self.assertEqual(self.check("--rule", "lock")[:2], (0, 4))
-        self.assertEqual(self.check("--entry", "device_lock")[:2], (2, 1))
+        self.assertEqual(self.check("--entry", "device_lock")[:2], (2, 0))
         self.write("wrappers.c", HARMLESS_WRAPPERS)
         compiled, _, output = self.check()
         self.assertEqual((compiled, errors(json.loads(output))), (1, []))
+
+    def test_callers_wait_for_a_summary_to_change(self):
+        def library(statement):
+            return LOCKS + f"""void device_lock(struct device *d) {{
+                for (volatile int i = 0; i < 9; i++) {{ {statement} }}
+                pthread_mutex_lock(&d->lock); }}"""
+
+        self.write("wrappers.c", library(""))
+        self.write("second/sub/user.h", LOCKS + """
+            void f(struct device *d) { device_lock(d); pthread_mutex_unlock(&d->lock); }""")
+        self.check()
+        self.write("wrappers.c", library("i++;"))
+        self.assertEqual(self.check()[:2], (1, 1))
+        self.write("wrappers.c", library("d->count++;"))
+        self.assertEqual(self.check()[:2], (1, 2))
 
     def test_headers_and_new_rivals_count(self):
         self.check()

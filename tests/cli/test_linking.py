@@ -1,18 +1,28 @@
-"""Calls into other files, in small programs and in those too large to link whole."""
+"""Calls into other files: which definition a name means, and what one file learns from another."""
 import json
 
 from programs import (HARMLESS_WRAPPERS, LOCKS, MEMORY, WRAPPERS, count, errors, through_wrappers,
                       verdicts)
 from support import AssayTest
 
+MAIN = "int main(void) { return 0; }\n"
+PTHREAD = "#define _GNU_SOURCE\n#include <pthread.h>\nstruct box { pthread_mutex_t inner, outer; };\n"
 
-class SmallPrograms(AssayTest):
-    def check(self, files, *arguments):
+
+class ProjectTest(AssayTest):
+    flags = ()
+
+    def create(self, files):
         for name, source in files.items():
             self.write(name, source)
-        self.write_database(*files)
+        self.write_database(*files, flags=self.flags)
+
+    def check(self, files, *arguments):
+        self.create(files)
         return self.json("check", "-p", ".", *arguments)
 
+
+class Definitions(ProjectTest):
     def test_wrappers_in_another_file(self):
         files = {"user.c": through_wrappers("f"), "wrappers.c": WRAPPERS}
         result = self.check(files)
@@ -48,7 +58,7 @@ class SmallPrograms(AssayTest):
             "b.c": LOCKS + """
                 static void step(struct device *d) { pthread_mutex_unlock(&d->lock); }
                 void finish(struct device *d) { step(d); }"""})
-        self.assertEqual(verdicts(result), {"f": "proved", "finish": "handover"})
+        self.assertEqual(verdicts(result), {"f": "proved", "finish": "handover", "step": "handover"})
 
     def test_two_programs_are_not_confused(self):
         result = self.check({"one/src/user.c": through_wrappers("one"),
@@ -93,56 +103,209 @@ class SmallPrograms(AssayTest):
                             "--stub", "stub.c")
         self.assertEqual(verdicts(result), {"f": "bug"})
 
-    def test_a_middling_project_lends_its_light_functions(self):
+    def test_a_callee_of_any_size_counts(self):
         result = self.check({
-            "library.c": "int light(void) { return 0; }\n"
-                         "int heavy(volatile int *p) {" + "*p += *p;" * 4000 + "return 0; }",
-            "user.c": MEMORY + """
-                int light(void), heavy(volatile int *);
-                void known(void) { void *p = malloc(1); if (!light()) free(p); }
-                void unknown(int *q) { void *p = malloc(1); if (heavy(q)) free(p); else free(p); }"""})
-        self.assertEqual(verdicts(result), {"known": "proved", "unknown": "proved"})
-        self.assertIn("heavy", self.assay("check", "--explain", "unknown").stdout)
+            "library.c": MEMORY + "void *make(volatile int *p) {" + "*p += *p;" * 4000
+                         + "return malloc(1); }",
+            "user.c": "void *make(volatile int *); void leaks(int *p) { make(p); }"})
+        self.assertEqual(errors(result), ["leaks: leak"])
 
 
-class LargePrograms(AssayTest):
-    """With more files than are worth compiling for context, a project counts as large."""
+class Namesakes(ProjectTest):
+    """A project's functions whose names the rules know."""
 
-    def test_only_what_matters_is_imported(self):
-        ballast = "void ballast(volatile int *p) {" + "*p += *p;" * 3000 + "}\n"
-        self.write("core/library.c", WRAPPERS + MEMORY + ballast + """
-void outer_lock(struct device *d) { device_lock(d); }
-void bump(struct device *d) { device_lock(d); d->count++; device_unlock(d); }
-void *make(void) { return malloc(8); }
-void dispose(void *p) { if (!p) return; free(p); }
-void put(struct device *d) { if (!d) return; if (!--d->count) free(d); }
-void die(void) { abort(); }
-void fatal(void) { die(); }
-pthread_mutex_t log_lock;
-void log_line(void) { pthread_mutex_lock(&log_lock); pthread_mutex_unlock(&log_lock); }
-""")
-        self.write("user.c", LOCKS + """
-            void outer_lock(struct device *), bump(struct device *), fatal(void), log_line(void);
-            void *make(void), dispose(void *);
-            void wrapped(struct device *d) { outer_lock(d); outer_lock(d); }
-            void nested(struct device *d) { device_lock(d); bump(d); device_unlock(d); }
-            void leaks(void) { make(); }
-            void twice(void *p) { dispose(p); dispose(p); }
-            void stops(struct device *d, int bad) {
-                device_lock(d);
-                if (bad) { device_unlock(d); fatal(); }
-                device_unlock(d);
-            }
-            void put(struct device *);
-            int still_referenced(struct device *d) { put(d); return d->count; }
-            void logs(void) { log_line(); }
-        """)
-        others = [f"other{number}.c" for number in range(70)]
-        for name in others:
-            self.write(name, "void device_lock();\n")
-        self.write_database("user.c", "core/library.c", *others)
-        done = self.assay("check", "--format=json", "--stats", "-p", ".", "user.c", status=1)
-        self.assertEqual(count(done, "files compiled"), 2)
-        self.assertEqual(verdicts(json.loads(done.stdout)),
-                         {"wrapped": "bug", "nested": "bug", "leaks": "bug", "twice": "bug",
-                          "stops": "proved"})
+    OWN_GETLINE = "long getline(char **line, unsigned long *size, void *from)"
+    READER = OWN_GETLINE + """;
+        int f(void *from) { char *line = 0; unsigned long size; return getline(&line, &size, from); }"""
+    GETLINE = OWN_GETLINE + "{ static char buffer[80]; *line = buffer; return 0; }"
+    CLOSER = """int open(const char *, int, ...), close(int);
+        void f(void) { int fd = open("a", 0); if (fd >= 0) close(fd); }
+        void twice(int fd) { close(fd); close(fd); }"""
+    CLOSE = "int windows; int close(int window) { return windows--; }"
+
+    def test_the_library_has_what_the_project_has_not(self):
+        self.assertEqual(errors(self.check({"a.c": self.READER})), ["f: leak"])
+
+    def test_an_own_function_wins_in_every_file(self):
+        files = {"a.c": self.READER, "b.c": self.GETLINE}
+        self.assertEqual(errors(self.check(files)), [])
+        self.assertEqual(errors(self.check(files, "a.c")), [])
+        self.assertEqual(errors(self.check(files, "--no-cache")), [])
+        self.assertEqual(errors(self.json("check", *files)), [])
+
+    def test_what_it_does_counts(self):
+        result = self.check({
+            "a.c": MEMORY + """
+                void error(int, int, const char *, ...); long read(int, void *, unsigned long);
+                void goes_on(void *p) { free(p); error(1, 0, "no"); free(p); }
+                void frees(void *p) { read(0, p, 1); free(p); }""",
+            "b.c": MEMORY + """
+                void error(int line, int column, const char *text, ...) {}
+                long read(int kind, void *mail, unsigned long times) { free(mail); return 0; }"""})
+        self.assertEqual(errors(result), ["frees: double-free", "goes_on: double-free"])
+
+    def test_so_does_one_of_another_shape(self):
+        result = self.check({"a.c": "char *getline(void); void f(void) { getline(); }",
+                             "b.c": MEMORY + "char *getline(void) { return malloc(80); }"})
+        self.assertEqual(errors(result), ["f: leak"])
+
+    def test_its_numbers_are_no_descriptors(self):
+        user = "int close(int); void f(int window) { close(window); close(window); }"
+        self.assertEqual(errors(self.check({"a.c": user})), ["f: double-close"])
+        self.assertEqual(errors(self.check({"a.c": user, "b.c": self.CLOSE})), [])
+
+    def test_the_mocks_of_other_programs_do_not_count(self):
+        for mocks in ({"tests/mock.c": self.CLOSE, "tests/main.c": MAIN},
+                      {"src/test.c": self.CLOSE + MAIN}):
+            result = self.check({"src/a.c": self.CLOSER, "src/main.c": MAIN, **mocks})
+            self.assertEqual(errors(result), ["twice: double-close"])
+
+    def test_a_lock_over_the_library_is_entered(self):
+        result = self.check({
+            "a.c": LOCKS + """
+                int mutex_trylock(pthread_mutex_t *); void mutex_unlock(pthread_mutex_t *);
+                void right(pthread_mutex_t *m) { if (mutex_trylock(m) == 0) mutex_unlock(m); }""",
+            "b.c": LOCKS + """
+                int pthread_mutex_trylock(pthread_mutex_t *);
+                int mutex_trylock(pthread_mutex_t *m) { return pthread_mutex_trylock(m); }
+                void mutex_unlock(pthread_mutex_t *m) { pthread_mutex_unlock(m); }"""}, "a.c", "--strict")
+        self.assertEqual(verdicts(result), {"right": "proved"})
+
+    def test_allocators_and_locks_keep_their_meaning(self):
+        result = self.check({
+            "a.c": MEMORY + """
+                void *kzalloc(unsigned long, unsigned), kfree(const void *);
+                void mutex_lock(int *), mutex_unlock(int *);
+                void heap(void) { malloc(1); }
+                void slab(void) { int *p = kzalloc(4, 0); if (p && !*p) kfree(p); }
+                void locks(int *m) { mutex_lock(m); mutex_lock(m); }""",
+            "b.c": """
+                static char pool[999], *next = pool;
+                void *malloc(unsigned long size) { return next += size; }
+                void *kzalloc(unsigned long size, unsigned flags) { return next += size; }
+                void kfree(const void *p) {}
+                void mutex_lock(int *m) { while (__sync_lock_test_and_set(m, 1)) {} }"""})
+        self.assertEqual(verdicts(result), {"heap": "bug", "slab": "proved", "locks": "bug"})
+
+    def test_a_library_is_what_the_rules_describe(self):
+        self.flags = ["-nostdinc"]
+        files = {"a.c": self.READER, "b.c": self.GETLINE}
+        self.assertEqual(errors(self.check(files)), ["f: leak"])
+        self.assertEqual(errors(self.check(files, "--stub", "b.c")), [])
+
+    def test_the_users_rules_stay(self):
+        self.write("my.sm", "rule lock\nevent acquire:\n    take(x)\nfunction look(p): reads p\n"
+                            "rule file\nevent open:\n    start(*x)\nevent close:\n    stop(x)\n")
+        declarations = MEMORY + "void take(int *), look(void *), start(void **), stop(void *);"
+        result = self.check({
+            "a.c": declarations + """
+                void locks(int *m) { take(m); take(m); }
+                void looks(void) { void *p = malloc(1); if (p) look(p); }
+                void runs(void) { void *job; start(&job); stop(job); }""",
+            "b.c": declarations + """
+                void *kept; void take(int *m) {} void look(void *p) { kept = p; }
+                void start(void **job) { *job = malloc(1); } void stop(void *job) { free(job); }"""},
+            "--rules", "my.sm")
+        self.assertEqual(errors(result), ["locks: double-lock", "looks: leak"])
+
+
+class Kinds(ProjectTest):
+    """What makes a mutex recursive may be in any file."""
+
+    MAKE = PTHREAD + """
+        void make_recursive(pthread_mutex_t *m) {
+            pthread_mutexattr_t attributes;
+            pthread_mutexattr_init(&attributes);
+            pthread_mutexattr_settype(&attributes, PTHREAD_MUTEX_RECURSIVE);
+            pthread_mutex_init(m, &attributes);
+        }"""
+
+    @staticmethod
+    def twice(name, mutex):
+        return (f"void {name}(struct box *b) {{" + f"pthread_mutex_lock({mutex});" * 2
+                + f"pthread_mutex_unlock({mutex});" * 2 + "}\n")
+
+    def test_through_calls_in_several_files(self):
+        files = {"user.c": PTHREAD + self.twice("inner", "&b->inner") + self.twice("outer", "&b->outer"),
+                 "make.c": self.MAKE,
+                 "pass.c": "void make_recursive(void *); void pass(void *m) { make_recursive(m); }",
+                 "init.c": PTHREAD + "void pass(void *); void init(struct box *b) { pass(&b->outer); }"}
+        self.assertEqual(errors(self.check(files)), ["inner: double-lock"])
+        self.assertEqual(errors(self.check(files, "user.c", "--no-cache")), ["inner: double-lock"])
+        files["init.c"] = files["init.c"].replace("b->outer", "b->inner")
+        self.assertEqual(errors(self.check(files)), ["outer: double-lock"])
+
+    def test_into_wrappers(self):
+        result = self.check({
+            "make.c": self.MAKE,
+            "wrap.c": PTHREAD + """void take(pthread_mutex_t *m) { pthread_mutex_lock(m); }
+                                   void drop(pthread_mutex_t *m) { pthread_mutex_unlock(m); }""",
+            "user.c": PTHREAD + """
+                void make_recursive(pthread_mutex_t *), take(pthread_mutex_t *), drop(pthread_mutex_t *);
+                static pthread_mutex_t m;
+                void init(void) { make_recursive(&m); }
+                void f(void) { take(&m); take(&m); drop(&m); drop(&m); }"""})
+        self.assertEqual(verdicts(result)["f"], "proved")
+
+    def test_initial_values(self):
+        result = self.check({
+            "data.c": PTHREAD + """
+                struct box box = {PTHREAD_MUTEX_INITIALIZER, PTHREAD_RECURSIVE_MUTEX_INITIALIZER_NP};
+                pthread_mutex_t big = PTHREAD_RECURSIVE_MUTEX_INITIALIZER_NP;""",
+            "user.c": PTHREAD + "extern struct box box; extern pthread_mutex_t big;"
+                      + self.twice("inner", "&box.inner") + self.twice("outer", "&box.outer")
+                      + self.twice("whole", "&big")})
+        self.assertEqual(errors(result), ["inner: double-lock"])
+
+
+class LargeProjects(ProjectTest):
+    """With more files than are worth compiling for the sake of one."""
+
+    def run_on(self, files, *arguments):
+        """The files compiled, the results and the notes."""
+        self.create({**{f"near/{number}.c": "void device_lock();\n" for number in range(70)}, **files})
+        done = self.assay("check", "--format=json", "--stats", "-p", ".", "near/user.c", *arguments)
+        return count(done, "files compiled"), json.loads(done.stdout), done.stderr
+
+    def test_definitions_are_found_wherever_they_are(self):
+        compiled, result, notes = self.run_on({
+            "near/user.c": LOCKS + """
+                void outer_lock(struct device *), *make(void); extern void (*const drop)(void *);
+                void wrapped(struct device *d) { outer_lock(d); outer_lock(d); }
+                void leaks(void) { make(); }
+                void twice(void *p) { drop(p); drop(p); }""",
+            "far/outer.c": LOCKS + "void\nouter_lock(struct device *d)\n{ device_lock(d); }",
+            "far/away/wrappers.c": WRAPPERS,
+            "far/make.c": MEMORY + "#define MAKER(name) void *name(void) { return malloc(8); }\n"
+                                   "MAKER(make)\n",
+            "far/drop.c": MEMORY + "void (*const drop)(void *) = free;"})
+        self.assertEqual((compiled, errors(result)),
+                         (5, ["leaks: leak", "twice: double-free", "wrapped: double-lock"]))
+        self.assertNotIn("stopped", notes)
+
+    def test_so_are_namesakes_but_for_those_of_a_library(self):
+        files = {"near/user.c": Namesakes.READER, "far/own.c": Namesakes.GETLINE}
+        compiled, result, _ = self.run_on(files)
+        self.assertEqual((compiled, errors(result)), (2, []))
+        self.flags = ["-nostdinc"]
+        compiled, result, _ = self.run_on(files)
+        self.assertEqual((compiled, errors(result)), (1, ["f: leak"]))
+
+    def test_so_is_what_gives_a_kind(self):
+        _, result, _ = self.run_on({
+            "near/user.c": PTHREAD + Kinds.twice("inner", "&b->inner") + Kinds.twice("outer", "&b->outer"),
+            "far/make.c": Kinds.MAKE,
+            "far/init.c": PTHREAD + "void make_recursive(pthread_mutex_t *);\n"
+                                    "void init(struct box *b) { make_recursive(&b->outer); }"})
+        self.assertEqual(errors(result), ["inner: double-lock"])
+
+    def test_a_search_that_stops_says_so(self):
+        files = {f"far/{number}.c": f"void step{number + 1}(void *);\n"
+                                    f"void step{number}(void *p) {{ step{number + 1}(p); }}"
+                 for number in range(66)}
+        files["far/last.c"] = MEMORY + "void step66(void *p) { free(p); }"
+        files["near/user.c"] = "void step0(void *); void f(void *p) { step0(p); step0(p); }"
+        self.assertIn("the search for callees stopped", self.run_on(files)[2])
+        _, result, notes = self.run_on(files, "--effort=2")
+        self.assertNotIn("stopped", notes)
+        self.assertEqual(errors(result), ["f: double-free"])

@@ -2,7 +2,6 @@
 #include "base/alloc.h"
 #include "base/intern.h"
 #include "instrument/match.h"
-#include "instrument/survey.h"
 #include "ir/spell.h"
 #include "ir/verify.h"
 #include "support.h"
@@ -12,7 +11,8 @@ static Instrumented *instrument(const char *rule_text, const char *source) {
     RuleSet *rules = rules_new();
     Error error = {0};
     assert_true(rules_load_text(rules, "test.sm", rule_text, &error));
-    Instrumented *code = instrument_program(support_compile(source), rules, rules_default(rules));
+    Instrumented *code = instrument_program(support_compile(source), rules, rules_default(rules),
+                                            &(Surroundings){0}, NULL);
     if (!ir_verify(code->program, &error))
         fail_msg("%s", error.message);
     return code;
@@ -135,22 +135,6 @@ static void reach_follows_calls_and_tables(void **unused) {
     release(code);
 }
 
-static void survey_gives_only_direct_events(void **unused) {
-    (void)unused;
-    RuleSet *rules = rules_new();
-    RuleId lock = 0;
-    assert_true(rules_find(rules, "lock", &lock));
-    Program *program = support_compile(reach_source);
-    SymbolFacts *facts = survey_symbols(program, rules, rule_bit(lock));
-    assert_int_equal(facts[support_symbol(program, "direct")].reaches, rule_bit(lock));
-    assert_int_equal(facts[support_symbol(program, "caller")].reaches, 0);
-    assert_int_equal(facts[support_symbol(program, "mutex_unlock")].event_of, rule_bit(lock));
-    assert_int_equal(facts[support_symbol(program, "free")].event_of, 0);
-    free(facts);
-    program_free(program);
-    rules_free(rules);
-}
-
 static void ranges_are_signed_at_their_width(void **unused) {
     (void)unused;
     Test errors = {.mask = UINT64_MAX, .least = -4095, .most = -1};
@@ -197,7 +181,6 @@ int main(void) {
         cmocka_unit_test(descriptions_must_fit),
         cmocka_unit_test(lowered_effects_are_valid_ir),
         cmocka_unit_test(reach_follows_calls_and_tables),
-        cmocka_unit_test(survey_gives_only_direct_events),
         cmocka_unit_test(ranges_are_signed_at_their_width),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);

@@ -17,7 +17,8 @@ static const char source[] =
 static Outline outline_of(const char *text) {
     RuleSet *rules = rules_new();
     Program *program = support_compile(text);
-    Outline outline = outline_compute(program, rules, rules_default(rules), &(StringList){0});
+    Outline outline =
+        outline_compute(program, rules, rules_default(rules), &(StringList){0}, &(Surroundings){0});
     program_free(program);
     rules_free(rules);
     return outline;
@@ -58,7 +59,6 @@ static void assert_same_definition(const Definition *a, const Definition *b) {
     assert_same(a, b, is_entry);
     assert_same(a, b, in_header);
     assert_same(a, b, borrowed);
-    assert_same(a, b, described);
     assert_same(a, b, has_loop);
     assert_same(a, b, size);
     assert_same(a, b, fires);

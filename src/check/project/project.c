@@ -34,6 +34,7 @@ void project_free(Project *project) {
     vector_each (unit, &project->units) {
         vector_free(&unit->command.flags);
         outline_free(&unit->stored.outline);
+        surroundings_free(&unit->stored.surroundings);
     }
     vector_free(&project->units);
     map_free(&project->commands);
@@ -110,10 +111,10 @@ Program *project_read(Project *project, UnitId id, Error *error) {
 }
 
 Instrumented *project_instrument(Project *project, UnitId unit, Program *program) {
-    (void)unit;
     double clock = clock_cpu();
     Instrumented *code =
-        instrument_program(program, project->options.rules, project->options.selected);
+        instrument_program(program, project->options.rules, project->options.selected,
+                           &project->units.items[unit].stored.surroundings, NULL);
     stats_charge(&project->stats, STAGE_INSTRUMENT, clock);
     return code;
 }

@@ -38,7 +38,8 @@ static void compile_in_worker(void *context, Job job, Text *reply) {
     Project *project = context;
     project->stats = (Stats){0};
     WireWriter writer = {.out = reply};
-    store_build(&project->store, &project->units.items[job.group].command, &writer);
+    const Unit *unit = &project->units.items[job.group];
+    store_build(&project->store, &unit->command, &unit->stored, &writer);
     stats_put(&writer, &project->stats);
     wire_finish_writing(&writer);
 }
@@ -104,13 +105,14 @@ static uint64_t tag_of(const CompileCommand *command) {
 }
 
 static void make_catalog(Project *project) {
+    double clock = clock_cpu();
     Codebase *codebase = &project->codebase;
+    catalog_free(&codebase->catalog);
     Map first_with_ir = {0}; /* + 1 */
     for (UnitId id = 0; id < project->units.count; id++) {
         Unit *unit = &project->units.items[id];
         const CompileCommand *command = &unit->command;
         CatalogUnit member = {.source = command->path, .is_stub = unit->role == ROLE_STUB};
-        member.is_named = member.is_stub || command->named;
         if (command->output)
             member.object = path_absolute(command->directory, command->output);
         unit->original = id;
@@ -125,10 +127,26 @@ static void make_catalog(Project *project) {
         catalog_add(&codebase->catalog, member);
     }
     catalog_complete(&codebase->catalog);
-    codebase->hooks = hooks_compute(&codebase->catalog);
-    codebase->callees = callees_compute(&codebase->catalog, &codebase->hooks);
-    codebase->is_whole = !project->left_out;
     map_free(&first_with_ir);
+    stats_charge(&project->stats, STAGE_LINK, clock);
+}
+
+/* Outlines again the units that the others have something to tell, until none has. */
+static void surround_units(Project *project) {
+    IndexList changed = {0};
+    make_catalog(project);
+    surround_with_namesakes(project, &changed);
+    bool is_stale = false;
+    do {
+        is_stale |= changed.count > 0;
+        compile_units(project, &changed);
+        surround_with_marks(project, &changed);
+    } while (changed.count);
+    if (is_stale)
+        make_catalog(project);
+    vector_each (unit, &project->units)
+        boundary_free(&unit->stored.outline.boundary);
+    vector_free(&changed);
 }
 
 static void compile_needed_context(Project *project, uint64_t room) {
@@ -162,7 +180,11 @@ void project_compile(Project *project) {
     if (guessing)
         compile_needed_context(project, room);
     vector_free(&ids);
+    surround_units(project);
     double clock = clock_cpu();
-    make_catalog(project);
+    Codebase *codebase = &project->codebase;
+    codebase->hooks = hooks_compute(&codebase->catalog);
+    codebase->callees = callees_compute(&codebase->catalog, &codebase->hooks);
+    codebase->is_whole = !project->left_out;
     stats_charge(&project->stats, STAGE_LINK, clock);
 }

@@ -9,7 +9,7 @@ void catalog_add(Catalog *catalog, CatalogUnit unit) {
     for (uint32_t i = 0; unit.outline && i < unit.outline->definitions.count; i++) {
         const Definition *definition = &unit.outline->definitions.items[i];
         CatalogEntry entry = {catalog->units.count, definition, NO_ID};
-        if (!definition->local && (!definition->described || unit.is_named)) {
+        if (!definition->local) {
             uint64_t *first = map_at(&catalog->by_name, map_pointer(definition->name));
             entry.rival = (DefinitionId)*first - 1;
             *first = catalog->entries.count + 1;

@@ -15,7 +15,6 @@ typedef struct {
     const char *source, *object; /* absolute; `object` may be NULL */
     uint64_t tag;                /* names the unit in other runs too, whatever its source holds */
     bool is_stub;
-    bool is_named; /* by the user, who must then mean its definitions to replace descriptions */
     DefinitionId first, end;
     StringList contested; /* the functions that it and another unit define strongly */
 } CatalogUnit;

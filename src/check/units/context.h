@@ -8,3 +8,6 @@
 
 /* Adds the names that lines of the file seem to define at the margin, unless they are static. */
 void context_defined_names(const char *path, StringList *names);
+
+/* Whether the file's text holds one of the names. */
+bool context_mentions(const char *path, const StringList *names);

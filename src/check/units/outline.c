@@ -83,7 +83,8 @@ static uint64_t digest_of_use(Outliner *outliner, SymbolId id) {
         return digest_of_symbol(outliner, id);
     uint32_t flags =
         (outliner->code->symbols[id].library ? 4U : 0) + (symbol->constant * 2U) + symbol->weak;
-    return hash_mix(hash_of(outliner, symbol->name), (symbol->size * 8) + flags);
+    return hash_mix(hash_of(outliner, symbol->name) + outliner->code->symbols[id].event_of,
+                    (symbol->size * 8) + flags);
 }
 
 static uint64_t digest_of_function(Outliner *outliner, const Function *function) {
@@ -170,8 +171,6 @@ static Definition define(Outliner *outliner, SymbolId id) {
                              .constant = symbol->constant,
                              .is_entry = !symbol->internal || symbol->address_taken,
                              .borrowed = symbol->imported,
-                             .described = !symbol->internal &&
-                                          rules_library(outliner->code->rules, symbol->name),
                              .digest = digest_of_symbol(outliner, id)};
     map_clear(&outliner->references);
     vector_each (relocation, &symbol->relocations)
@@ -186,11 +185,12 @@ static Definition define(Outliner *outliner, SymbolId id) {
 }
 
 Outline outline_compute(Program *program, const RuleSet *rules, RuleMask selected,
-                        const StringList *wanted) {
+                        const StringList *wanted, const Surroundings *surroundings) {
     Outline outline = {.pointer_width = program->pointer_width};
     survey_sightings(program, rules, &outline.sightings);
     uint32_t source_symbols = program->symbols.count; /* Instrumentation adds its own. */
-    Instrumented *code = instrument_program(program, rules, selected);
+    Instrumented *code =
+        instrument_program(program, rules, selected, surroundings, &outline.boundary);
     uint32_t count = program->symbols.count;
     Outliner outliner = {code,
                          program,

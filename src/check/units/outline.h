@@ -30,7 +30,6 @@ typedef struct {
     bool is_entry;  /* callers that are out of sight may call it */
     bool in_header; /* so other units may have it too */
     bool borrowed;  /* it is there to be called, and is not this unit's to check */
-    bool described; /* as in Reference */
     bool has_loop;
     uint32_t size; /* in instructions */
     RuleMask fires;
@@ -54,12 +53,13 @@ typedef struct {
     VECTOR(Definition) definitions;
     VECTOR(Assignment) assignments;
     IndexList sightings; /* see survey.h */
+    Boundary boundary;
 } Outline;
 
 /* `program` is one unit, which is instrumented on the way. The `wanted` functions get definitions
  * however small they are. */
 Outline outline_compute(Program *program, const RuleSet *rules, RuleMask selected,
-                        const StringList *wanted);
+                        const StringList *wanted, const Surroundings *surroundings);
 void outline_free(Outline *outline);
 
 void outline_encode(const Outline *outline, Text *out);

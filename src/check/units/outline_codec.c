@@ -26,7 +26,7 @@ static void get_slot(WireReader *reader, SlotId *slot) {
 
 #define DEFINITION_FLAGS(X)                                                                        \
     X(is_function)                                                                                 \
-    X(local) X(weak) X(constant) X(is_entry) X(in_header) X(borrowed) X(described) X(has_loop)
+    X(local) X(weak) X(constant) X(is_entry) X(in_header) X(borrowed) X(has_loop)
 
 static void put_definition(WireWriter *writer, const Definition *definition) {
     wire_put_string(writer, definition->name);
@@ -77,6 +77,7 @@ void outline_encode(const Outline *outline, Text *out) {
     wire_put_list(&writer, &outline->definitions, put_definition);
     wire_put_list(&writer, &outline->assignments, put_assignment);
     wire_put_indices(&writer, &outline->sightings);
+    boundary_put(&writer, &outline->boundary);
     wire_finish_writing(&writer);
 }
 
@@ -87,6 +88,7 @@ bool outline_decode(const Text *bytes, Outline *outline) {
     wire_get_list(&reader, &outline->definitions, get_definition);
     wire_get_list(&reader, &outline->assignments, get_assignment);
     wire_get_indices(&reader, &outline->sightings);
+    boundary_get(&reader, &outline->boundary);
     if (wire_finish_reading(&reader))
         return true;
     outline_free(outline);
@@ -101,5 +103,6 @@ void outline_free(Outline *outline) {
     vector_free(&outline->definitions);
     vector_free(&outline->assignments);
     vector_free(&outline->sightings);
+    boundary_free(&outline->boundary);
     *outline = (Outline){0};
 }

@@ -55,7 +55,7 @@ static Digest manifest_key(const Store *store, const CompileCommand *command) {
     return digest_finish(&key);
 }
 
-static Digest outline_key(const Store *store, Digest ir) {
+static Digest outline_key(const Store *store, Digest ir, const Surroundings *surroundings) {
     Text text = {0};
     WireWriter key = {.out = &text};
     wire_put_string(&key, intern("outline"));
@@ -63,6 +63,7 @@ static Digest outline_key(const Store *store, Digest ir) {
     wire_put(&key, rules_hash(store->options->rules));
     wire_put(&key, store->options->selected);
     wire_put_strings(&key, &store->options->front.wanted);
+    surroundings_put(&key, surroundings);
     return digest_finish(&key);
 }
 
@@ -98,10 +99,13 @@ static void write_manifest(Store *store, const CompileCommand *command, const St
 
 bool store_recall(Store *store, const CompileCommand *command, StoredUnit *unit) {
     Text bytes = {0};
-    bool found = read_manifest(store, command, &unit->ir) &&
-                 cache_get(store->options->cache, outline_key(store, unit->ir), &bytes) &&
+    outline_free(&unit->outline);
+    bool found = (unit->has_ir || read_manifest(store, command, &unit->ir)) &&
+                 cache_get(store->options->cache, outline_key(store, unit->ir, &unit->surroundings),
+                           &bytes) &&
                  outline_decode(&bytes, &unit->outline);
-    store->stats->counts[COUNT_FILES_CACHED] += found;
+    store->stats->counts[COUNT_FILES_CACHED] += found && !unit->has_ir;
+    unit->has_ir |= found;
     text_free(&bytes);
     return found;
 }
@@ -134,14 +138,15 @@ static Program *read_cached(const Store *store, Digest ir) {
 }
 
 /* Instruments the program on the way. */
-static void make_outline(Store *store, const Compiled *compiled, Text *out) {
+static void make_outline(Store *store, const Compiled *compiled, const Surroundings *surroundings,
+                         Text *out) {
     const ProjectOptions *options = store->options;
-    Digest key = outline_key(store, compiled->ir);
+    Digest key = outline_key(store, compiled->ir, surroundings);
     if (cache_get(options->cache, key, out))
         return;
     double clock = clock_cpu();
     Outline outline = outline_compute(compiled->program, options->rules, options->selected,
-                                          &options->front.wanted);
+                                      &options->front.wanted, surroundings);
     text_clear(out);
     outline_encode(&outline, out);
     outline_free(&outline);
@@ -149,15 +154,21 @@ static void make_outline(Store *store, const Compiled *compiled, Text *out) {
     stats_charge(store->stats, STAGE_OUTLINE, clock);
 }
 
-void store_build(Store *store, const CompileCommand *command, WireWriter *reply) {
+static Compiled obtain(Store *store, const CompileCommand *command, const StoredUnit *unit,
+                       Error *error) {
+    if (unit->has_ir)
+        return (Compiled){.program = store_read(store, command, unit, error), .ir = unit->ir};
     Compiled compiled = {0};
-    Error error = {0};
     if (read_manifest(store, command, &compiled.ir))
         compiled.program = read_cached(store, compiled.ir);
-    if (compiled.program)
-        store->stats->counts[COUNT_FILES_CACHED]++;
-    else
-        compiled = compile(store, command, &error);
+    store->stats->counts[COUNT_FILES_CACHED] += compiled.program != NULL;
+    return compiled.program ? compiled : compile(store, command, error);
+}
+
+void store_build(Store *store, const CompileCommand *command, const StoredUnit *unit,
+                 WireWriter *reply) {
+    Error error = {0};
+    Compiled compiled = obtain(store, command, unit, &error);
     wire_put(reply, compiled.program != NULL);
     if (!compiled.program) {
         wire_put_location(reply, error.location);
@@ -165,7 +176,7 @@ void store_build(Store *store, const CompileCommand *command, WireWriter *reply)
         return;
     }
     Text outline = {0};
-    make_outline(store, &compiled, &outline);
+    make_outline(store, &compiled, &unit->surroundings, &outline);
     digest_put(reply, compiled.ir);
     wire_put_text(reply, &outline);
     wire_put_text(reply, &compiled.uncached);
@@ -202,6 +213,7 @@ bool store_accept(Store *store, WireReader *reply, StoredUnit *unit, Error *erro
         error->message = wire_get_name(reply);
         return false;
     }
+    unit->has_ir = true;
     unit->ir = digest_get(reply);
     Text outline = {0};
     wire_get_text(reply, &outline);

@@ -3,7 +3,8 @@
  *
  * The cache has three entries for a unit. A manifest, named by the command, lists the files that
  * were read and the digest of the IR that came of them. The IR is named by that digest, and its
- * outline by the digest and the rules, so that other rules compile nothing. */
+ * outline by the digest, the rules and the surroundings, so that a change of those compiles
+ * nothing. */
 #pragma once
 
 #include "check/cache/snapshot.h"
@@ -12,8 +13,10 @@
 #include "check/units/outline.h"
 
 typedef struct {
+    bool has_ir;
     Digest ir;
-    Outline outline;
+    Surroundings surroundings;
+    Outline outline;                     /* in those */
     uint64_t spill_offset, spill_length; /* of the IR, if the cache does not have it */
 } StoredUnit;
 
@@ -28,11 +31,15 @@ typedef struct {
 Store store_open(const ProjectOptions *options, Stats *stats);
 void store_close(Store *store);
 
-/* Fills `unit` if the cache has it up to date. */
-bool store_recall(Store *store, const CompileCommand *command, StoredUnit *unit);
+/* The next three get the unit's outline. A zeroed unit gets its IR on the way, and one that has had
+ * an outline keeps its IR. */
 
-/* In a worker: does what the cache cannot spare, and writes the outcome for store_accept. */
-void store_build(Store *store, const CompileCommand *command, WireWriter *reply);
+/* False if the cache does not have it up to date. */
+bool store_recall(Store *store, const CompileCommand *command,
+                  StoredUnit *unit); /* In a worker: does what the cache cannot spare, and writes
+                                        the outcome for store_accept. */
+void store_build(Store *store, const CompileCommand *command, const StoredUnit *unit,
+                 WireWriter *reply);
 bool store_accept(Store *store, WireReader *reply, StoredUnit *unit, Error *error);
 
 /* Compiles the unit again if its IR has been evicted or damaged. NULL on failure. */
