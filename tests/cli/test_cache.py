@@ -61,6 +61,16 @@ class Cache(AssayTest):
         self.write("wrappers.c", library("d->count++;"))
         self.assertEqual(self.check()[:2], (1, 2))
 
+    def test_moved_functions_are_checked_again_only_for_findings(self):
+        source = "#include <assert.h>\n" + balanced("g").replace("{\n", "{\n assert(d);\n") + """
+            void tangled(struct device *d, int n) { while (n--) pthread_mutex_lock(&d[n].lock); }"""
+        self.write("alone.c", source)
+        self.assertRegex(self.check()[2], r'"reason": ?"[^"]*alone.c:\d+')
+        self.write("alone.c", "\n\n" + source)
+        self.assertEqual(self.check(), (1, 0, self.check("--no-cache")[2]))
+        self.write("wrappers.c", "\n" + WRAPPERS)
+        self.assertEqual(self.check(), (1, 1, self.check("--no-cache")[2]))
+
     def test_headers_and_new_rivals_count(self):
         self.check()
         for folder in ("second", "first", "."):

@@ -21,7 +21,8 @@ STATEMENTS = [
     "b->text = malloc(1);", "b->text = 0;", "b->count++;", "close(b->count);", "take(b);",
     "if (b->count) return;", "if (enabled) return;", "if (limit) return;", "if (FLAG) abort();",
     "mtx_init(&b->lock, 1);", "while (more()) b->count--;", "hook(b);", "b->action(b);",
-    "hook = CALLEE;", "b->action = CALLEE;", "later(CALLEE);", "\n",
+    "hook = CALLEE;", "b->action = CALLEE;", "later(CALLEE);", "\n", "\n", "\n",
+    "for (int i = 0; i < b->count; i++) pthread_mutex_lock(&b[i].lock);",
     *["CALLEE(b);", "if (b->count-- > 0) CALLEE(b);"] * 4]
 EXTRAS = ["", "int close(int window) { return 0; }", "int more(void) { return 0; }",
           "int main(void) { static struct box b; f0(&b); f1(&b); }",

@@ -3,6 +3,7 @@
 #include "base/intern.h"
 #include "check/checker/callers.h"
 #include "check/checker/summarise.h"
+#include "check/project/relocate.h"
 #include "check/results/results.h"
 
 /* A function that is proved, and yet has no whole summary, is its own up to this many instructions.
@@ -114,6 +115,7 @@ JobAnswer answer_order(Checker *checker, Order order) {
         take_decision(checker, order, &decision, &answer);
     }
     vector_assign(&answer.reads, &checker->reads.items);
+    relocate_note_lines(checker->codebase, &answer);
     reads_free(&checker->reads);
     loader_trim(&checker->codebase->loader);
     return answer;
@@ -134,6 +136,7 @@ JobAnswer answer_failure(const Codebase *codebase, Order order, const char *fail
 
 void answer_free(JobAnswer *answer) {
     vector_free(&answer->reads);
+    vector_free(&answer->lines);
     text_free(&answer->summary);
     text_free(&answer->results);
     vector_free(&answer->summarised);
@@ -164,6 +167,7 @@ static void get_definitions(const Catalog *catalog, WireReader *reader, IndexLis
 void answer_encode(const Catalog *catalog, const JobAnswer *answer, Text *out) {
     WireWriter writer = {.out = out};
     put_definitions(catalog, &writer, &answer->reads, 2);
+    wire_put_indices(&writer, &answer->lines);
     put_definitions(catalog, &writer, &answer->summarised, 1);
     put_definitions(catalog, &writer, &answer->stuck_on, 1);
     wire_put(&writer, answer->is_lasting);
@@ -182,6 +186,7 @@ bool answer_decode(const Catalog *catalog, const Text *bytes, JobAnswer *answer)
     WireReader reader = wire_reader(bytes);
     *answer = (JobAnswer){0};
     get_definitions(catalog, &reader, &answer->reads, 2);
+    wire_get_indices(&reader, &answer->lines);
     get_definitions(catalog, &reader, &answer->summarised, 1);
     get_definitions(catalog, &reader, &answer->stuck_on, 1);
     answer->is_lasting = wire_get(&reader);

@@ -23,6 +23,7 @@ typedef struct {
 
 typedef struct {
     IndexList reads; /* as in Reads */
+    IndexList lines; /* one for each of those; see relocate.h */
     bool is_lasting; /* another run would give the same, as it need not if the clock cut it short */
 
     Form form; /* FORM_NONE if the job makes no summary */

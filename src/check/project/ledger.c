@@ -2,6 +2,7 @@
 
 #include "base/alloc.h"
 #include "base/clock.h"
+#include "check/project/relocate.h"
 
 static const double SECONDS_BETWEEN_SAVES = 5;
 enum { MOST_BYTES = 64 << 20 }; /* of answers in memory */
@@ -53,7 +54,8 @@ static uint64_t hash_of(const Ledgers *ledgers, Order order) {
 }
 
 static uint64_t name_of(const Line *line) {
-    return hash_mix(line->order, line->reads);
+    return hash_mix(line->order + line->reads,
+                    digest_of(text_string(&line->answer), line->answer.length).low);
 }
 
 static void add_line(Ledgers *ledgers, Ledger *ledger, Line line) {
@@ -142,7 +144,8 @@ bool ledgers_recall(Ledgers *ledgers, Order order, JobAnswer *answer) {
          number = ledger->lines.items[number - 1].next) {
         Line *line = &ledger->lines.items[number - 1];
         if (answer_decode(&ledgers->codebase->catalog, &line->answer, answer) &&
-            reads_digest(ledgers->codebase, &answer->reads, order.rule) == line->reads) {
+            reads_digest(ledgers->codebase, &answer->reads, order.rule) == line->reads &&
+            relocate_answer(ledgers->codebase, order, answer)) {
             map_add(&ledger->used, name_of(line));
             return true;
         }

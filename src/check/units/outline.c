@@ -1,6 +1,7 @@
 #include "check/units/outline.h"
 
 #include "base/alloc.h"
+#include "check/units/code_digest.h"
 #include "check/units/slots.h"
 #include "instrument/survey.h"
 
@@ -12,8 +13,8 @@ typedef struct {
     const StringList *wanted;
     uint32_t *weights; /* by SymbolId: 0 until it is known; TOO_HEAVY if it has a definition */
     uint64_t *digests; /* by SymbolId: 0 until it is known */
-    Map strings;       /* their hashes */
-    Map references;    /* of the definition at hand: by SymbolId, the index + 1 */
+    CodeHasher hasher;
+    Map references; /* of the definition at hand: by SymbolId, the index + 1 */
 } Outliner;
 
 static bool has_loop(const Function *function) {
@@ -68,55 +69,27 @@ static bool is_part(Outliner *outliner, SymbolId id) {
            weight_of(outliner, id) != TOO_HEAVY;
 }
 
-static uint64_t hash_of(Outliner *outliner, const char *string) {
-    uint64_t *known = map_at(&outliner->strings, map_pointer(string));
-    if (!*known)
-        *known = hash_string(string);
-    return *known;
-}
-
 static uint64_t digest_of_symbol(Outliner *outliner, SymbolId id);
 
-static uint64_t digest_of_use(Outliner *outliner, SymbolId id) {
+static uint64_t digest_of_use(void *owner, SymbolId id) {
+    Outliner *outliner = owner;
     const Symbol *symbol = ir_symbol(outliner->program, id);
     if (is_part(outliner, id))
         return digest_of_symbol(outliner, id);
     uint32_t flags =
         (outliner->code->symbols[id].library ? 4U : 0) + (symbol->constant * 2U) + symbol->weak;
-    return hash_mix(hash_of(outliner, symbol->name) + outliner->code->symbols[id].event_of,
+    return hash_mix(code_digest_string(&outliner->hasher, symbol->name) +
+                        outliner->code->symbols[id].event_of,
                     (symbol->size * 8) + flags);
-}
-
-static uint64_t digest_of_function(Outliner *outliner, const Function *function) {
-    uint64_t digest =
-        hash_mix(hash_of(outliner, function->name), hash_of(outliner, function->location.file));
-    digest = hash_mix(digest, map_pair(function->location.line, function->location.column));
-    digest = hash_mix(digest, map_pair(function->end_line,
-                                       (function->variadic * 2U) + function->returns_boolean));
-    vector_each (instr, &function->instrs) {
-        digest = hash_mix(digest, instr->op == OP_ADDRESS
-                                      ? digest_of_use(outliner, (SymbolId)instr->immediate)
-                                      : instr->immediate);
-        digest = hash_mix(digest, map_pair((uint32_t)instr->op << 16 | instr->flags, instr->width));
-        digest = hash_mix(digest, map_pair(instr->member, instr->expr) + instr->operand_count);
-        digest = hash_mix(digest, map_pair(instr->location.line, instr->location.column));
-    }
-    vector_each (operand, &function->operands)
-        digest = hash_mix(digest, *operand);
-    vector_each (edge, &function->edges)
-        digest = hash_mix(digest, *edge);
-    vector_each (expr, &function->exprs)
-        digest = hash_mix(hash_mix(digest, hash_of(outliner, expr->text) + expr->kind),
-                          map_pair(expr->left, expr->right));
-    return digest;
 }
 
 static uint64_t digest_of_symbol(Outliner *outliner, SymbolId id) {
     const Symbol *symbol = ir_symbol(outliner->program, id);
     if (outliner->digests[id])
         return outliner->digests[id];
-    uint64_t digest = symbol->function ? digest_of_function(outliner, symbol->function)
-                                       : (symbol->size * 2) + symbol->constant;
+    uint64_t digest = symbol->function
+                          ? code_digest(&outliner->hasher, symbol->function, !is_part(outliner, id))
+                          : (symbol->size * 2) + symbol->constant;
     vector_each (byte, &symbol->bytes)
         digest = hash_mix(digest, *byte);
     vector_each (relocation, &symbol->relocations)
@@ -177,6 +150,8 @@ static Definition define(Outliner *outliner, SymbolId id) {
         add_reference(outliner, &definition, relocation->target, false);
     if (function) {
         definition.location = function->location;
+        if (function->end_line > function->location.line)
+            definition.more_lines = function->end_line - function->location.line;
         definition.in_header = is_in_header(function);
         definition.has_loop = has_loop(function);
         add_code(outliner, &definition, function);
@@ -197,7 +172,7 @@ Outline outline_compute(Program *program, const RuleSet *rules, RuleMask selecte
                          wanted,
                          alloc_zeroed(count + 1, sizeof(uint32_t)),
                          alloc_zeroed(count + 1, sizeof(uint64_t)),
-                         {0},
+                         {code, &outliner, digest_of_use, {0}},
                          {0}};
     for (SymbolId id = 0; id < count; id++) {
         const Symbol *symbol = ir_symbol(program, id);
@@ -212,7 +187,7 @@ Outline outline_compute(Program *program, const RuleSet *rules, RuleMask selecte
     slots_find_assignments(program, &outline);
     free(outliner.weights);
     free(outliner.digests);
-    map_free(&outliner.strings);
+    map_free(&outliner.hasher.strings);
     map_free(&outliner.references);
     instrumented_free(code);
     return outline;

@@ -26,6 +26,7 @@ typedef struct {
     const char *name;     /* for the linker */
     const char *spelling; /* in the source */
     Location location;
+    uint32_t more_lines; /* of a function, after the first */
     bool is_function, local, weak, constant;
     bool is_entry;  /* callers that are out of sight may call it */
     bool in_header; /* so other units may have it too */
@@ -33,7 +34,7 @@ typedef struct {
     bool has_loop;
     uint32_t size; /* in instructions */
     RuleMask fires;
-    uint64_t digest; /* of all that it holds, with the symbols by their names */
+    uint64_t digest; /* of all that it holds, with the symbols by their names; see code_digest.h */
     VECTOR(Reference) references;
     VECTOR(SlotId) calls_through;
 } Definition;

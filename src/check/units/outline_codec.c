@@ -32,6 +32,7 @@ static void put_definition(WireWriter *writer, const Definition *definition) {
     wire_put_string(writer, definition->name);
     wire_put_string(writer, definition->spelling);
     wire_put_location(writer, definition->location);
+    wire_put(writer, definition->more_lines);
 #define PUT(flag) wire_put(writer, definition->flag);
     DEFINITION_FLAGS(PUT)
 #undef PUT
@@ -46,6 +47,7 @@ static void get_definition(WireReader *reader, Definition *definition) {
     definition->name = wire_get_name(reader);
     definition->spelling = wire_get_string(reader);
     definition->location = wire_get_location(reader);
+    definition->more_lines = wire_get_index(reader);
 #define GET(flag) definition->flag = wire_get(reader);
     DEFINITION_FLAGS(GET)
 #undef GET
