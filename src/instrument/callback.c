@@ -240,7 +240,7 @@ void callback_lower(Additions *additions, const CallbackSite *site, const Callba
     Runner runner = {additions, callback,
                      .target = given.op == OP_ADDRESS ? (SymbolId)given.immediate : NO_ID,
                      .doubt = callback->time == CALL_IN_THREAD ? &thread_runs : NULL};
-    if (given.op == OP_CONSTANT || (callback->time == CALL_AT_EXIT && !target_body(&runner)))
+    if (given.op == OP_CONSTANT || (callback->time == CALL_AT_EXIT && runner.target == NO_ID))
         return;
     ValueId enabled = condition_of(site, callback);
     if (callback->time == CALL_AT_EXIT) {

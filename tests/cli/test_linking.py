@@ -103,6 +103,19 @@ class Definitions(ProjectTest):
                             "--stub", "stub.c")
         self.assertEqual(verdicts(result), {"f": "bug"})
 
+    def test_exit_handlers_and_variables_of_the_library(self):
+        library = "#include <stdlib.h>\n#include <unistd.h>\nextern void *kept; void clean(void);"
+        result = self.check({
+            "main.c": library + """
+                void *kept; void parse(char **), other(int, void *);
+                void f(void *p, char **words) { optind = 0; parse(words); if (optind) free(p); free(p); }
+                int main(void) { kept = malloc(1); on_exit(other, 0); atexit(clean); free(kept); }""",
+            "rest.c": library + """
+                void clean(void) { free(kept); }
+                void other(int status, void *data) { if (status) free(data); }
+                void parse(char **words) { getopt(2, words, "a"); }"""})
+        self.assertEqual(errors(result), ["f: double-free", "main: double-free"])
+
     def test_a_callee_of_any_size_counts(self):
         result = self.check({
             "library.c": MEMORY + "void *make(volatile int *p) {" + "*p += *p;" * 4000
