@@ -1,11 +1,14 @@
 """The cache never changes a result, and spares the work that it can."""
 import json
+import os
+import signal
 import subprocess
 from pathlib import Path
 
 from programs import (HARMLESS_WRAPPERS, LOCKS, WRAPPERS, balanced, count, double_lock, errors,
                       through_wrappers)
-from support import ASSAY, AssayTest
+from support import ASSAY, SECONDS, AssayTest
+from test_workers import HARD, busy_child, wait_for
 
 
 class Cache(AssayTest):
@@ -86,6 +89,21 @@ class Cache(AssayTest):
         self.assay("check", "--rules", "my.sm", "a.c", "--", "-DUSE=look", status=0)
         self.write("my.sm", "rule lock\nevent acquire:\n    look(x)\n")
         self.assay("check", "--rules", "my.sm", "a.c", "--", "-DUSE=look", status=1)
+
+    def test_a_lost_job_is_done_again_and_no_other(self):
+        self.write("alone.c", HARD + "void waits(struct device *d) { hard(d, 1, 2); }")
+        with subprocess.Popen([ASSAY, "check", "-j1", "--effort=10000", "--format=json"],
+                              cwd=self.folder, env=self.environment, stdout=subprocess.PIPE,
+                              stderr=subprocess.DEVNULL) as run:
+            self.addCleanup(run.kill)
+            os.kill(wait_for(lambda: busy_child(run.pid)), signal.SIGKILL)
+            result = json.loads(run.communicate(timeout=SECONDS)[0])
+        self.assertEqual(errors(result), ["easy: double-lock", "f: double-lock"])
+        self.assertEqual({row["entry"]: row.get("blocked_by") for row in result["checks"]
+                          if row["verdict"] == "undecided"}, {"hard": None, "waits": ["hard"]})
+        compiled, checks, output = self.check("--effort=10000", "--timeout=1")
+        self.assertEqual((compiled, errors(json.loads(output))), (0, errors(result)))
+        self.assertIn(checks, (1, 2))
 
     def test_damage_is_repaired(self):
         output = self.check()[2]
