@@ -252,32 +252,38 @@ static void write_others(Case *own, const IndexList *others) {
     vector_free(&kinds);
 }
 
+/* These come before the stores, which may overwrite the last reference to what was released. */
+static void write_input_machines(Case *own) {
+    IndexList keys = {0};
+    vector_each (machine, &own->state->machines)
+        if (has_moved(machine) && record_is_input(own->engine, machine->key))
+            vector_push(&keys, machine->key);
+    express_sort(own->engine, &keys, 1);
+    vector_each (key, &keys)
+        vector_each (machine, &own->state->machines)
+            if (machine->key == *key && has_moved(machine))
+                write_machine(own, machine);
+    vector_free(&keys);
+}
+
 /* Those with vague keys come last: the others are known to be none of them. */
-static void write_machines(Case *own) {
+static void write_other_machines(Case *own) {
     Engine *engine = own->engine;
-    IndexList keys = {0}, others = {0};
+    IndexList others = {0};
     for (uint32_t i = 0; i < own->state->machines.count; i++) {
         const Machine *machine = &own->state->machines.items[i];
         TermId base = machines_base(engine, machine);
-        if (machine_rests(machine) || machine->broken ||
+        if (machine_rests(machine) || machine->broken || record_is_input(engine, machine->key) ||
             (indices_contain(&own->writer->objects, base) && has_moved(machine)))
             continue;
-        if (record_is_input(engine, machine->key))
-            vector_push(&keys, machine->key);
-        else if (address_is_created(engine, base) || machine->parked)
+        if (address_is_created(engine, base) || machine->parked)
             note_hidden_object(own, machine);
         else if (!address_is_local(engine, base) &&
                  (!machine->optional || map_get(&own->writer->unknowns, base) ||
                   express_is_vague(own->writer, base)))
             vector_push(&others, i);
     }
-    express_sort(engine, &keys, 1);
-    vector_each (key, &keys)
-        vector_each (machine, &own->state->machines)
-            if (machine->key == *key && has_moved(machine))
-                write_machine(own, machine);
     write_others(own, &others);
-    vector_free(&keys);
     vector_free(&others);
 }
 
@@ -337,8 +343,9 @@ void cases_write(Writer *writer, Ending ending, bool is_only) {
     write_guards(&own, is_only);
     ValueId result = ending.result ? hand_over(&own, ending.result) : NO_ID;
     map_clear(&own.stored);
+    write_input_machines(&own);
     write_memory(&own);
-    write_machines(&own);
+    write_other_machines(&own);
     write_departures(&own);
     vector_push(&sketch->results, result);
     map_free(&own.stored);

@@ -61,6 +61,26 @@ static void pass_extra_arguments(Run *run, State *state, const IndexList *argume
     }
 }
 
+/* A summary that can reach an object may leave out how it is kept or released. */
+static void distrust_arguments(Engine *engine, State *state, const IndexList *arguments) {
+    vector_each (argument, arguments)
+        if (*argument)
+            address_lend(engine, state, *argument, false);
+    vector_each (machine, &state->machines)
+        machine->on_trust |= machines_can_be_lost(engine, machine) &&
+                             address_is_lent(engine, state, machines_base(engine, machine));
+    state_unmark(state, 0, MARK_LENT | MARK_CONTENTS_LENT);
+}
+
+/* Only an object that a whole summary returns is surely the caller's to look after. */
+static void distrust_creations(Engine *engine, State *state, TermId result) {
+    const Frame *frame = state_frame(state);
+    bool is_whole = engine->code->symbols[frame->plan->symbol].kind == CODE_SUMMARY;
+    vector_each (machine, &state->machines)
+        if (engine_context_of(engine, machine->origin) == frame->context)
+            machine->on_trust |= !is_whole || machine->key != result;
+}
+
 static Next enter(Run *run, State *state, const Instr *call, SymbolId callee,
                   const Function *function) {
     Engine *engine = run->engine;
@@ -78,6 +98,8 @@ static Next enter(Run *run, State *state, const Instr *call, SymbolId callee,
     trace_add(run, state, (TraceNode){.kind = TRACE_CALL, .detail = context});
     state_drop_registers(state, state_frame(state)->at + 1);
     call_push_frame(run, state, context);
+    if (state_frame(state)->summary && run->mode == SEARCH_EXACT && engine->uses[EVENT_LOST])
+        distrust_arguments(engine, state, &arguments);
     for (uint32_t i = 0; i < arguments.count && i < function->parameter_count; i++)
         if (arguments.items[i] && ir_instr(function, i)->width)
             state_set_register(state, i,
@@ -184,6 +206,8 @@ Next call_return(Run *run, State *state) {
     }
     if (!follows_guide(run, state, result))
         return NEXT_NONE;
+    if (frame.summary && run->mode == SEARCH_EXACT)
+        distrust_creations(engine, state, result);
     result = plausible_result(run, state, result);
     call_pop_frame(run, state, site);
 
