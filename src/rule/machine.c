@@ -66,3 +66,18 @@ bool machine_watches_objects(const Rule *rule) {
     return machine_uses(rule, EVENT_DEREF) || machine_uses(rule, EVENT_ESCAPE) ||
            machine_uses(rule, EVENT_LOST);
 }
+
+bool machine_must_rest(const Rule *rule) {
+    for (uint16_t state = 0; state < rule->states.count; state++) {
+        for (EventId event = 0; event < rule->events.count; event++) {
+            const Transition *move = machine_transition(rule, (MachineState){state, 0}, event);
+            MachineState next =
+                machine_follow((MachineState){state, 0}, transition_is_error(move) ? NULL : move);
+            const Transition *at_rest = machine_transition(rule, (MachineState){0}, event);
+            if (next.state && next.state != state && !(at_rest && at_rest->uncertain) &&
+                !transition_is_error(machine_transition(rule, next, EVENT_RETURN)))
+                return false;
+        }
+    }
+    return true;
+}

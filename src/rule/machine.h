@@ -80,3 +80,7 @@ static inline bool transition_is_error(const Transition *transition) {
 
 /* Whether any state lists deref, escape or lost, which only the executor can see. */
 bool machine_watches_objects(const Rule *rule);
+
+/* Whether a function that is proved leaves every machine as it found it: each state but the first
+ * is an error at a return, or is reached only by an event that the first state is uncertain of. */
+bool machine_must_rest(const Rule *rule);

@@ -5,7 +5,13 @@
 #include "exec/memory/path.h"
 #include "exec/state/cells.h"
 
-enum { MOST_GUARDS = 8, MOST_STORES = 24, MOST_OBJECTS = 24, MOST_HOLDERS = 8 };
+enum {
+    MOST_GUARDS = 8,
+    MOST_STORES = 32 /* in all cases */,
+    FEWEST_STORES = 3,
+    MOST_OBJECTS = 24,
+    MOST_HOLDERS = 8
+};
 enum { HIDDEN_PART = -4096 }; /* an offset, see fold */
 
 /* What the case does, in the order in which it is written out. */
@@ -14,7 +20,7 @@ typedef struct {
     Engine *engine;
     const State *state;
     Map stored; /* the inputs that it gives back or puts at a known place */
-    uint32_t stores;
+    uint32_t stores, most_stores;
 
     bool folds;    /* the object under way is held by another new one, in a recursion */
     TermId folded; /* the last object that was given a hidden part */
@@ -166,7 +172,7 @@ static void write_cell(Case *own, const Cell *cell) {
         !term_is(engine->terms, cell->value, TERM_CONSTANT) &&
         !spans_of(own->state, cell->at.base).end)
         return;
-    if (!is_new && !matters && own->stores++ >= MOST_STORES) {
+    if (!is_new && !matters && own->stores++ >= own->most_stores) {
         record_forgetting(engine, cell);
         vector_push(&engine->record->roots, cell->at.base);
         return;
@@ -336,11 +342,14 @@ static void write_departures(Case *own) {
     }
 }
 
-void cases_write(Writer *writer, Ending ending, bool is_only) {
+void cases_write(Writer *writer, Ending ending, uint32_t cases) {
     Sketch *sketch = &writer->sketch;
     writer_begin_case(writer, ending.state, PART_FIRST_CASE + sketch->results.count);
-    Case own = {.writer = writer, .engine = writer->engine, .state = ending.state};
-    write_guards(&own, is_only);
+    Case own = {.writer = writer,
+                .engine = writer->engine,
+                .state = ending.state,
+                .most_stores = FEWEST_STORES + (MOST_STORES / cases)};
+    write_guards(&own, cases == 1);
     ValueId result = ending.result ? hand_over(&own, ending.result) : NO_ID;
     map_clear(&own.stored);
     write_input_machines(&own);

@@ -8,8 +8,8 @@ typedef struct {
     TermId result; /* 0: none */
 } Ending;
 
-/* With `is_only`, the caller need not tell it from others. May add to the engine's record. */
-void cases_write(Writer *writer, Ending ending, bool is_only);
+/* Writes one of so many cases. May add to the engine's record. */
+void cases_write(Writer *writer, Ending ending, uint32_t cases);
 
 /* The FIRE of a summary for a machine's events, less its operands. `site` is one of them. */
 Instr cases_fire(Writer *writer, SiteId site, MemberId member);

@@ -63,7 +63,7 @@ static void add_function(Footprint *footprint, const Function *function) {
         footprint->diverts[DIVERT_CALL] |= instr->op == OP_CALL && callee == NO_ID;
         footprint->diverts[DIVERT_WAIT] |= library && library->waits;
         footprint->diverts[DIVERT_JUMP] |= library && library->long_jump;
-footprint->diverts[DIVERT_END] |= library && library->ends_thread;
+        footprint->diverts[DIVERT_END] |= library && library->ends_thread;
         if (instr->op == OP_DIVERT)
             footprint->diverts[instr->immediate] = true;
         if (instr_is_event(instr, footprint->task->rule))
@@ -170,4 +170,11 @@ Function *summary_of_unseen(const Function *real, uint32_t pointer_width) {
 Function *summary_of_nothing(const Function *real, uint32_t pointer_width) {
     Sketch sketch = sketch_start(real, pointer_width);
     return finish(&sketch, real, NO_ID);
+}
+
+Function *summary_of_refusal(const char *name, const char *reason, uint32_t pointer_width) {
+    Sketch sketch = sketch_start(&(Function){.name = name}, pointer_width);
+    Instr refusal = {.op = OP_UNSUPPORTED, .expr = sketch_name(&sketch, reason)};
+    sketch_add(&sketch, PART_EFFECTS, refusal, NULL, 0);
+    return sketch_finish(&sketch);
 }

@@ -9,7 +9,7 @@
 #include "summary/common.h"
 
 /* The budget in steps, which grows with each instruction of the program. */
-enum { SUMMARY_WORK = 20000, SUMMARY_WORK_EACH = 100, MOST_CASES = 24 };
+enum { SUMMARY_WORK = 20000, SUMMARY_WORK_EACH = 50, MOST_CASES = 24, MOST_PARTIAL_CASES = 8 };
 
 typedef VECTOR(Ending) Endings;
 
@@ -88,7 +88,7 @@ static Function *write_summary(Engine *engine, const Endings *endings, SummaryOp
         if (options.ends_at_rest)
             put_to_rest(engine, ending->state);
     vector_each (ending, endings)
-        cases_write(&writer, *ending, endings->count == 1);
+        cases_write(&writer, *ending, endings->count);
     common_write(&writer);
     writer_free(&writer);
     return sketch_finish(&writer.sketch);
@@ -131,7 +131,9 @@ Summary summary_make(const Task *task, SummaryOptions options) {
                        .steps = engine_work(&engine)};
     bool has_events = task->code->symbols[task->entry].reaches & rule_bit(task->rule);
     bool text_suffices = !has_events || options.ends_at_rest;
-    if (!run.out_of_budget && (!summary.gap || (listener.endings.count && !text_suffices))) {
+    if (!run.out_of_budget &&
+        (!summary.gap || (listener.endings.count && listener.endings.count <= MOST_PARTIAL_CASES &&
+                          !text_suffices))) {
         summary.function = write_summary(&engine, &listener.endings, options);
         summary.gap = summary.gap ? summary.gap : record.gap;
     }

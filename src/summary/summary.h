@@ -36,3 +36,6 @@ Function *summary_of_unseen(const Function *real, uint32_t pointer_width);
 /* Adds what the summary says, such as "returns a new object or NULL; frees 'old' when it returns
  * 0". */
 void summary_tell(const Program *program, const Function *summary, const Rule *rule, Text *out);
+
+/* Leaves every path that calls it undecided, for this reason. */
+Function *summary_of_refusal(const char *name, const char *reason, uint32_t pointer_width);

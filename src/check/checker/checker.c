@@ -158,12 +158,17 @@ static Outcome decide_on(Try *try) {
     return stages_decide(&task, &try->checker->options, questions, try->checker->stats);
 }
 
-static bool has_finding(const Findings *findings, const Finding *finding) {
-    vector_each (known, findings)
-        if (known->location.file == finding->location.file &&
-            known->location.line == finding->location.line && known->error == finding->error &&
-            known->local_name == finding->local_name)
+/* A later try may know better where the error on an object is to be placed. */
+static bool has_finding(const Outcome *outcome, const Finding *finding) {
+    vector_each (known, &outcome->findings) {
+        bool is_there = known->location.file == finding->location.file &&
+                        known->location.line == finding->location.line &&
+                        known->local_name == finding->local_name;
+        if (known->error == finding->error &&
+            (is_there ||
+             (finding->may_be_misplaced && (known->object == finding->object || !outcome->reason))))
             return true;
+    }
     return false;
 }
 
@@ -183,7 +188,7 @@ static void take_outcome(Decision *decision, const View *view, Outcome *outcome)
     }
     kept->timed_out = outcome->timed_out;
     vector_each (finding, &dropped->findings)
-        if (!verdict_is_clean(kept->verdict) && !has_finding(&kept->findings, finding))
+        if (!verdict_is_clean(kept->verdict) && !has_finding(kept, finding))
             vector_push(&kept->findings, finding_copy(finding));
     if (kept->findings.count && kept->verdict != VERDICT_BUG) {
         kept->verdict = VERDICT_BUG;
@@ -192,6 +197,13 @@ static void take_outcome(Decision *decision, const View *view, Outcome *outcome)
         kept->advice = NULL;
     }
     outcome_free(dropped);
+}
+
+static bool are_placed(const Findings *findings) {
+    vector_each (finding, findings)
+        if (finding->may_be_misplaced)
+            return false;
+    return true;
 }
 
 static void note_stuck(Decision *decision, const View *view, const Outcome *outcome) {
@@ -210,8 +222,9 @@ Decision checker_decide(Checker *checker, const Question *question) {
                        decision.outcome.steps > with_effort(checker, REFINING_WORK),
                    false};
         Outcome outcome = decide_on(&try);
-        bool is_settled = verdict_is_clean(outcome.verdict) ||
-                          (outcome.verdict == VERDICT_BUG && !outcome.reason);
+        bool is_settled =
+            verdict_is_clean(outcome.verdict) ||
+            (outcome.verdict == VERDICT_BUG && !outcome.reason && are_placed(&outcome.findings));
         again = !is_settled && !outcome.timed_out && refine(&try, &outcome, &request.opened);
         if (!round)
             note_stuck(&decision, try.view, &outcome);

@@ -6,7 +6,7 @@
 #include "ir/print.h"
 #include "summary/summary.h"
 
-enum { MOST_REFINEMENTS = 4 };
+enum { MOST_REFINEMENTS = 4, LARGEST_REFINED_RECURSION = 8, REFINING_WORK = 20000 };
 
 static void keep(Checker *checker, const View *view, const Summary *summary, bool in_words,
                  Summarised *result) {
@@ -34,11 +34,15 @@ Summarised summarise(Checker *checker, DefinitionId function, RuleId rule, Rest 
     Question question = checker_question(checker, function, rule);
     question.strict = question.request.program_start = false;
     const Node *node = codebase_node(checker->codebase, function);
-    bool may_rest = node->reaches & rule_bit(rule) &&
-                    !machine_watches_objects(rules_get(checker->codebase->rules, rule));
+    const Rule *machine = rules_get(checker->codebase->rules, rule);
+    bool may_rest = node->reaches & rule_bit(rule) && !machine_watches_objects(machine) &&
+                    machine_must_rest(machine);
     SummaryOptions options = {.effort = checker->options.effort,
                               .seconds = checker->options.seconds,
                               .recursive = node->recursive && !in_words};
+    const uint32_t *members = checker->codebase->callees.members.start + node->component;
+    bool may_refine = members[1] - members[0] <= LARGEST_REFINED_RECURSION;
+    uint64_t steps = 0;
     Summarised result = {0};
     for (uint32_t round = 0, again = true; again; round++) {
         View *view = checker_view(checker, &question.request);
@@ -58,7 +62,12 @@ Summarised summarise(Checker *checker, DefinitionId function, RuleId rule, Rest 
         /* A coarser summary of all paths is of more use than none. */
         if (!round || !summary.gap || !summary.ran_out)
             keep(checker, view, &summary, in_words, &result);
-        again = !summary.ran_out && round < MOST_REFINEMENTS &&
+        steps += summary.steps;
+        vector_each (symbol, &summary.suspected)
+            may_refine &= view->code.symbols[*symbol].kind != CODE_PARTIAL_SUMMARY;
+        again = !summary.ran_out && may_refine &&
+                steps < (uint64_t)REFINING_WORK * (options.effort ? options.effort : 1) &&
+                round < MOST_REFINEMENTS &&
                 checker_open(checker, view, &summary.suspected, &question.request.opened);
         checker->stats->counts[COUNT_STEPS] += summary.steps;
         stats_charge(checker->stats, STAGE_SUMMARISE, clock);

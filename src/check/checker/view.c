@@ -1,6 +1,7 @@
 #include "check/checker/view.h"
 
 #include "base/alloc.h"
+#include "base/intern.h"
 #include "check/checker/view_symbols.h"
 #include "instrument/reach.h"
 #include "ir/summary.h"
@@ -32,6 +33,12 @@ static Function *code_for(View *view, SymbolId id) {
         return view_copy_code(view, id);
     if (!view->request.entry)
         return NULL;
+    if (!origin.is_offered) {
+        view->code.symbols[id].reaches = rule_bit(view->request.rule);
+        return summary_of_refusal(ir_symbol(view->code.program, id)->spelling,
+                                  intern("a call through a pointer closes a recursion"),
+                                  view->code.program->pointer_width);
+    }
     reads_add(view->reads, origin.definition, READ_POSTING);
     const Posting *posting =
         board_get(view->codebase->board, origin.definition, view->request.rule);

@@ -18,11 +18,13 @@ typedef struct {
 /* Where a symbol of a view comes from. */
 typedef struct {
     DefinitionId definition; /* NO_ID for a part of one (outline.h), and for what has none */
+    DefinitionId owner;      /* that, or for a part the first definition that has named it */
     UnitId unit;             /* that names it or defines it; NO_ID if only a summary does */
     const char *name;
     uint32_t rank; /* of real code: one more than its place among the opened, or 0 */
     bool is_real, is_called, is_filled;
-    Function *body; /* the real code of what the program has none or a summary for; see Origins */
+    bool is_offered; /* what names it has waited for its summary (callees_is_cut_off) */
+    Function *body;  /* the real code of what the program has none or a summary for; see Origins */
 } ViewSymbol;
 
 typedef struct {

@@ -24,13 +24,15 @@ static SymbolId add_symbol(View *view, const Symbol *like, SymbolFacts facts, Vi
                                             .is_function = like->is_function,
                                             .internal = like->internal,
                                             .weak = like->weak && origin.definition == NO_ID,
-                                            .address_taken = like->address_taken, .constant = like->constant,
+                                            .address_taken = like->address_taken,
+                                            .constant = like->constant,
                                             .size = like->size});
     if (capacity != program->symbols.capacity)
         view->code.symbols =
             alloc_resize(view->code.symbols, program->symbols.capacity, sizeof(SymbolFacts));
     view->code.symbols[program->symbols.count - 1] = facts;
     origin.name = like->name;
+    origin.owner = origin.definition == NO_ID ? origin.owner : origin.definition;
     vector_push(&view->symbols, origin);
     return program->symbols.count - 1;
 }
@@ -72,7 +74,8 @@ static SymbolId declare_defined(View *view, DefinitionId id, const Symbol *like,
                          .spelling = definition->spelling,
                          .is_function = definition->is_function,
                          .internal = definition->local,
-                         .address_taken = definition->is_entry, .constant = definition->constant,
+                         .address_taken = definition->is_entry,
+                         .constant = definition->constant,
                          .size = like ? like->size : 0};
         ViewSymbol origin = {.definition = id,
                              .unit = catalog_unit_of(&view->codebase->catalog, id),
@@ -87,23 +90,38 @@ static SymbolId declare_defined(View *view, DefinitionId id, const Symbol *like,
 }
 
 SymbolId view_declare_definition(View *view, DefinitionId definition, SymbolId user) {
-    return declare_defined(view, definition, NULL, user);
+    SymbolId declared = declare_defined(view, definition, NULL, user);
+    view->symbols.items[declared].is_offered = true;
+    return declared;
 }
 
 /* What has no definition: a part of one, or what the project only declares. */
-static SymbolId declare_plain(View *view, UnitId unit, const Symbol *like, SymbolFacts facts) {
+static SymbolId declare_plain(View *view, UnitId unit, const Symbol *like, SymbolFacts facts,
+                              SymbolId user) {
     bool is_part = unit != NO_ID && outline_is_local(like) && !facts.library;
     uint64_t key =
         hash_mix(map_pointer(like->name), is_part ? unit + 1ULL : map_pointer(facts.library));
     if (!map_get(&view->ids, key)) {
         facts = (SymbolFacts){.library = facts.library,
-                              .event_of = facts.event_of, .starts_thread = facts.starts_thread,
+                              .event_of = facts.event_of,
+                              .starts_thread = facts.starts_thread,
                               .has_body = is_part && like->function};
-        ViewSymbol origin = {
-            .definition = NO_ID, .unit = is_part ? unit : NO_ID, .is_real = is_part};
+        ViewSymbol origin = {.definition = NO_ID,
+                             .owner = user == NO_ID ? NO_ID : view->symbols.items[user].owner,
+                             .unit = is_part ? unit : NO_ID,
+                             .is_real = is_part,
+                             .is_offered = true};
         map_put(&view->ids, key, add_symbol(view, like, facts, origin) + 1ULL);
     }
     return (SymbolId)map_get(&view->ids, key) - 1;
+}
+
+static bool is_cut_off(const View *view, DefinitionId namer, DefinitionId named) {
+    const Callees *callees = &view->codebase->callees;
+    graph_each (needed, &callees->needs, namer)
+        if (*needed == named)
+            return false;
+    return callees_is_cut_off(callees, namer, named);
 }
 
 SymbolId view_declare(View *view, UnitId unit, const LoadedUnit *loaded, SymbolId id,
@@ -116,9 +134,12 @@ SymbolId view_declare(View *view, UnitId unit, const LoadedUnit *loaded, SymbolI
                                                     outline_is_local(symbol));
     if (definition == NO_ID ||
         codebase_definition(view->codebase, definition)->is_function != symbol->is_function)
-        return declare_plain(view, unit, symbol, facts);
+        return declare_plain(view, unit, symbol, facts, user);
     SymbolId declared = declare_defined(view, definition, symbol, user);
     view->code.symbols[declared].event_of |= facts.event_of;
+    DefinitionId namer = user == NO_ID ? NO_ID : view->symbols.items[user].owner;
+    view->symbols.items[declared].is_offered |=
+        namer == NO_ID || !view->request.entry || !is_cut_off(view, namer, definition);
     return declared;
 }
 
@@ -205,12 +226,12 @@ void view_copy_value(View *view, SymbolId id) {
     vector_detach(&copy.relocations, &original->relocations);
     vector_each (relocation, &copy.relocations)
         relocation->target =
-            view_declare(view, view->symbols.items[id].unit, unit, relocation->target, NO_ID);
+            view_declare(view, view->symbols.items[id].unit, unit, relocation->target, id);
     view->code.program->symbols.items[id] = copy;
 }
 
 /* The bytes are a program whose first symbol has the summary, and then the definition of each of
- * its other symbols. */
+ * its other symbols, which have their address taken if they are offered. */
 void view_put_summary(const View *view, const Function *summary, Text *out) {
     Program *program = alloc_zeroed(1, sizeof *program);
     program->pointer_width = view->code.program->pointer_width;
@@ -224,10 +245,12 @@ void view_put_summary(const View *view, const Function *summary, Text *out) {
             continue;
         const Symbol *symbol = ir_symbol(view->code.program, (SymbolId)leaf->immediate);
         vector_push(&definitions, view->symbols.items[leaf->immediate].definition);
+        bool is_offered = view->symbols.items[leaf->immediate].is_offered;
         leaf->immediate = program->symbols.count;
         vector_push(&program->symbols, (Symbol){.name = symbol->name,
                                                 .spelling = symbol->spelling,
                                                 .is_function = symbol->is_function,
+                                                .address_taken = is_offered,
                                                 .size = symbol->size});
     }
     Text code = {0};
@@ -255,8 +278,10 @@ Function *view_get_summary(View *view, const Text *bytes, SymbolId user) {
             continue;
         const Symbol *symbol = ir_symbol(program, (SymbolId)leaf->immediate);
         DefinitionId definition = catalog_get(&view->codebase->catalog, &reader);
-        leaf->immediate = definition == NO_ID ? declare_plain(view, NO_ID, symbol, (SymbolFacts){0})
-                                              : declare_defined(view, definition, symbol, user);
+        leaf->immediate = definition == NO_ID
+                              ? declare_plain(view, NO_ID, symbol, (SymbolFacts){0}, user)
+                              : declare_defined(view, definition, symbol, user);
+        view->symbols.items[leaf->immediate].is_offered |= symbol->address_taken;
     }
     if (!wire_finish_reading(&reader))
         summary = NULL;

@@ -2,7 +2,7 @@
 
 #include "base/intern.h"
 
-enum { MOST_ROUNDS = 10 };
+enum { MOST_ROUNDS = 10, MOST_PARTIAL_ROUNDS = 3 };
 
 typedef struct {
     RuleMask rules;   /* each stands for all that share its summaries (board_rule) */
@@ -11,8 +11,9 @@ typedef struct {
 
     /* Of a recursion. */
     uint32_t round, wave, waves;
-    bool is_changed;      /* in this round */
-    VECTOR(Order) orders; /* of the wave, whose answers are posted together */
+    bool is_changed;         /* in this round */
+    uint32_t partial_rounds; /* those in a row that have left some summary partial */
+    VECTOR(Order) orders;    /* of the wave, whose answers are posted together */
 } Component;
 
 typedef struct {
@@ -223,6 +224,17 @@ static void start(Schedule *schedule, uint32_t number) {
             post_form(schedule, *member, rule, FORM_ASSUMED);
 }
 
+/* A recursion whose summaries stay partial proves nothing, however well they settle. */
+static bool earns_round(Schedule *schedule, uint32_t number) {
+    Component *component = &schedule->components[number];
+    bool is_partial = false;
+    graph_each (member, &schedule->callees->members, number)
+        rules_each (rule, component->rules)
+            is_partial |= board_get(schedule->codebase->board, *member, rule)->form == FORM_PARTIAL;
+    component->partial_rounds = is_partial ? component->partial_rounds + 1 : 0;
+    return ++component->round < MOST_ROUNDS && component->partial_rounds < MOST_PARTIAL_ROUNDS;
+}
+
 /* Takes the component on until it has to wait for answers, or is done. */
 static void advance(Schedule *schedule, uint32_t number) {
     Component *component = &schedule->components[number];
@@ -232,7 +244,7 @@ static void advance(Schedule *schedule, uint32_t number) {
         post_summaries(schedule, component);
         component->orders.count = 0;
         if (component->wave == component->waves && component->is_changed &&
-            ++component->round < MOST_ROUNDS) {
+            earns_round(schedule, number)) {
             component->wave = 0;
             component->is_changed = false;
         }

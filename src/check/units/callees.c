@@ -17,26 +17,33 @@ static uint64_t identity_of(const Catalog *catalog, DefinitionId id) {
            definition->constant;
 }
 
+typedef struct {
+    GraphEdges firm;    /* calls, and the names of variables */
+    GraphEdges offers;  /* the names of functions that are not called by them */
+    GraphEdges callers; /* see Callees */
+} Uses;
+
 /* Adds an edge for all that the definition names. */
 static void add_uses(const Catalog *catalog, const Hooks *hooks, DefinitionId id, Node *node,
-                     GraphEdges *uses, GraphEdges *calls) {
+                     Uses *uses) {
     const Definition *definition = catalog_definition(catalog, id);
     node->digest = definition->digest + definition->is_entry;
     vector_each (reference, &definition->references) {
         DefinitionId target = target_of(catalog, id, reference);
         node->digest = hash_mix(node->digest, identity_of(catalog, target));
-        if (target != NO_ID)
-            vector_push(uses, (GraphEdge){id, target});
-        if (target != NO_ID && reference->calls &&
-            catalog_unit_of(catalog, target) == catalog_unit_of(catalog, id))
-            vector_push(calls, (GraphEdge){target, id});
+        if (target == NO_ID)
+            continue;
+        bool is_offer = !reference->calls && catalog_definition(catalog, target)->is_function;
+        vector_push(is_offer ? &uses->offers : &uses->firm, (GraphEdge){id, target});
+        if (reference->calls && catalog_unit_of(catalog, target) == catalog_unit_of(catalog, id))
+            vector_push(&uses->callers, (GraphEdge){target, id});
     }
     vector_each (slot, &definition->calls_through) {
         HookTargets targets = hooks_targets(hooks, *slot);
         vector_each (target, &targets) {
             node->digest =
                 hash_mix(node->digest, identity_of(catalog, target->function) + target->table);
-            vector_push(uses, (GraphEdge){id, target->function});
+            vector_push(&uses->firm, (GraphEdge){id, target->function});
         }
     }
 }
@@ -64,17 +71,65 @@ static void add_initial_needs(const Catalog *catalog, const Graph *uses, Definit
     map_free(&seen);
 }
 
+static void add_needs(const Catalog *catalog, const GraphEdges *uses, GraphEdges *needs) {
+    vector_each (use, uses)
+        if (!is_mutable(catalog, use->from))
+            vector_push(needs, *use);
+}
+
+static void find_reaches(Callees *callees, const Catalog *catalog, const Graph *names,
+                         const uint32_t *cycles, uint32_t cycle_count) {
+    Arena scratch = {0};
+    GraphEdges edges = {0};
+    for (DefinitionId id = 0; id < names->node_count; id++)
+        vector_push(&edges, (GraphEdge){cycles[id], id});
+    Graph members = graph_build(&scratch, cycle_count, &edges);
+    for (uint32_t cycle = 0; cycle < cycle_count; cycle++) {
+        RuleMask reaches = 0;
+        graph_each (member, &members, cycle) {
+            reaches |= catalog_definition(catalog, *member)->fires;
+            graph_each (named, names, *member)
+                reaches |= callees->nodes[*named].reaches;
+        }
+        graph_each (member, &members, cycle)
+            callees->nodes[*member].reaches = reaches;
+    }
+    vector_free(&edges);
+    arena_free(&scratch);
+}
+
+static GraphEdges needs_without_cyclic_offers(Callees *callees, const Catalog *catalog,
+                                              const Uses *uses) {
+    Arena scratch = {0};
+    GraphEdges needs = {0};
+    add_needs(catalog, &uses->firm, &needs);
+    uint32_t firm = needs.count, cycle_count = 0;
+    add_needs(catalog, &uses->offers, &needs);
+    Graph all = graph_build(&scratch, catalog->entries.count, &needs);
+    const uint32_t *cycles = graph_components(&scratch, &all, &cycle_count);
+    find_reaches(callees, catalog, &all, cycles, cycle_count);
+    for (DefinitionId id = 0; id < catalog->entries.count; id++)
+        callees->nodes[id].cycle = cycles[id];
+    uint32_t kept = firm;
+    for (uint32_t i = firm; i < needs.count; i++)
+        if (cycles[needs.items[i].from] != cycles[needs.items[i].to])
+            needs.items[kept++] = needs.items[i];
+    needs.count = kept;
+    arena_free(&scratch);
+    return needs;
+}
+
 static void connect(Callees *callees, const Catalog *catalog, const Hooks *hooks) {
     uint32_t count = catalog->entries.count;
     const char *main_name = intern("main");
-    GraphEdges uses = {0}, calls = {0}, needs = {0};
+    Uses uses = {0};
     for (DefinitionId id = 0; id < count; id++)
-        add_uses(catalog, hooks, id, &callees->nodes[id], &uses, &calls);
-    vector_each (use, &uses)
-        if (!is_mutable(catalog, use->from))
-            vector_push(&needs, *use);
+        add_uses(catalog, hooks, id, &callees->nodes[id], &uses);
+    GraphEdges needs = needs_without_cyclic_offers(callees, catalog, &uses);
+    vector_each (offer, &uses.offers)
+        vector_push(&uses.firm, *offer);
     Arena scratch = {0};
-    Graph all = graph_build(&scratch, count, &uses);
+    Graph all = graph_build(&scratch, count, &uses.firm);
     for (DefinitionId id = 0; id < count; id++) {
         const Definition *definition = catalog_definition(catalog, id);
         callees->nodes[id].is_main =
@@ -83,11 +138,22 @@ static void connect(Callees *callees, const Catalog *catalog, const Hooks *hooks
             add_initial_needs(catalog, &all, id, &needs);
     }
     callees->needs = graph_build(&callees->arena, count, &needs);
-    callees->callers = graph_build(&callees->arena, count, &calls);
+    callees->callers = graph_build(&callees->arena, count, &uses.callers);
     arena_free(&scratch);
-    vector_free(&uses);
-    vector_free(&calls);
+    vector_free(&uses.firm);
+    vector_free(&uses.offers);
+    vector_free(&uses.callers);
     vector_free(&needs);
+}
+
+/* Where a named function stands is part of what the name means. */
+static void note_cut_offs(Callees *callees, const Catalog *catalog, DefinitionId id) {
+    vector_each (reference, &catalog_definition(catalog, id)->references) {
+        DefinitionId target = reference->calls ? NO_ID : target_of(catalog, id, reference);
+        if (target != NO_ID && callees_is_cut_off(callees, id, target))
+            callees->nodes[id].digest =
+                hash_mix(callees->nodes[id].digest, hash_string(reference->name));
+    }
 }
 
 static void weigh(Callees *callees, const Catalog *catalog, DefinitionId id) {
@@ -112,7 +178,7 @@ static void settle_component(Callees *callees, const Catalog *catalog, uint32_t 
     uint64_t company = 0;
     graph_each (member, &callees->members, component) {
         company += identity_of(catalog, *member);
-        reaches |= catalog_definition(catalog, *member)->fires;
+        reaches |= callees->nodes[*member].reaches;
         graph_each (needed, &callees->needs, *member) {
             reaches |= callees->nodes[*needed].reaches;
             recursive |= callees->nodes[*needed].component == component;
@@ -126,6 +192,7 @@ static void settle_component(Callees *callees, const Catalog *catalog, uint32_t 
         node->recursive = recursive;
         node->digest = hash_mix(hash_mix(node->digest, reaches), company + is_called);
         weigh(callees, catalog, *member);
+        note_cut_offs(callees, catalog, *member);
     }
 }
 

@@ -2,7 +2,8 @@
  *
  * A definition *needs* what it calls, by name or through a slot, and the functions whose addresses
  * it names, directly or in constants: it may call those too. `main` also needs those in variables.
- */
+ * A name that is no call does not count where it would close a cycle: handlers that register each
+ * other would make most of a program one recursion. */
 #pragma once
 
 #include "check/units/hooks.h"
@@ -10,6 +11,7 @@
 
 typedef struct {
     uint32_t component; /* needs lead only to this one and to lower ones */
+    uint32_t cycle;     /* the component that it would have if all names counted */
     uint32_t weight;    /* in instructions, with those of its small callees */
     RuleMask reaches;   /* the rules that it or what it needs has events of */
     uint64_t digest;    /* of its text, of what the names in it mean, and of its place here */
@@ -29,3 +31,10 @@ typedef struct {
 
 Callees callees_compute(const Catalog *catalog, const Hooks *hooks);
 void callees_free(Callees *callees);
+
+/* Whether `user`, unless it calls the function, may come before that has a summary. */
+static inline bool callees_is_cut_off(const Callees *callees, DefinitionId user,
+                                      DefinitionId function) {
+    const Node *from = &callees->nodes[user], *to = &callees->nodes[function];
+    return from->cycle == to->cycle && from->component != to->component;
+}

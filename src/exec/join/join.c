@@ -60,7 +60,9 @@ static bool has_twin(const State *state, const Machine *machine) {
 static bool take_partner(Pairing *pairing, const Machine *machine, Machines *unmatched,
                          Machine *partner) {
     const Terms *terms = pairing->run->engine->terms;
-    bool any = machines_active(pairing->run->engine, machine) && !has_twin(pairing->b, machine);
+    bool any =
+        (machines_active(pairing->run->engine, machine) || (machine->parked && pairing->widens)) &&
+        !has_twin(pairing->b, machine);
     uint32_t best = NO_ID;
     for (uint32_t i = 0; i < unmatched->count; i++) {
         const Machine *other = &unmatched->items[i];

@@ -31,12 +31,23 @@ static TermId object_of(Side side, const Pair *pair) {
     return range_within(engine->ranges, range, errors) ? 0 : core;
 }
 
+/* Unknown contents stand for any that are not vague. */
+static bool can_forget_spans(Side side, TermId base) {
+    Engine *engine = side.pairing->run->engine;
+    CellRange spans = spans_of(side.state, base);
+    for (uint32_t i = spans.first; i < spans.end; i++)
+        if (!address_is_created(engine, base) ||
+            term_has(engine->terms, side.state->spans.items[i].source, TERM_DOUBTFUL))
+            return false;
+    return true;
+}
+
 /* Whether the joined state knows the object by no other way than the variable of `pair`. */
 static bool is_out_of_reach(Side side, const Pair *pair, TermId base) {
     Engine *engine = side.pairing->run->engine;
     const State *out = side.pairing->out;
-    CellRange spans = spans_of(side.state, base);
-    if (!term_is(engine->terms, base, TERM_VARIABLE) || spans.first != spans.end ||
+
+    if (!term_is(engine->terms, base, TERM_VARIABLE) || !can_forget_spans(side, base) ||
         address_is_blurred(engine, side.state, base) || collect_reaches(engine, out, base))
         return false;
     vector_each (other, &side.pairing->pairs)

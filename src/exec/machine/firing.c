@@ -237,6 +237,17 @@ static Contact contact_of(Engine *engine, const State *state, Firing firing) {
                      engine_here(engine, state)};
 }
 
+/* An exit with a machine at rest is what an exit that keeps the object is judged against. */
+static void leave_at_rest(Run *run, State *state, Firing firing) {
+    if (firing.manner & FIRE_VAGUE || !run->has_results ||
+        machine_implied_start(run->engine->rule, firing.event).state)
+        return;
+    vector_each (machine, &state->machines)
+        if (machine->key == firing.key)
+            return;
+    start_machine(run, state, firing);
+}
+
 static void fire_surely(Run *run, State *state, Firing firing) {
     IndexList perhaps = {0};
     uint32_t index = find_machine(run, state, firing, &perhaps);
@@ -271,9 +282,11 @@ void firing_run(Run *run, State *state, Firing firing) {
     if (engine->record)
         record_firing(run, state, firing);
     if (firing.manner & FIRE_BALANCED) {
-        meet_moved(run, state, firing);
+        bool has_moved = meet_moved(run, state, firing);
         if (engine->record)
             record_contact(engine, state, contact_of(engine, state, firing));
+        else if (!has_moved)
+            leave_at_rest(run, state, firing);
     } else if (firing.manner & FIRE_PERHAPS) {
         fire_perhaps(run, state, firing);
     } else {

@@ -45,7 +45,13 @@ uint64_t machines_signature(Engine *engine, const State *state) {
     vector_each (machine, &state->machines)
         if (machines_active(engine, machine))
             sum += signature_of(engine, machine);
-    return engine->record ? record_signature(engine, state, sum) : sum;
+    if (engine->record)
+        return record_signature(engine, state, sum);
+    /* A buffer that has been replaced stays apart from the caller's, or both would be vague. */
+    bool has_parked = false;
+    vector_each (machine, &state->machines)
+        has_parked |= machine->parked && !machine->maybe;
+    return sum + has_parked;
 }
 
 void machines_raise(Run *run, const State *state, Alarm alarm) {

@@ -34,6 +34,7 @@ typedef struct {
     Location entry_location;
     bool replayed;
     bool needs_inputs;       /* it is an error only with some of the entry's callers; not stored */
+    bool may_be_misplaced;   /* a summary may hide the return that is to blame; not stored */
     const char *fingerprint; /* NULL until the results are put in order */
     VECTOR(Input) inputs;
     VECTOR(TraceStep) trace; /* in the order of the path, up to but without the error itself */
@@ -66,13 +67,14 @@ typedef struct {
     Findings findings;
     Mentions suspects;
     Mentions handovers; /* at the first event on each object that the entry hands over */
+    bool passes_on;     /* the task's focus has moved one of those */
     /* Each declared event that some path may reach, and each "escape" of a tracked object into a
      * function without a body. Empty if flow proved it, or if the task has no place. */
     Mentions events;
     StringList assumed; /* the functions without a body or a description that paths call */
     /* The functions whose summaries failed or had a hand in a suspect, and all that were run. */
     IndexList suspected, summarised;
-    bool only_summaries_fail; /* there is no suspect, and every other path is accounted for */
+    bool only_summaries_fail; /* or partial ones cause the suspects; all else is accounted for */
     uint32_t instructions, sliced_away;
     uint64_t paths, steps, solver_calls;
 } Outcome;

@@ -120,6 +120,7 @@ static bool may_go_to(const Engine *engine, const State *state, SymbolId callee)
     const Instr *call = state_instr(state);
     const Function *function = ir_symbol(engine->program, callee)->function;
     return (!function || function->parameter_count < call->operand_count) &&
+
            slots_allow(engine_slots(engine), state_frame(state)->plan->function, call, callee);
 }
 
@@ -166,6 +167,7 @@ Next call_execute(Run *run, State *state, const Instr *call) {
             record_callback(engine, state, address_term(engine, target));
     }
     const Function *function = callee == NO_ID ? NULL : code_called(run, call, callee);
+
     if (!function)
         return external_call(run, state, call, callee);
     uint32_t activations = engine_activations(engine, state_frame(state)->context, callee);

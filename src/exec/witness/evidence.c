@@ -113,12 +113,13 @@ static bool rests_on_summary(Engine *engine, const Alarm *alarm) {
 }
 
 /* The doubt about a witness after its replay, or 0. */
-static SiteId doubt_after(Engine *engine, const Alarm *heard, const Alarm *replayed,
+static SiteId doubt_after(Engine *engine, const Alarm *heard, const Confirmed *confirmed,
                           ReplayResult replay) {
+    const Alarm *replayed = &confirmed->alarm;
     if (replay == REPLAY_STALE)
         return engine_doubt(engine, heard->site, stale_reason);
     SiteId doubt = 0;
-    if (rests_on_summary(engine, heard))
+    if (confirmed->rests_on_summary)
         doubt =
             replay == REPLAY_CONFIRMED
                 ? doubts_about(engine, replayed)
@@ -140,12 +141,13 @@ static void confirm(Evidence *evidence, const Run *run, const Alarm *heard) {
     if (*tries >= MOST_TRIES)
         return;
     ++*tries;
-    Confirmed confirmed = {.alarm = *heard};
+    Confirmed confirmed = {.alarm = *heard,
+                           .rests_on_summary = rests_on_summary(evidence->engine, heard)};
     bool is_whole = !run->slice && !evidence->engine->outcome.summarised.count;
     ReplayResult replay =
         is_whole ? REPLAY_CONFIRMED : replay_within_budget(evidence, run, &confirmed.alarm);
     evidence->refuted |= replay == REPLAY_REFUTED;
-    SiteId doubt = doubt_after(evidence->engine, heard, &confirmed.alarm, replay);
+    SiteId doubt = doubt_after(evidence->engine, heard, &confirmed, replay);
     /* Other paths to this error read the same reference, if perhaps by another name. */
     *tries = replay == REPLAY_STALE ? MOST_TRIES : *tries;
     if (doubt) {
@@ -171,7 +173,7 @@ static bool runs_within(const Engine *engine, SiteId site, const Function *funct
     return context != NO_ID;
 }
 
-static bool is_in_focus(const Engine *engine, const Alarm *alarm) {
+bool evidence_is_in_focus(const Engine *engine, const Alarm *alarm) {
     const Function *focus = engine->task->focus;
     return !focus || runs_within(engine, alarm->site, focus) ||
            runs_within(engine, alarm->machine.left, focus) ||
@@ -180,7 +182,7 @@ static bool is_in_focus(const Engine *engine, const Alarm *alarm) {
 
 void evidence_hear(Run *run, const Alarm *alarm) {
     Evidence *evidence = run->listener;
-    if (!is_in_focus(run->engine, alarm))
+    if (!evidence_is_in_focus(run->engine, alarm))
         return;
     if (run->mode == SEARCH_MERGING) {
         add_suspect(evidence->engine, &evidence->heard, alarm);
@@ -244,7 +246,11 @@ void evidence_suspect_summaries(Evidence *evidence) {
         if (evidence_confirms(evidence, suspect) || !suspect->transition)
             continue;
         bool is_new = engine_instr(engine, machine->last)->flags & INSTR_CREATES;
-        if (!is_new) {
+        if (!is_new ||
+            engine->code
+                    ->symbols[engine_context_at(engine, engine_context_of(engine, machine->last))
+                                  ->function]
+                    .kind == CODE_PARTIAL_SUMMARY) {
             engine_suspect_summary(engine, engine_context_of(engine, suspect->site));
             engine_suspect_summary(engine, engine_context_of(engine, machine->last));
         }

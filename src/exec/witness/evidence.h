@@ -8,6 +8,7 @@ typedef VECTOR(Alarm) Alarms;
 typedef struct {
     Alarm alarm;
     Finding finding;
+    bool rests_on_summary;
 } Confirmed;
 
 typedef struct {
@@ -53,3 +54,6 @@ void evidence_suspect_summaries(Evidence *evidence);
 /* Contested errors are handovers if callers rely on them. */
 bool evidence_is_contested(const Evidence *evidence);
 void evidence_excuse_contested(Evidence *evidence);
+
+/* Whether the task has no focus, or that has a hand in the alarm. */
+bool evidence_is_in_focus(const Engine *engine, const Alarm *alarm);

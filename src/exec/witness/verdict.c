@@ -91,6 +91,7 @@ static void list_mentions(Evidence *evidence, Outcome *outcome) {
         Mention mention = witness_mention(engine, machine->origin, machine->origin,
                                           state_name(engine, machine->now));
         vector_push(&outcome->handovers, mention);
+        outcome->passes_on |= evidence_is_in_focus(engine, &(Alarm){.machine = *machine});
     }
     if (!engine->task->place.line)
         return;
@@ -123,13 +124,26 @@ static bool is_complete(const Evidence *evidence) {
     return evidence->covered && !evidence->failure;
 }
 
+static bool is_partial(const Engine *engine, SiteId site) {
+    SymbolId function = engine_context_at(engine, engine_context_of(engine, site))->function;
+    return engine->code->symbols[function].kind == CODE_PARTIAL_SUMMARY;
+}
+
+static bool are_due_to_partial_summaries(const Evidence *evidence) {
+    vector_each (suspect, &evidence->suspects)
+        if (!suspect->transition || !is_partial(evidence->engine, suspect->machine.last))
+            return false;
+    return true;
+}
+
 void verdict_conclude(Evidence *evidence) {
     Engine *engine = evidence->engine;
     Outcome *outcome = &engine->outcome;
     outcome->verdict = verdict_of(evidence);
     outcome->covered = evidence->covered && !evidence->failure;
-    outcome->only_summaries_fail =
-        evidence->covered && evidence->failure && !evidence->suspects.count;
+    outcome->only_summaries_fail = evidence->covered &&
+                                   (evidence->failure || evidence->suspects.count) &&
+                                   are_due_to_partial_summaries(evidence);
     outcome->method = intern(evidence->method && outcome->verdict != VERDICT_BUG ? evidence->method
                                                                                  : "exact search");
     if (outcome->verdict == VERDICT_UNDECIDED)
@@ -147,6 +161,9 @@ void verdict_conclude(Evidence *evidence) {
         finding.replayed = confirmed->finding.replayed;
         finding.needs_inputs =
             confirmed->alarm.contested || inputs_decide(engine, &confirmed->alarm);
+        const Transition *transition = confirmed->alarm.transition;
+        finding.may_be_misplaced =
+            transition && transition->event == EVENT_RETURN && confirmed->rests_on_summary;
         vector_push(&outcome->findings, finding);
     }
     list_mentions(evidence, outcome);
