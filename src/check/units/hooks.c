@@ -35,6 +35,15 @@ static void settle(const Catalog *catalog, HookTargets *targets) {
         qsort(targets->items, targets->count, sizeof(HookTarget), compare_targets);
 }
 
+static bool is_decorator(const Catalog *catalog, DefinitionId function, SlotId slot) {
+    if (function == NO_ID)
+        return false;
+    vector_each (called, &catalog_definition(catalog, function)->calls_through)
+        if (*called == slot)
+            return true;
+    return false;
+}
+
 Hooks hooks_compute(const Catalog *catalog) {
     Hooks hooks = {0};
     vector_each (entry, &catalog->entries)
@@ -54,7 +63,8 @@ Hooks hooks_compute(const Catalog *catalog) {
             if (assignment.function)
                 target.function =
                     catalog_resolve(catalog, unit, assignment.function, assignment.local);
-            vector_push(&hooks.targets.items[number - 1], target);
+            if (!is_decorator(catalog, target.function, assignment.slot))
+                vector_push(&hooks.targets.items[number - 1], target);
         }
     }
     vector_each (targets, &hooks.targets)

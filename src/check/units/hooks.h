@@ -1,7 +1,8 @@
 /* The project's table of function pointers: from each slot to the functions that are stored in it.
  *
  * A slot has targets only if they are few, and if every other pointer that goes there is put
- * straight into a variable, as when a user replaces a library's allocator. */
+ * straight into a variable, as when a user replaces a library's allocator. A function that itself
+ * calls through the slot, such as a tracing wrapper, is taken to do what the others do. */
 #pragma once
 
 #include "check/units/catalog.h"

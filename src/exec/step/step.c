@@ -7,6 +7,7 @@
 #include "exec/machine/machines.h"
 #include "exec/machine/ownership.h"
 #include "exec/memory/path.h"
+#include "exec/memory/record.h"
 #include "exec/memory/values.h"
 #include "exec/state/cells.h"
 #include "exec/step/call.h"
@@ -49,6 +50,8 @@ bool step_may_go_on(Run *run, const State *state) {
 static bool is_ignored(Engine *engine, const State *state, ValueId call) {
     for (uint32_t depth = state->frames.count; depth-- > 0;) {
         ResultUse use = engine_result_use(engine, &state->frames.items[depth], call);
+        if (use == RESULT_RETURNED && !depth && engine->record)
+            engine->record->gap = "what it does depends on whether its caller looks at the result";
         if (use != RESULT_RETURNED || !depth)
             return use == RESULT_IGNORED;
         call = state->frames.items[depth - 1].at;
