@@ -191,8 +191,9 @@ static void search_further(Check *check, bool results) {
     bool settled = search_exactly(check, &exact, FIRST_EXACT_WORK);
     if (!settled)
         settled = search_directed(check, &exact);
-    settled = settled || gives_way(check);
-    if (!settled &&
+    bool is_hopeless = check->executor->options.only_errors && !evidence_awaits_more(evidence);
+    settled = settled || is_hopeless || gives_way(check);
+    if (!settled && !check->executor->options.only_errors &&
         (wants_all ? merging_work < REFINABLE_WORK : may_refine && !evidence->confirmed.count))
         settled = merge(check, true, results, THOROUGH_WORK + (merging_work * THOROUGH_VARIANTS));
     if (!settled && (wants_all || !(evidence->confirmed.count || evidence->unproven.count) ||

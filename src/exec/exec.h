@@ -19,6 +19,7 @@ typedef struct {
     /* Asked, with the outcome so far, whether there will be another try with more real bodies. */
     bool (*will_refine)(void *asker, const Outcome *outcome);
     void *asker;
+    bool only_errors;                /* a callee is open, so a proof is not worth much work */
     void (*print)(const char *text); /* if set, gets a line about each search */
 } ExecOptions;
 

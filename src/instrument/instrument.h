@@ -39,7 +39,8 @@ typedef struct {
     RuleMask reaches;
     bool starts_thread; /* synthetic: what it calls is the first function of a new thread */
     CodeKind kind;
-    bool has_body; /* somewhere in the project, even if this program lacks it */
+    bool has_body;   /* somewhere in the project, even if this program lacks it */
+    bool is_cut_off; /* its code is a refusal, and a vague pointer is taken not to lead to it */
 } SymbolFacts;
 
 /* The way from a program that was put together for one check back to the project. */

@@ -123,11 +123,17 @@ static void write_diversions(Writer *writer, bool has_roots) {
     express_sort(writer->engine, &record->callbacks, 1);
     vector_each (callback, &record->callbacks)
         divert(writer, DIVERT_CALL, express(writer, *callback));
-    if (record->calls_vague && has_roots)
-        divert(writer, DIVERT_CALL, express_reach(writer));
+    indices_sort(&record->vague_calls);
+    for (uint32_t i = 0; has_roots && i < record->vague_calls.count; i++) {
+        ValueId reach = express_reach(writer);
+        Instr call = {
+            .op = OP_DIVERT, .immediate = DIVERT_CALL, .member = record->vague_calls.items[i]};
+        sketch_add(&writer->sketch, PART_EFFECTS, call, &reach, 1);
+    }
     if (record->jumps)
         divert(writer, DIVERT_JUMP, NO_ID);
-if (record->ends_thread) divert(writer, DIVERT_END, NO_ID);
+    if (record->ends_thread)
+        divert(writer, DIVERT_END, NO_ID);
     if (record->waits)
         divert(writer, DIVERT_WAIT, NO_ID);
 }

@@ -19,6 +19,7 @@ typedef struct {
     const Question *question;
     View *view;
     bool is_last, is_contested;
+    bool only_errors; /* see ExecOptions */
 } Try;
 
 View *checker_view(Checker *checker, const ViewRequest *request) {
@@ -91,12 +92,14 @@ bool checker_open(Checker *checker, const View *view, const IndexList *symbols, 
 static bool refine(const Try *try, const Outcome *outcome, IndexList *opened) {
     if (try->is_last || outcome->steps > with_effort(try->checker, REFINING_WORK))
         return false;
+    if (try->only_errors && !outcome->has_suspects)
+        return false;
     if (checker_open(try->checker, try->view, &outcome->suspected, opened))
         return true;
     uint64_t weight = try->view->weight;
     vector_each (symbol, &outcome->summarised)
         weight += weight_of(try->checker, try->view, *symbol);
-    return !outcome->findings.count && outcome->covered &&
+    return !try->only_errors && !outcome->findings.count && outcome->covered &&
            weight <= with_effort(try->checker, BLINDLY_OPENED_WEIGHT) &&
            checker_open(try->checker, try->view, &outcome->summarised, opened);
 }
@@ -153,8 +156,10 @@ static Outcome decide_on(Try *try) {
     SymbolId focus =
         try->question->focus == NO_ID ? NO_ID : view_real_symbol(view, try->question->focus);
     task.focus = focus == NO_ID ? NULL : ir_symbol(view->code.program, focus)->function;
-    ExecOptions questions = {
-        .callers_rely = callers_rely, .will_refine = will_refine, .asker = try};
+    ExecOptions questions = {.callers_rely = callers_rely,
+                             .will_refine = will_refine,
+                             .asker = try,
+                             .only_errors = try->only_errors};
     return stages_decide(&task, &try->checker->options, questions, try->checker->stats);
 }
 
@@ -212,15 +217,29 @@ static void note_stuck(Decision *decision, const View *view, const Outcome *outc
             vector_push(&decision->stuck_on, view->symbols.items[*symbol].definition);
 }
 
+static bool rests_on_shaky_summary(const View *view) {
+    for (SymbolId id = 0; id < view->symbols.count; id++)
+        if (view->code.symbols[id].kind != CODE_REAL &&
+            board_get(view->codebase->board, view->symbols.items[id].definition, view->request.rule)
+                ->is_shaky)
+            return true;
+    return false;
+}
+
 Decision checker_decide(Checker *checker, const Question *question) {
     Decision decision = {0};
     ViewRequest request = question->request;
     vector_detach(&request.opened, &question->request.opened);
     for (uint32_t round = 0, again = true; again; round++) {
-        Try try = {checker, question, checker_view(checker, &request),
+        Try try = {checker,
+                   question,
+                   checker_view(checker, &request),
                    round == MOST_REFINEMENTS ||
                        decision.outcome.steps > with_effort(checker, REFINING_WORK),
+                   false,
                    false};
+        try.only_errors = question->focus == NO_ID && !question->asks_callers &&
+                          !question->place.line && rests_on_shaky_summary(try.view);
         Outcome outcome = decide_on(&try);
         bool is_settled =
             verdict_is_clean(outcome.verdict) ||

@@ -34,6 +34,7 @@ static Function *code_for(View *view, SymbolId id) {
     if (!view->request.entry)
         return NULL;
     if (!origin.is_offered) {
+        view->code.symbols[id].is_cut_off = true;
         view->code.symbols[id].reaches = rule_bit(view->request.rule);
         return summary_of_refusal(ir_symbol(view->code.program, id)->spelling,
                                   intern("a call through a pointer closes a recursion"),

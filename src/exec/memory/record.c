@@ -14,12 +14,13 @@ enum {
 };
 
 /* The high half of a key of Record.listed. */
-enum { ROOT = 1, HOLDING_ROOT, MEMBER, USED, USED_HOLDER, CALLBACK, HOLDER };
+enum { ROOT = 1, HOLDING_ROOT, MEMBER, USED, USED_HOLDER, CALLBACK, VAGUE_CALL, HOLDER };
 
 void record_free(Record *record) {
-    IndexList *lists[] = {&record->roots,   &record->holding_roots,   &record->members,
-                          &record->used,    &record->used_holders,    &record->callbacks,
-                          &record->holders, &record->other_addresses, &record->other_objects};
+    IndexList *lists[] = {&record->roots,        &record->holding_roots, &record->members,
+                          &record->used,         &record->used_holders,  &record->callbacks,
+                          &record->vague_calls,  &record->holders,       &record->other_addresses,
+                          &record->other_objects};
     for (size_t i = 0; i < COUNT_OF(lists); i++)
         vector_free(lists[i]);
     vector_free(&record->contacts);
@@ -240,13 +241,13 @@ void record_departure(Engine *engine, State *state, TermId base, bool stored) {
         state_mark(state, base, stored ? MARK_STORED : MARK_ESCAPED | MARK_SURELY_ESCAPED);
 }
 
-void record_callback(Engine *engine, const State *state, TermId pointer) {
+void record_callback(Engine *engine, const State *state, TermId pointer, MemberId member) {
     Record *record = engine->record;
     Sort sort = record ? record_sort(engine, address_of(engine, pointer).base) : SORT_OWN;
     if (sort == SORT_INPUT && record_is_input(engine, pointer)) {
         list_once(record, &record->callbacks, CALLBACK, pointer);
     } else if (sort == SORT_VAGUE) {
-        record->calls_vague = true;
+        list_once(record, &record->vague_calls, VAGUE_CALL, member);
         record_roots(engine, state);
     }
 }

@@ -38,11 +38,13 @@ struct Record {
     IndexList members;            /* that were written through vague pointers */
     IndexList used, used_holders; /* dereferenced; and all that these lead to */
     IndexList callbacks;
+    IndexList
+        vague_calls;   /* the members that vague callees were read from; 0 for any other place */
     IndexList holders; /* the inputs in which pointers were stored */
     VECTOR(Contact) contacts;
     IndexList other_addresses, other_objects; /* pairs that were taken to differ */
     bool other_keys;
-    bool uses_vague, gives_vague, calls_vague, holds_vaguely;
+    bool uses_vague, gives_vague, holds_vaguely;
     bool calls_unseen, waits, jumps, ends_thread;
     bool stows_objects; /* new ones, where the summary does not follow them */
     const char *gap;    /* why the summary is not the whole truth, or NULL */
@@ -70,7 +72,7 @@ void record_forgetting(Engine *engine, const Cell *cell);
 void record_holder(Engine *engine, State *state, TermId base, TermId value);
 /* The object or handle goes to code that is out of sight, or with `stored` into memory. */
 void record_departure(Engine *engine, State *state, TermId base, bool stored);
-void record_callback(Engine *engine, const State *state, TermId pointer);
+void record_callback(Engine *engine, const State *state, TermId pointer, MemberId member);
 void record_contact(Engine *engine, const State *state, Contact contact);
 /* What the path does is right only if the two keys differ, or with `objects` their objects. */
 void record_apart(Engine *engine, TermId a, TermId b, bool objects);

@@ -75,6 +75,7 @@ typedef struct {
     /* The functions whose summaries failed or had a hand in a suspect, and all that were run. */
     IndexList suspected, summarised;
     bool only_summaries_fail; /* or partial ones cause the suspects; all else is accounted for */
+    bool has_suspects;        /* some error that a search has met by no guess */
     uint32_t instructions, sliced_away;
     uint64_t paths, steps, solver_calls;
 } Outcome;

@@ -116,10 +116,20 @@ static SymbolId function_at(const Engine *engine, TermId target) {
     return symbol && symbol->is_function ? (SymbolId)term_at(engine->terms, target)->value : NO_ID;
 }
 
+/* The member that the call reads its callee from, or 0. */
+static MemberId member_called(const State *state) {
+    const Function *function = state_frame(state)->plan->function;
+    const Instr *callee = ir_instr(function, ir_operand(function, state_instr(state), 0));
+    if (callee->op == OP_TARGET)
+        callee = ir_instr(function, ir_operand(function, callee, 0));
+    return callee->op == OP_LOAD ? callee->member : 0;
+}
+
 static bool may_go_to(const Engine *engine, const State *state, SymbolId callee) {
     const Instr *call = state_instr(state);
     const Function *function = ir_symbol(engine->program, callee)->function;
     return (!function || function->parameter_count < call->operand_count) &&
+           !engine->code->symbols[callee].is_cut_off &&
 
            slots_allow(engine_slots(engine), state_frame(state)->plan->function, call, callee);
 }
@@ -164,7 +174,7 @@ Next call_execute(Run *run, State *state, const Instr *call) {
             return NEXT_NONE;
         callee = find_callee(run, state, address_term(engine, target));
         if (callee == NO_ID)
-            record_callback(engine, state, address_term(engine, target));
+            record_callback(engine, state, address_term(engine, target), member_called(state));
     }
     const Function *function = callee == NO_ID ? NULL : code_called(run, call, callee);
 

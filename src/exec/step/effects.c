@@ -301,22 +301,46 @@ static bool has_body(const Engine *engine, TermId pointer) {
             engine->code->symbols[term_at(engine->terms, pointer)->value].has_body);
 }
 
-static void call_back(Run *run, State *state) {
+static bool is_cut_off(const Engine *engine, TermId pointer) {
+    return has_body(engine, pointer) &&
+           engine->code->symbols[term_at(engine->terms, pointer)->value].is_cut_off;
+}
+
+/* Whether a call through a vague pointer, read from `member`, may be one of this function. */
+static bool may_be_read_from(const State *state, TermId function, MemberId member) {
+    vector_each (cell, &state->cells)
+        if (cell->value == function && members_may_overlap(cell->member, member))
+            return true;
+    return !member;
+}
+
+static bool has_function_in(const Symbol *table, MemberId member) {
+    for (uint32_t i = 0; table && i < table->relocations.count; i++)
+        if (table->relocations.items[i].member == member)
+            return true;
+    return false;
+}
+
+static void call_back(Run *run, State *state, MemberId member) {
     Engine *engine = run->engine;
     TermId pointer = path_resolve(run, state, values_operand(run, state, 0));
     bool is_known = has_body(engine, pointer);
     if (address_is_vague(engine, address_of(engine, pointer).base) || is_reach(state, 0))
         vector_each (mark, &state->marks)
-            is_known |= mark->flags & (MARK_BLURRED | MARK_LENT) && has_body(engine, mark->base);
+            is_known |=
+                mark->flags & (MARK_BLURRED | MARK_LENT) && !is_cut_off(engine, mark->base) &&
+                (has_body(engine, mark->base)
+                     ? may_be_read_from(state, mark->base, member)
+                     : member && has_function_in(unknown_symbol(engine, mark->base), member));
     if (is_known)
         run_fail_summary(run, state);
     else
-        record_callback(engine, state, pointer);
+        record_callback(engine, state, pointer, member);
 }
 
 static void divert(Run *run, State *state, const Instr *instr) {
     if (instr->immediate == DIVERT_CALL)
-        call_back(run, state);
+        call_back(run, state, instr->member);
     else if (instr->immediate == DIVERT_WAIT)
         stale_forget_shared_integers(run, state,
                                      unknown_fresh(run, state, TAG_EPOCH, EPOCH_WIDTH, false));

@@ -241,8 +241,10 @@ bool evidence_awaits_more(const Evidence *evidence) {
 
 void evidence_suspect_summaries(Evidence *evidence) {
     Engine *engine = evidence->engine;
+    engine->outcome.has_suspects |= evidence->confirmed.count || evidence->unproven.count;
     vector_each (suspect, &evidence->suspects) {
         const Machine *machine = &suspect->machine;
+        engine->outcome.has_suspects |= !suspect->guessed;
         if (evidence_confirms(evidence, suspect) || !suspect->transition)
             continue;
         bool is_new = engine_instr(engine, machine->last)->flags & INSTR_CREATES;
