@@ -153,16 +153,20 @@ static void tell_results(const Teller *teller, Cases cases, Text *out) {
 
 /* Deeds */
 
+/* They are kept in the order of their words, since that of the cases means nothing. */
 static void add_deed(Teller *teller, Deed deed) {
-    deed.verb = intern(deed.verb);
+    uint32_t at = 0;
     vector_each (known, &teller->deeds) {
-        if (known->verb == deed.verb && known->rest == deed.rest) {
+        int order = strcmp(known->verb, deed.verb);
+        order = order ? order : strcmp(known->rest, deed.rest);
+        if (!order) {
             known->cases |= deed.cases;
             known->is_sure &= deed.is_sure;
             return;
         }
+        at += order < 0;
     }
-    vector_push(&teller->deeds, deed);
+    vector_insert(&teller->deeds, at, deed);
 }
 
 static bool leads(const Rule *rule, MachineState from, EventId event, MachineState to) {

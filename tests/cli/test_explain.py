@@ -59,11 +59,11 @@ class Words(AssayTest):
     def test_where_objects_go(self):
         self.assert_told({
             "void f(struct box *b, char *p) { free(b->data); b->data = p; }":
-                "returns nothing; keeps 'p' in a member of 'b'; frees 'b->data'",
+                "returns nothing; frees 'b->data'; keeps 'p' in a member of 'b'",
             "void f(void) { last = malloc(1); }":
                 "returns nothing; may store a new object in 'last'",
             "void f(char *p, char *q) { sink(p); free(q); }":
-                "returns nothing; passes 'p' on; frees 'q'",
+                "returns nothing; frees 'q'; passes 'p' on",
         })
 
     def test_events_are_told_by_their_net_effect(self):
@@ -84,8 +84,7 @@ class Words(AssayTest):
                    + "".join(f"event {name}:\n    job_{name}(x)\n"
                              for name in ("finish", "destroy", "bury"))
                    + "state live:\n    finish, destroy, bury -> ended\n"
-                     'state ended:\n    finish, destroy, bury -> error twice "{x} ends twice"\n'
-                     '    return -> error left "{x} is left ended"\n')
+                     'state ended:\n    finish, destroy, bury -> error twice "{x} ends twice"\n')
         self.assert_told({
             "void f(int *j) { job_finish(j); }": "returns nothing; finishes 'j'",
             "void f(int *j) { job_destroy(j); }": "returns nothing; destroys 'j'",
