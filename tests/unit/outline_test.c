@@ -52,6 +52,7 @@ static void assert_same_definition(const Definition *a, const Definition *b) {
     assert_same(a, b, spelling);
     assert_same(a, b, location.file);
     assert_same(a, b, location.line);
+    assert_same(a, b, more_lines);
     assert_same(a, b, is_function);
     assert_same(a, b, local);
     assert_same(a, b, weak);

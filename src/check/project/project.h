@@ -51,7 +51,7 @@ PoolLimits project_limits(const Project *project, uint32_t checks);
 bool project_defines(Project *project, const char *name);
 
 /* A compiled unit as it is stored, or NULL; the caller frees it. */
-Program *project_read(Project *project, UnitId unit, Error *error);
+Program *project_read(Project *project, UnitId id, Error *error);
 Instrumented *project_instrument(Project *project, UnitId unit, Program *program);
 
 /* The first unit with the same program as this compiled one: itself, unless a file is listed twice

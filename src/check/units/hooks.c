@@ -1,5 +1,7 @@
 #include "check/units/hooks.h"
 
+#include <assert.h>
+
 enum { MOST_FUNCTIONS = 4, MOST_TABLES = 12 };
 
 /* Each unit has a forwarder of its own for one library function. */
@@ -63,6 +65,7 @@ Hooks hooks_compute(const Catalog *catalog) {
             if (assignment.function)
                 target.function =
                     catalog_resolve(catalog, unit, assignment.function, assignment.local);
+            assert(hooks.targets.items);
             if (!is_decorator(catalog, target.function, assignment.slot))
                 vector_push(&hooks.targets.items[number - 1], target);
         }

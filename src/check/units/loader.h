@@ -19,7 +19,7 @@ typedef struct {
 } Loader;
 
 /* NULL on failure. The unit lasts until the next loader_trim. */
-const LoadedUnit *loader_get(Loader *loader, UnitId unit, Error *error);
+const LoadedUnit *loader_get(Loader *loader, UnitId id, Error *error);
 void loader_trim(Loader *loader);
 void loader_free(Loader *loader);
 

@@ -5,6 +5,8 @@
 #include "check/units/slots.h"
 #include "instrument/survey.h"
 
+#include <assert.h>
+
 #define TOO_HEAVY UINT32_MAX
 
 typedef struct {
@@ -109,6 +111,7 @@ static void add_reference(Outliner *outliner, Definition *definition, SymbolId i
                     (Reference){symbol->name, outline_is_local(symbol), described, 0});
         *number = definition->references.count;
     }
+    assert(definition->references.items);
     definition->references.items[*number - 1].calls += called;
 }
 
