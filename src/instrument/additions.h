@@ -7,8 +7,8 @@
 /* A function that some call has registered to run at exit. */
 typedef struct {
     SymbolId handler;
-    SymbolId flag; /* a byte that is set once that call has run */
-    SymbolId registered_in;
+    SymbolId flag;          /* an external byte that is set once that call has run */
+    SymbolId registered_in; /* for a call in another unit, the handler itself */
     const char *by;
 } ExitHandler;
 

@@ -3,6 +3,9 @@
 #include "base/alloc.h"
 #include "base/intern.h"
 #include "instrument/condition.h"
+#include "instrument/forward.h"
+
+#include <string.h>
 
 enum { INT_WIDTH = 32, MAX_OPERANDS = 40 };
 enum { BLOCK_ENABLED, BLOCK_CHOSEN, BLOCK_CALL, BLOCK_AFTERWARDS, BLOCK_RETURN, BLOCK_COUNT };
@@ -224,11 +227,9 @@ static void store(Edit *edit, ValueId address, ValueId value) {
 
 static void register_handler(Additions *additions, const CallbackSite *site, SymbolId handler,
                              ValueId enabled) {
-    Symbol variable = {.name = intern_format("%s.called", site->name),
-                       .internal = true,
-                       .defined = true,
-                       .size = 1};
-    SymbolId flag = additions_symbol(additions, variable);
+    unsigned long long unit = hash_string(site->edit->function->unit);
+    const char *name = intern_format("%s.called.%llx", site->name, unit);
+    SymbolId flag = additions_symbol(additions, (Symbol){.name = name, .size = 1});
     vector_push(&additions->exit_handlers, (ExitHandler){handler, flag, site->caller, site->name});
     store(site->edit, edit_address(site->edit, additions->program->pointer_width, flag),
           resize(site->edit, enabled, 8));
@@ -261,6 +262,30 @@ void callback_lower(Additions *additions, const CallbackSite *site, const Callba
          count++)
         operands[count] = argument(site, (ArgumentNumber)(count - 1));
     call_runner(&runner, edit, site->name, operands, count);
+}
+
+/* The exported handler is named by its flag and this. */
+static const char HANDLER_SUFFIX[] = ".handler";
+
+void callback_export_exit_handlers(Additions *additions, Boundary *boundary) {
+    vector_each (handler, &additions->exit_handlers) {
+        const char *name = intern_format("%s%s", ir_symbol(additions->program, handler->flag)->name,
+                                         HANDLER_SUFFIX);
+        forward_export(additions->program, handler->handler, name);
+        if (boundary)
+            vector_push(&boundary->offered.exit_handlers, name);
+    }
+}
+
+void callback_import_exit_handlers(Additions *additions, const Surroundings *surroundings) {
+    vector_each (name, &surroundings->exit_handlers) {
+        Symbol flag = {.name = intern_bytes(*name, strlen(*name) - strlen(HANDLER_SUFFIX)),
+                       .size = 1};
+        SymbolId handler = additions_declare(additions, *name, NULL);
+        ExitHandler imported = {handler, additions_symbol(additions, flag), handler,
+                                intern_bytes(*name, strcspn(*name, "."))};
+        vector_push(&additions->exit_handlers, imported);
+    }
 }
 
 void callback_clear_exit_handlers(const Additions *additions, Edit *edit) {

@@ -30,3 +30,7 @@ void callback_lower(Additions *additions, const CallbackSite *site, const Callba
 /* The code for the start of the program, and for its end. */
 void callback_clear_exit_handlers(const Additions *additions, Edit *edit);
 void callback_run_exit_handlers(Additions *additions, Edit *edit);
+
+/* For a unit without `main`, and for one with it. `boundary` may be NULL. */
+void callback_export_exit_handlers(Additions *additions, Boundary *boundary);
+void callback_import_exit_handlers(Additions *additions, const Surroundings *surroundings);

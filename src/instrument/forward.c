@@ -115,6 +115,16 @@ static SymbolId add_forwarder(Program *program, SymbolId target, const PatternLi
     return program->symbols.count - 1;
 }
 
+void forward_export(Program *program, SymbolId target, const char *name) {
+    Signature none = {0};
+    Symbol symbol = {.name = name,
+                     .spelling = ir_symbol(program, target)->spelling,
+                     .is_function = true,
+                     .defined = true,
+                     .function = build_forwarder(program, target, &none)};
+    vector_push(&program->symbols, symbol);
+}
+
 static void replace_in_function(Function *function, const Map *forwarders) {
     Edit edit = edit_start(function);
     for (ValueId value = function->leaf_count; value < edit.old_count; value++) {

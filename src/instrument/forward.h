@@ -7,4 +7,7 @@
 
 #include "instrument/match.h"
 
+/* Adds an external function that only calls `target`, without arguments. */
+void forward_export(Program *program, SymbolId target, const char *name);
+
 void forward_taken_addresses(Program *program, const Matcher *matcher, RuleMask selected);

@@ -14,7 +14,7 @@ Instrumented *instrument_program(Program *program, const RuleSet *rules, RuleMas
         matcher_find_boundary(&matcher, boundary);
     forward_taken_addresses(program, &matcher, selected);
     SymbolId assume = exits_insert(program, &matcher);
-    Additions additions = lower_descriptions(program, &matcher);
+    Additions additions = lower_descriptions(program, &matcher, surroundings, boundary);
     Kinds kinds = kinds_compute(&matcher, selected, surroundings, boundary);
 
     /* Global keys add variables, so the number of symbols is known only afterwards. */

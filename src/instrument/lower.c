@@ -247,14 +247,22 @@ static void run_exit_handlers(Additions *additions, const Matcher *matcher, Symb
     edit_finish(&edit);
 }
 
-Additions lower_descriptions(Program *program, const Matcher *matcher) {
+Additions lower_descriptions(Program *program, const Matcher *matcher,
+                             const Surroundings *surroundings, Boundary *boundary) {
     Additions additions = {.program = program, .rules = matcher->rules};
-    uint32_t count = program->symbols.count;
-    for (SymbolId id = 0; id < count; id++)
-        if (ir_symbol(program, id)->function)
-            lower_function(&additions, matcher, id);
-    for (SymbolId id = 0; id < count && additions.exit_handlers.count; id++)
-        if (ir_symbol(program, id)->function && ir_symbol(program, id)->name == intern("main"))
-            run_exit_handlers(&additions, matcher, id);
+    const char *main_name = intern("main");
+    SymbolId main = NO_ID;
+    for (SymbolId id = 0, count = program->symbols.count; id < count; id++) {
+        if (!ir_symbol(program, id)->function)
+            continue;
+        main = ir_symbol(program, id)->name == main_name ? id : main;
+        lower_function(&additions, matcher, id);
+    }
+    if (main == NO_ID)
+        callback_export_exit_handlers(&additions, boundary);
+    else
+        callback_import_exit_handlers(&additions, surroundings);
+    if (main != NO_ID && additions.exit_handlers.count)
+        run_exit_handlers(&additions, matcher, main);
     return additions;
 }

@@ -4,4 +4,5 @@
 #include "instrument/additions.h"
 #include "instrument/match.h"
 
-Additions lower_descriptions(Program *program, const Matcher *matcher);
+Additions lower_descriptions(Program *program, const Matcher *matcher,
+                             const Surroundings *surroundings, Boundary *boundary);

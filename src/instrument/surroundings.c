@@ -37,11 +37,13 @@ static void get_place(WireReader *reader, KindPlace *place) {
 void surroundings_put(WireWriter *writer, const Surroundings *surroundings) {
     wire_put_list(writer, &surroundings->namesakes, put_namesake);
     wire_put_list(writer, &surroundings->marks, put_mark);
+    wire_put_strings(writer, &surroundings->exit_handlers);
 }
 
 void surroundings_free(Surroundings *surroundings) {
     vector_free(&surroundings->namesakes);
     vector_free(&surroundings->marks);
+    vector_free(&surroundings->exit_handlers);
 }
 
 const Namesake *surroundings_namesake(const Surroundings *surroundings, const char *name) {
@@ -61,6 +63,7 @@ void boundary_put(WireWriter *writer, const Boundary *boundary) {
 void boundary_get(WireReader *reader, Boundary *boundary) {
     wire_get_list(reader, &boundary->offered.namesakes, get_namesake);
     wire_get_list(reader, &boundary->offered.marks, get_mark);
+    wire_get_strings(reader, &boundary->offered.exit_handlers);
     wire_get_strings(reader, &boundary->declared);
     wire_get_list(reader, &boundary->places, get_place);
     boundary->tests_kinds = wire_get(reader);

@@ -29,6 +29,9 @@ typedef struct {
 typedef struct {
     VECTOR(Namesake) namesakes;
     VECTOR(KindMark) marks;
+    /* External functions that `main` is to call at exit, each if its flag is set: see ExitHandler.
+     */
+    StringList exit_handlers;
 } Surroundings;
 
 typedef struct {

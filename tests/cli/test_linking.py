@@ -116,6 +116,21 @@ class Definitions(ProjectTest):
                 void parse(char **words) { getopt(2, words, "a"); }"""})
         self.assertEqual(errors(result), ["f: double-free", "main: double-free"])
 
+    def test_a_handler_that_another_file_registers(self):
+        def run(*statements):
+            return self.check({
+                "main.c": MEMORY + "void *kept, start(int); int main(int count) { kept = malloc(1);"
+                          + "".join(statements) + "}",
+                "start.c": "#include <stdlib.h>\n" + """
+                    extern void *kept;
+                    static void clean(void) { free(kept); }
+                    void start(int count) { while (count > 9) count /= 2; atexit(clean); }"""})
+
+        self.assertEqual(errors(run("start(count);", "free(kept);")), ["main: double-free"])
+        self.assertEqual(verdicts(run("start(count);"))["main"], "proved")
+        self.assertEqual(verdicts(run("free(kept);")),
+                         {"main": "proved", "start": "proved", "clean": "proved"})
+
     def test_a_callee_of_any_size_counts(self):
         result = self.check({
             "library.c": MEMORY + "void *make(volatile int *p) {" + "*p += *p;" * 4000

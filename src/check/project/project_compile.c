@@ -135,7 +135,7 @@ static void make_catalog(Project *project) {
 static void surround_units(Project *project) {
     IndexList changed = {0};
     make_catalog(project);
-    surround_with_namesakes(project, &changed);
+    surround_with_functions(project, &changed);
     bool is_stale = false;
     do {
         is_stale |= changed.count > 0;

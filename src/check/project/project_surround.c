@@ -77,13 +77,29 @@ static void find_mains(Namesakes *namesakes) {
     map_free(&paths);
 }
 
-void surround_with_namesakes(Project *project, IndexList *changed) {
+/* Each `main` gets the exit handlers of all units that can be linked with it. */
+static void add_exit_handlers(const Namesakes *namesakes, UnitId owner) {
+    Project *project = namesakes->project;
+    vector_each (name, &boundary_of(project, owner)->offered.exit_handlers)
+        vector_each (user, &namesakes->mains)
+            if (boundary_of(project, *user)) {
+                const Catalog *catalog = &project->codebase.catalog;
+                DefinitionId handler = catalog_resolve(catalog, *user, *name, false);
+                if (handler != NO_ID && catalog_unit_of(catalog, handler) == owner)
+                    vector_push(&project->units.items[*user].stored.surroundings.exit_handlers,
+                                *name);
+            }
+}
+
+void surround_with_functions(Project *project, IndexList *changed) {
     Namesakes namesakes = {.project = project};
     find_mains(&namesakes);
     for (UnitId id = 0; id < project->units.count; id++)
-        if (boundary_of(project, id))
+        if (boundary_of(project, id)) {
             vector_each (namesake, &boundary_of(project, id)->offered.namesakes)
                 map_add(&namesakes.offered, map_pointer(namesake->name));
+            add_exit_handlers(&namesakes, id);
+        }
     changed->count = 0;
     for (UnitId id = 0; id < project->units.count; id++) {
         if (!boundary_of(project, id))
@@ -91,7 +107,8 @@ void surround_with_namesakes(Project *project, IndexList *changed) {
         vector_each (name, &boundary_of(project, id)->declared)
             if (map_get(&namesakes.offered, map_pointer(*name)))
                 add_namesake(&namesakes, id, *name);
-        if (project->units.items[id].stored.surroundings.namesakes.count)
+        const Surroundings *told = &project->units.items[id].stored.surroundings;
+        if (told->namesakes.count || told->exit_handlers.count)
             vector_push(changed, id);
     }
     map_free(&namesakes.offered);

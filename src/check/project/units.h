@@ -36,7 +36,7 @@ bool project_tests_kinds(const Project *project);
 /* These add to the units' surroundings, and replace `changed` by those that need a new outline. The
  * first is called once, with a catalog of the present outlines; the second until nothing changes.
  */
-void surround_with_namesakes(Project *project, IndexList *changed);
+void surround_with_functions(Project *project, IndexList *changed);
 void surround_with_marks(Project *project, IndexList *changed);
 
 /* The untried units to compile next, of a project that is too large to compile for a few files:

@@ -146,7 +146,7 @@ static Definition define(Outliner *outliner, SymbolId id) {
                              .weak = symbol->weak,
                              .constant = symbol->constant,
                              .is_entry = !symbol->internal || symbol->address_taken,
-                             .borrowed = symbol->imported,
+                             .borrowed = symbol->imported || (function && !function->unit),
                              .digest = digest_of_symbol(outliner, id)};
     map_clear(&outliner->references);
     vector_each (relocation, &symbol->relocations)
