@@ -211,19 +211,25 @@ static bool are_placed(const Findings *findings) {
     return true;
 }
 
-static void note_stuck(Decision *decision, const View *view, const Outcome *outcome) {
-    if (outcome->verdict == VERDICT_UNDECIDED && outcome->only_summaries_fail)
-        vector_each (symbol, &outcome->suspected)
-            vector_push(&decision->stuck_on, view->symbols.items[*symbol].definition);
+static bool is_shaky(const View *view, SymbolId id) {
+    return view->code.symbols[id].kind != CODE_REAL &&
+           board_get(view->codebase->board, view->symbols.items[id].definition, view->request.rule)
+               ->is_shaky;
 }
 
 static bool rests_on_shaky_summary(const View *view) {
     for (SymbolId id = 0; id < view->symbols.count; id++)
-        if (view->code.symbols[id].kind != CODE_REAL &&
-            board_get(view->codebase->board, view->symbols.items[id].definition, view->request.rule)
-                ->is_shaky)
+        if (is_shaky(view, id))
             return true;
     return false;
+}
+
+static void note_stuck(Decision *decision, const Try *try, const Outcome *outcome) {
+    if (outcome->verdict != VERDICT_UNDECIDED || !outcome->only_summaries_fail)
+        return;
+    for (SymbolId id = 0; id < try->view->symbols.count; id++)
+        if (try->only_errors ? is_shaky(try->view, id) : indices_contain(&outcome->suspected, id))
+            vector_push(&decision->stuck_on, try->view->symbols.items[id].definition);
 }
 
 Decision checker_decide(Checker *checker, const Question *question) {
@@ -246,7 +252,7 @@ Decision checker_decide(Checker *checker, const Question *question) {
             (outcome.verdict == VERDICT_BUG && !outcome.reason && are_placed(&outcome.findings));
         again = !is_settled && !outcome.timed_out && refine(&try, &outcome, &request.opened);
         if (!round)
-            note_stuck(&decision, try.view, &outcome);
+            note_stuck(&decision, &try, &outcome);
         decision.is_contested |= try.is_contested;
         take_outcome(&decision, try.view, &outcome);
         view_free(try.view);

@@ -98,7 +98,8 @@ static bool is_stuck_on_others(const Standings *standings, const Standing *stand
         standing->answer.verdict == VERDICT_UNDECIDED && standing->answer.stuck_on.count;
     vector_each (callee, &standing->answer.stuck_on) {
         const Standing *other = standings_find(standings, *callee, standing->rule);
-        is_stuck &= other && standing_is_open(other) &&
+        bool is_shaky = board_get(standings->codebase->board, *callee, standing->rule)->is_shaky;
+        is_stuck &= other && (standing_is_open(other) || is_shaky) &&
                     codebase_node(standings->codebase, *callee)->component !=
                         codebase_node(standings->codebase, standing->function)->component;
     }

@@ -114,6 +114,8 @@ static bool is_from_caller(Engine *engine, TermId variable) {
 }
 
 bool inputs_decide(Engine *engine, const Alarm *alarm) {
+    if (alarm->transition && alarm->transition->event == EVENT_LOST)
+        return false;
     trace_each (node, alarm->assumed ? alarm->assumed : alarm->trace) {
         uint32_t count = 0;
         const TermId *variables = trace_is_choice(engine, node)
