@@ -185,6 +185,7 @@ static void search_further(Check *check, bool results) {
     const Evidence *evidence = &check->evidence;
     uint64_t merging_work = engine_work(&check->engine) / check->executor->options.effort;
     bool may_refine = evidence->covered && merging_work < REFINABLE_WORK;
+    bool lost_track = evidence->gap && merging_work < LAST_EXACT_WORK;
     bool wants_all = check->engine.task->place.line;
     Run exact = run_new(check, SEARCH_EXACT, results);
     queue_add(&exact, step_start(&exact));
@@ -199,7 +200,7 @@ static void search_further(Check *check, bool results) {
     if (!settled && (wants_all || !(evidence->confirmed.count || evidence->unproven.count) ||
                      evidence_awaits_more(evidence)))
         search_exactly(check, &exact,
-                       evidence_awaits_more(evidence) && !evidence->confirmed.count
+                       (evidence_awaits_more(evidence) || lost_track) && !evidence->confirmed.count
                            ? HOPEFUL_EXACT_WORK
                            : LAST_EXACT_WORK);
     exact_finish(&exact);

@@ -10,6 +10,7 @@ enum {
     /* In instructions: the callees that are opened for a reason, and those opened for want of one.
      */
     OPENED_WEIGHT = 3000,
+    FIRST_OPENED_WEIGHT = 12000,
     BLINDLY_OPENED_WEIGHT = 600,
 };
 
@@ -80,7 +81,8 @@ bool checker_open(Checker *checker, const View *view, const IndexList *symbols, 
     vector_each (symbol, symbols) {
         DefinitionId definition = view->symbols.items[*symbol].definition;
         if (definition == NO_ID || indices_contain(opened, definition) ||
-            weight + weight_of(checker, view, *symbol) > with_effort(checker, OPENED_WEIGHT))
+            weight + weight_of(checker, view, *symbol) >
+                with_effort(checker, opened->count ? OPENED_WEIGHT : FIRST_OPENED_WEIGHT))
             continue;
         weight += weight_of(checker, view, *symbol);
         vector_push(opened, definition);
