@@ -40,6 +40,7 @@ typedef struct {
     bool starts_thread; /* synthetic: what it calls is the first function of a new thread */
     CodeKind kind;
     bool has_body;   /* somewhere in the project, even if this program lacks it */
+    bool is_open;    /* its own check is neither a proof nor a handover */
     bool is_cut_off; /* its code is a refusal, and a vague pointer is taken not to lead to it */
 } SymbolFacts;
 

@@ -166,7 +166,7 @@ static bool evaluate_effect(PointsTo *points, NodeId node, const Instr *instr) {
         return true;
     case OP_DIVERT:
         facts->waits = instr->immediate == DIVERT_WAIT;
-facts->ends_thread = instr->immediate == DIVERT_END;
+        facts->ends_thread = instr->immediate == DIVERT_END;
         return true;
     default:
         return false;

@@ -17,7 +17,8 @@ typedef enum {
 typedef struct {
     Form form;
     bool has_findings;
-    bool is_troubled; /* its check, or that of a callee, is neither a proof nor a handover */
+    bool is_open;     /* its own check is neither a proof nor a handover */
+    bool is_troubled; /* it is open, or a callee is */
     bool is_shaky;    /* its summary, or one that went into that, is partial */
     uint32_t length;
     uint64_t offset, digest; /* of the summary's bytes */

@@ -165,18 +165,25 @@ static Outcome decide_on(Try *try) {
     return stages_decide(&task, &try->checker->options, questions, try->checker->stats);
 }
 
-/* A later try may know better where the error on an object is to be placed. */
-static bool has_finding(const Outcome *outcome, const Finding *finding) {
-    vector_each (known, &outcome->findings) {
+static bool are_final(const Findings *findings) {
+    vector_each (finding, findings)
+        if (finding->is_provisional)
+            return false;
+    return true;
+}
+
+/* Whether a later try, with more real code, takes the place of an earlier finding. */
+static bool supersedes(const Outcome *later, const Finding *finding) {
+    vector_each (known, &later->findings) {
         bool is_there = known->location.file == finding->location.file &&
                         known->location.line == finding->location.line &&
                         known->local_name == finding->local_name;
         if (known->error == finding->error &&
-            (is_there ||
-             (finding->may_be_misplaced && (known->object == finding->object || !outcome->reason))))
+            (is_there || (finding->is_provisional && known->object == finding->object)))
             return true;
     }
-    return false;
+    return finding->is_provisional &&
+           (later->has_doubts || (later->findings.count && !later->reason));
 }
 
 /* What an earlier try has found was replayed, and stands. One that covered all paths tells better
@@ -187,7 +194,8 @@ static void take_outcome(Decision *decision, const View *view, Outcome *outcome)
     outcome->steps += kept->steps;
     outcome->solver_calls += kept->solver_calls;
     outcome->timed_out |= kept->timed_out;
-    if (!kept->covered || outcome->covered) {
+    if (!kept->covered || outcome->covered ||
+        (outcome->has_doubts && !are_final(&kept->findings))) {
         *kept = *outcome;
         dropped = &earlier;
         decision->summarised.count = 0;
@@ -195,7 +203,7 @@ static void take_outcome(Decision *decision, const View *view, Outcome *outcome)
     }
     kept->timed_out = outcome->timed_out;
     vector_each (finding, &dropped->findings)
-        if (!verdict_is_clean(kept->verdict) && !has_finding(kept, finding))
+        if (!verdict_is_clean(kept->verdict) && !supersedes(kept, finding))
             vector_push(&kept->findings, finding_copy(finding));
     if (kept->findings.count && kept->verdict != VERDICT_BUG) {
         kept->verdict = VERDICT_BUG;
@@ -204,13 +212,6 @@ static void take_outcome(Decision *decision, const View *view, Outcome *outcome)
         kept->advice = NULL;
     }
     outcome_free(dropped);
-}
-
-static bool are_placed(const Findings *findings) {
-    vector_each (finding, findings)
-        if (finding->may_be_misplaced)
-            return false;
-    return true;
 }
 
 static bool is_shaky(const View *view, SymbolId id) {
@@ -251,7 +252,7 @@ Decision checker_decide(Checker *checker, const Question *question) {
         Outcome outcome = decide_on(&try);
         bool is_settled =
             verdict_is_clean(outcome.verdict) ||
-            (outcome.verdict == VERDICT_BUG && !outcome.reason && are_placed(&outcome.findings));
+            (outcome.verdict == VERDICT_BUG && !outcome.reason && are_final(&outcome.findings));
         again = !is_settled && !outcome.timed_out && refine(&try, &outcome, &request.opened);
         if (!round)
             note_stuck(&decision, &try, &outcome);

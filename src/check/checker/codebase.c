@@ -22,8 +22,8 @@ static uint64_t digest_of_read(const Codebase *codebase, DefinitionId id, ReadKi
                                  (node->is_needed * 4U) + (node->recursive * 2U) + node->is_small));
     if (kind == READ_POSTING) {
         const Posting *posting = board_get(codebase->board, id, rule);
-        uint32_t flags =
-            (posting->has_findings * 4U) + (posting->is_troubled * 2U) + posting->is_shaky;
+        uint32_t flags = (posting->is_open * 8U) + (posting->has_findings * 4U) +
+                         (posting->is_troubled * 2U) + posting->is_shaky;
         return hash_mix(posting->digest, map_pair(posting->form, flags));
     }
     const CatalogUnit *unit =

@@ -15,6 +15,7 @@ static Function *summary_for(View *view, SymbolId id, const Posting *posting) {
     text_free(&bytes);
     bool is_whole = posting->form == FORM_ASSUMED || (summary && posting->form == FORM_SUMMARY);
     view->code.symbols[id].kind = is_whole ? CODE_SUMMARY : CODE_PARTIAL_SUMMARY;
+    view->code.symbols[id].is_open = posting->is_open;
     const LoadedUnit *unit = summary ? NULL : view_load(view, view->symbols.items[id].unit);
     if (!unit)
         return summary;

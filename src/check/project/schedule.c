@@ -193,6 +193,7 @@ static void post_verdicts(Schedule *schedule, uint32_t number, RuleId rule) {
             continue;
         JobAnswer *answer = &standing->answer;
         shared.form = standing->doubt && answer->has_verdict ? FORM_PARTIAL : answer->form;
+        shared.is_open = standing_is_open(standing);
         shared.has_findings = answer->has_verdict && answer->verdict == VERDICT_BUG;
         board_post(board, *member, rule, shared,
                    schedule->callees->nodes[*member].recursive ? NULL : &answer->summary);

@@ -34,7 +34,7 @@ typedef struct {
     Location entry_location;
     bool replayed;
     bool needs_inputs;       /* it is an error only with some of the entry's callers; not stored */
-    bool may_be_misplaced;   /* a summary may hide the return that is to blame; not stored */
+    bool is_provisional;     /* a summary may hide its place, or a doubt about it; not stored */
     const char *fingerprint; /* NULL until the results are put in order */
     VECTOR(Input) inputs;
     VECTOR(TraceStep) trace; /* in the order of the path, up to but without the error itself */
@@ -74,8 +74,9 @@ typedef struct {
     StringList assumed; /* the functions without a body or a description that paths call */
     /* The functions whose summaries failed or had a hand in a suspect, and all that were run. */
     IndexList suspected, summarised;
-    bool only_summaries_fail; /* or partial ones cause the suspects; all else is accounted for */
+    bool only_summaries_fail; /* or open callees cause the suspects; all else is accounted for */
     bool has_suspects;        /* some error that a search has met by no guess */
+    bool has_doubts;          /* a real path to an error was not believed */
     uint32_t instructions, sliced_away;
     uint64_t paths, steps, solver_calls;
 } Outcome;

@@ -3,10 +3,10 @@
 #include "exec/machine/ownership.h"
 #include "exec/machine/stale.h"
 #include "exec/memory/path.h"
+#include "exec/memory/record.h"
 #include "exec/step/call.h"
 #include "exec/step/contract.h"
 #include "exec/step/library_call.h"
-#include "exec/memory/record.h"
 
 enum { JUMP_MARK_BYTES = 4 };
 
@@ -57,7 +57,7 @@ static Next set_jump(const LibraryCall *call) {
  * saves its context may have set up a handler, which would run now. */
 static Next end_thread(Run *run, State *state) {
     Engine *engine = run->engine;
-    
+
     SiteId here = engine_here(engine, state);
     vector_each (frame, &state->frames)
         if (frame->plan->function->returns_twice && !state->doubt)
@@ -80,7 +80,7 @@ static Next end_thread(Run *run, State *state) {
 }
 
 static void wait_for_others(const LibraryCall *call, TermId epoch) {
-    
+
     /* Only what waits on a condition, with its mutex, is expected to find things changed. */
     if (library_is_pointer(call, 2))
         memory_forget_shared_integers(call->run->engine, call->state, epoch);
@@ -112,7 +112,8 @@ Next described_call(Run *run, State *state, const Instr *instr, SymbolId callee)
     const LibraryFunction *library = run->engine->code->symbols[callee].library;
     LibraryCall call = {run, state, instr, callee, .library = library};
     if ((library->sets_jump || library->long_jump) && library_is_pointer(&call, 1)) {
-        if (library->long_jump) record_flag(run->engine, jumps);
+        if (library->long_jump)
+            record_flag(run->engine, jumps);
         return library->sets_jump ? set_jump(&call) : jump(&call);
     }
     library_choose_allocation(&call);

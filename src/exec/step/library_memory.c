@@ -60,7 +60,7 @@ static bool holds_reference(const LibraryCall *call, const Cell *cell) {
 }
 
 static void overwrite(const LibraryCall *call, Place target, TermId size, TermId epoch) {
-    
+
     blocks_fill(call->run->engine, call->state, target, size, epoch);
 }
 

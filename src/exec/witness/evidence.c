@@ -112,12 +112,22 @@ static bool rests_on_summary(Engine *engine, const Alarm *alarm) {
     return rests;
 }
 
+bool evidence_is_from_open_callee(const Engine *engine, const Alarm *alarm) {
+    const Context *context =
+        engine_context_at(engine, engine_context_of(engine, alarm->machine.last));
+    SymbolFacts facts = engine->code->symbols[context->function];
+    return facts.kind == CODE_PARTIAL_SUMMARY || (facts.kind == CODE_SUMMARY && facts.is_open);
+}
+
 /* The doubt about a witness after its replay, or 0. */
 static SiteId doubt_after(Engine *engine, const Alarm *heard, const Confirmed *confirmed,
                           ReplayResult replay) {
     const Alarm *replayed = &confirmed->alarm;
     if (replay == REPLAY_STALE)
         return engine_doubt(engine, heard->site, stale_reason);
+    if (engine->uses[EVENT_RETURN] && heard->transition &&
+        evidence_is_from_open_callee(engine, heard))
+        return engine_doubt(engine, heard->machine.last, "a callee whose own check is open");
     SiteId doubt = 0;
     if (confirmed->rests_on_summary)
         doubt =
@@ -241,6 +251,7 @@ bool evidence_awaits_more(const Evidence *evidence) {
 
 void evidence_suspect_summaries(Evidence *evidence) {
     Engine *engine = evidence->engine;
+    engine->outcome.has_doubts = evidence->unproven.count;
     engine->outcome.has_suspects |= evidence->confirmed.count || evidence->unproven.count;
     vector_each (suspect, &evidence->suspects) {
         const Machine *machine = &suspect->machine;
@@ -248,11 +259,7 @@ void evidence_suspect_summaries(Evidence *evidence) {
         if (evidence_confirms(evidence, suspect) || !suspect->transition)
             continue;
         bool is_new = engine_instr(engine, machine->last)->flags & INSTR_CREATES;
-        if (!is_new ||
-            engine->code
-                    ->symbols[engine_context_at(engine, engine_context_of(engine, machine->last))
-                                  ->function]
-                    .kind == CODE_PARTIAL_SUMMARY) {
+        if (!is_new || evidence_is_from_open_callee(engine, suspect)) {
             engine_suspect_summary(engine, engine_context_of(engine, suspect->site));
             engine_suspect_summary(engine, engine_context_of(engine, machine->last));
         }

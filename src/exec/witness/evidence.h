@@ -57,3 +57,7 @@ void evidence_excuse_contested(Evidence *evidence);
 
 /* Whether the task has no focus, or that has a hand in the alarm. */
 bool evidence_is_in_focus(const Engine *engine, const Alarm *alarm);
+
+/* Whether the machine was last moved by a summary that is partial, or may hold its function's
+ * error. */
+bool evidence_is_from_open_callee(const Engine *engine, const Alarm *alarm);

@@ -124,14 +124,9 @@ static bool is_complete(const Evidence *evidence) {
     return evidence->covered && !evidence->failure;
 }
 
-static bool is_partial(const Engine *engine, SiteId site) {
-    SymbolId function = engine_context_at(engine, engine_context_of(engine, site))->function;
-    return engine->code->symbols[function].kind == CODE_PARTIAL_SUMMARY;
-}
-
-static bool are_due_to_partial_summaries(const Evidence *evidence) {
+static bool are_due_to_callees(const Evidence *evidence) {
     vector_each (suspect, &evidence->suspects)
-        if (!suspect->transition || !is_partial(evidence->engine, suspect->machine.last))
+        if (!suspect->transition || !evidence_is_from_open_callee(evidence->engine, suspect))
             return false;
     return true;
 }
@@ -143,7 +138,7 @@ void verdict_conclude(Evidence *evidence) {
     outcome->covered = evidence->covered && !evidence->failure;
     outcome->only_summaries_fail = evidence->covered &&
                                    (evidence->failure || evidence->suspects.count) &&
-                                   are_due_to_partial_summaries(evidence);
+                                   are_due_to_callees(evidence);
     outcome->method = intern(evidence->method && outcome->verdict != VERDICT_BUG ? evidence->method
                                                                                  : "exact search");
     if (outcome->verdict == VERDICT_UNDECIDED)
@@ -161,9 +156,7 @@ void verdict_conclude(Evidence *evidence) {
         finding.replayed = confirmed->finding.replayed;
         finding.needs_inputs =
             confirmed->alarm.contested || inputs_decide(engine, &confirmed->alarm);
-        const Transition *transition = confirmed->alarm.transition;
-        finding.may_be_misplaced =
-            transition && transition->event == EVENT_RETURN && confirmed->rests_on_summary;
+        finding.is_provisional = engine->uses[EVENT_RETURN] && confirmed->rests_on_summary;
         vector_push(&outcome->findings, finding);
     }
     list_mentions(evidence, outcome);
