@@ -23,6 +23,7 @@ typedef struct {
     bool is_open;   /* some way up is neither ruled out nor followed */
     Findings reached, likely; /* from entries; from other callers, whatever their arguments are */
     const char *reason;
+    bool has_errors; /* in its own check; one caller that gets there too bears them out */
     bool is_plain; /* it has an error that needs no input, and that no handover above it excuses */
     uint64_t steps;
 } Climb;
@@ -64,7 +65,8 @@ static void ask_caller(Climb *climb, uint32_t index) {
     bool is_top = question.asks_callers || !codebase_has_callers(checker->codebase, rung.function);
     bool is_clean = verdict_is_clean(decision.outcome.verdict) &&
                     !(climb->is_plain && decision.outcome.passes_on);
-    copy_findings(is_top ? &climb->reached : &climb->likely, &decision.outcome.findings, is_top);
+    copy_findings(is_top ? &climb->reached : &climb->likely, &decision.outcome.findings,
+                  is_top || climb->has_errors);
     if (!is_top && (!is_clean || climb->needs_all))
         add_callers(climb, index);
     climb->is_open |= is_top && (!is_clean || (climb->needs_all && is_needed));
@@ -151,6 +153,7 @@ Decision callers_decide(Checker *checker, DefinitionId function, RuleId rule) {
     Climb climb = {.checker = checker, .rule = rule, .needs_all = posting->form == FORM_PARTIAL};
     vector_each (finding, &decision.outcome.findings)
         climb.is_plain |= !finding->needs_inputs;
+    climb.has_errors = decision.outcome.findings.count;
     vector_push(&climb.rungs, (Rung){function, NO_ID});
     climb_up(&climb, &decision.outcome.findings);
     conclude(&climb, &decision.outcome);

@@ -61,21 +61,33 @@ static void pass_extra_arguments(Run *run, State *state, const IndexList *argume
     }
 }
 
-/* A summary that can reach an object may leave out how it is kept or released. */
-static void distrust_arguments(Engine *engine, State *state, const IndexList *arguments) {
-    vector_each (argument, arguments)
-        if (*argument)
-            address_lend(engine, state, *argument, false);
+/* A summary that can reach an object may leave out how it is kept or released. The slice may lack
+ * an argument for that very reason, so this goes by what the argument is computed from. */
+static void distrust_arguments(Engine *engine, State *state, const Instr *call) {
+    const Function *function = state_frame(state)->plan->function;
+    for (uint32_t i = 1; i < call->operand_count; i++) {
+        ValueId value = ir_operand(function, call, i);
+        while (!state_register(state, value) && ir_instr(function, value)->operand_count &&
+               (ir_instr(function, value)->op == OP_OFFSET ||
+                ir_instr(function, value)->op == OP_LOAD))
+            value = ir_operand(function, ir_instr(function, value), 0);
+        if (state_register(state, value))
+            address_lend(engine, state, state_register(state, value), false);
+    }
     vector_each (machine, &state->machines)
-        machine->on_trust |= machines_can_be_lost(engine, machine) &&
-                             address_is_lent(engine, state, machines_base(engine, machine));
+        machine->on_trust |=
+            machine->parked || (machines_can_be_lost(engine, machine) &&
+                                address_is_lent(engine, state, machines_base(engine, machine)));
     state_unmark(state, 0, MARK_LENT | MARK_CONTENTS_LENT);
 }
 
-/* Only an object that a whole summary returns is surely the caller's to look after. */
+/* Only an object that a whole summary returns, and stows nowhere, is surely the caller's to look
+ * after. */
 static void distrust_creations(Engine *engine, State *state, TermId result) {
     const Frame *frame = state_frame(state);
     bool is_whole = engine->code->symbols[frame->plan->symbol].kind == CODE_SUMMARY;
+    vector_each (instr, &frame->plan->function->instrs)
+        is_whole &= instr->op != OP_STOW;
     vector_each (machine, &state->machines)
         if (engine_context_of(engine, machine->origin) == frame->context)
             machine->on_trust |= !is_whole || machine->key != result;
@@ -96,10 +108,12 @@ static Next enter(Run *run, State *state, const Instr *call, SymbolId callee,
     }
 
     trace_add(run, state, (TraceNode){.kind = TRACE_CALL, .detail = context});
+    if (engine->code->symbols[callee].kind != CODE_REAL && run->mode == SEARCH_EXACT &&
+        engine->uses[EVENT_LOST])
+        distrust_arguments(engine, state, call);
     state_drop_registers(state, state_frame(state)->at + 1);
     call_push_frame(run, state, context);
-    if (state_frame(state)->summary && run->mode == SEARCH_EXACT && engine->uses[EVENT_LOST])
-        distrust_arguments(engine, state, &arguments);
+
     for (uint32_t i = 0; i < arguments.count && i < function->parameter_count; i++)
         if (arguments.items[i] && ir_instr(function, i)->width)
             state_set_register(state, i,
