@@ -43,9 +43,12 @@ static void add_callers(Climb *climb, uint32_t index) {
     }
 }
 
-static void copy_findings(Findings *to, const Findings *from, bool all) {
+/* What no entry is known to reach counts only with a whole replay, or if the function itself
+ * takes the object and then loses or keeps it. */
+static void copy_findings(Findings *to, const Findings *from, bool is_top, bool is_borne_out) {
     vector_each (finding, from)
-        if (all || !finding->needs_inputs)
+        if (is_top || ((is_borne_out || !finding->needs_inputs) &&
+                       (finding->replayed || finding->local_name)))
             vector_push(to, finding_copy(finding));
 }
 
@@ -65,8 +68,8 @@ static void ask_caller(Climb *climb, uint32_t index) {
     bool is_top = question.asks_callers || !codebase_has_callers(checker->codebase, rung.function);
     bool is_clean = verdict_is_clean(decision.outcome.verdict) &&
                     !(climb->is_plain && decision.outcome.passes_on);
-    copy_findings(is_top ? &climb->reached : &climb->likely, &decision.outcome.findings,
-                  is_top || climb->has_errors);
+    copy_findings(is_top ? &climb->reached : &climb->likely, &decision.outcome.findings, is_top,
+                  climb->has_errors);
     if (!is_top && (!is_clean || climb->needs_all))
         add_callers(climb, index);
     climb->is_open |= is_top && (!is_clean || (climb->needs_all && is_needed));
@@ -116,7 +119,7 @@ static void free_findings(Findings *findings) {
 /* Replaces the function's own findings by those that its callers leave. */
 static void conclude(Climb *climb, Outcome *outcome) {
     if (climb->is_open) {
-        copy_findings(&climb->likely, &outcome->findings, false);
+        copy_findings(&climb->likely, &outcome->findings, false, false);
         vector_each (finding, &climb->likely)
             if (!has_error_of(&climb->reached, finding))
                 vector_push(&climb->reached, finding_copy(finding));
@@ -124,10 +127,11 @@ static void conclude(Climb *climb, Outcome *outcome) {
     if (climb->is_open && !climb->reached.count && outcome->findings.count) {
         const Finding *first = outcome->findings.items;
         outcome->verdict = VERDICT_UNDECIDED;
-        outcome->reason = intern_format(
-            "%s at %s:%u needs certain inputs, and no caller was shown to give them or not to%s%s",
-            first->error, first->location.file, first->location.line, climb->reason ? "; " : "",
-            climb->reason ? climb->reason : "");
+        outcome->reason =
+            intern_format("%s at %s:%u may need certain inputs, and no caller was shown to give "
+                          "them or not to%s%s",
+                          first->error, first->location.file, first->location.line,
+                          climb->reason ? "; " : "", climb->reason ? climb->reason : "");
         outcome->advice = intern("--effort 10");
     } else if (climb->reached.count && outcome->verdict != VERDICT_BUG) {
         outcome->verdict = VERDICT_BUG;
@@ -148,6 +152,7 @@ Decision callers_decide(Checker *checker, DefinitionId function, RuleId rule) {
     const Posting *posting = board_get(checker->codebase->board, function, rule);
     Decision decision = {.outcome.verdict = VERDICT_UNDECIDED};
     Question own = checker_question(checker, function, rule);
+    own.asks_callers = true;
     if (posting->has_findings)
         decision = checker_decide(checker, &own);
     Climb climb = {.checker = checker, .rule = rule, .needs_all = posting->form == FORM_PARTIAL};

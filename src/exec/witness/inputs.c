@@ -107,10 +107,17 @@ bool inputs_describe(Engine *engine, const Alarm *alarm, SiteId placed, Finding 
     return solved;
 }
 
-static bool is_from_caller(Engine *engine, TermId variable) {
-    while (unknown_is(engine, variable, TAG_CONTENT))
-        variable = address_of(engine, term_at(engine->terms, variable)->a).base;
-    return unknown_is(engine, variable, TAG_PARAMETER) || unknown_is(engine, variable, TAG_GLOBAL);
+/* That a pointer is not null asks nothing, and nor does a test of memory: the function's author
+ * knew no more of that than a caller's check can. */
+static bool asks_for_argument(Engine *engine, const TraceNode *choice, TermId variable) {
+    if (!unknown_is(engine, variable, TAG_PARAMETER))
+        return false;
+    Facts facts = {0};
+    bool may_be_any = term_has(engine->terms, variable, TERM_POINTER) &&
+                      trace_facts(engine, choice, &facts) &&
+                      facts_range(&engine->logic, &facts, variable) != RANGE_ZERO;
+    vector_free(&facts);
+    return !may_be_any;
 }
 
 bool inputs_decide(Engine *engine, const Alarm *alarm) {
@@ -122,7 +129,7 @@ bool inputs_decide(Engine *engine, const Alarm *alarm) {
                                       ? solver_variables(&engine->solver, node->term, &count)
                                       : NULL;
         for (uint32_t i = 0; i < count; i++)
-            if (is_from_caller(engine, variables[i]))
+            if (asks_for_argument(engine, node, variables[i]))
                 return true;
     }
     return false;

@@ -154,8 +154,7 @@ void verdict_conclude(Evidence *evidence) {
         if (!witness_describe(engine, &confirmed->alarm, &finding))
             finding = finding_copy(&confirmed->finding);
         finding.replayed = confirmed->finding.replayed;
-        finding.needs_inputs =
-            confirmed->alarm.contested || inputs_decide(engine, &confirmed->alarm);
+        finding.needs_inputs = inputs_decide(engine, &confirmed->alarm);
         finding.is_provisional = engine->uses[EVENT_RETURN] && confirmed->rests_on_summary;
         vector_push(&outcome->findings, finding);
     }
