@@ -44,7 +44,7 @@ def summarise(score, modes, verbose):
           f"{programs['rejected']} more rejected")
     for mode in modes:
         counts = ", ".join(f"{score.verdicts[mode, verdict]} {verdict}"
-                           for verdict in ("proved", "bug", "undecided"))
+                           for verdict in ("proved", "bug", "waiting", "undecided"))
         print(f"{mode}: {counts} ({score.verdicts[mode, 'undecided'] / max(judged, 1):.1%})")
     if verbose:
         for reason, count in score.reasons.most_common():

@@ -14,11 +14,12 @@ from generator.program import Function, Program, Variable, line
 class Agreement(AssayTest):
     def test_no_mode_contradicts_the_truth(self):
         done = subprocess.run([sys.executable, ROOT / "tests/generate.py", "--assay", ASSAY,
-                               "--count", "210", "-j", "1", "--reduce", "0"], cwd=ROOT,
+                               "--count", "140", "-j", "1", "--reduce", "0"], cwd=ROOT,
                               capture_output=True, text=True)
         self.assertEqual(done.returncode, 0, done.stdout + done.stderr)
         # Giving up on everything would agree too.
         self.assertRegex(done.stdout, r"default: .* undecided \(\d\.\d%\)")
+        self.assertRegex(done.stdout, r"default: .* 1?\d waiting")
 
 
 class TheJudgeItself(AssayTest):

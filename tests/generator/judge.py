@@ -94,7 +94,7 @@ class Judge:
             check = checks.get(entry, {"entry": entry, "verdict": "proved"})  # it reaches no event
             findings = [found for found in results["findings"]
                         if found["entry"].startswith(prefix(index))]
-            score.verdicts[mode, check["verdict"]] += 1
+            score.verdicts[mode, "waiting" if "blocked_by" in check else check["verdict"]] += 1
             if (mode, check["verdict"]) == ("default", "undecided"):
                 score.reasons[re.sub(r"\S+\.c\b[:\d]*|'.*?'|\d+", "_", check["reason"])] += 1
                 score.undecided.append(program.seed)
