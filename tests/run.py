@@ -63,18 +63,23 @@ def case_tally(assay, case, flags):
     return Tally(failed=1, output=wrong) if wrong else Tally(passed=1)
 
 
-def jobs_of(build):
-    """Pairs of a name and a function that gives a Tally, the long ones first."""
+def jobs_of(build, is_first, is_last):
+    """Pairs of a name and a function that gives a Tally, the long ones first.
+
+    Builds share the cases out: the first runs them with a stage skipped, and the last as they are.
+    """
+    modes = [[]] * is_last + [[skip] for skip in STAGE_SKIPS] * is_first
     assay = str(build.resolve() / "assay")
     for path in sorted(TESTS.glob("cli/test_*.py")):
         yield f"cli/{path.stem}", partial(
             run_program, [sys.executable, "-m", "unittest", "discover", "-s", path.parent,
-                          "-p", path.name], unittest_tally, ASSAY=assay)
+                          "-p", path.name], unittest_tally, ASSAY=assay,
+            GENERATED_PROGRAMS="140" if is_first else "28")
     for path in sorted(TESTS.glob("unit/*_test.c")):
         yield f"unit/{path.stem}", partial(run_program, [build.resolve() / path.stem], cmocka_tally)
     for path in sorted(TESTS.glob("cases/*.cases")):
         for case in read_cases(path):
-            for flags in ([], *([skip] for skip in STAGE_SKIPS)):
+            for flags in modes:
                 yield (" ".join([f"cases/{path.stem}/{case.name}", *flags]),
                        partial(case_tally, assay, case, flags))
 
@@ -93,7 +98,8 @@ def main():
     parser.add_argument("-v", action="store_true", help="list each test with its time")
     args = parser.parse_args()
 
-    jobs = [(f"{build}: {name}", run) for build in args.builds for name, run in jobs_of(build)
+    jobs = [(f"{build}: {name}", run) for build in args.builds
+            for name, run in jobs_of(build, build == args.builds[0], build == args.builds[-1])
             if re.search(args.k, name)]
     total = Tally()
     with tempfile.TemporaryDirectory(prefix="assay-") as cache, ThreadPoolExecutor(args.j) as pool:

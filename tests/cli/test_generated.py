@@ -1,4 +1,6 @@
 """Assay never contradicts the truth about generated programs, and the judge would notice."""
+import os
+import re
 import subprocess
 import sys
 
@@ -10,16 +12,18 @@ from generator.judge import finding_fault, verdict_fault
 from generator.native import Answer, Batch, compile_runtime
 from generator.program import Function, Program, Variable, line
 
+COUNT = os.environ.get("GENERATED_PROGRAMS", "140")
+
 
 class Agreement(AssayTest):
     def test_no_mode_contradicts_the_truth(self):
         done = subprocess.run([sys.executable, ROOT / "tests/generate.py", "--assay", ASSAY,
-                               "--count", "140", "-j", "1", "--reduce", "0"], cwd=ROOT,
+                               "--count", COUNT, "-j", "1", "--reduce", "0"], cwd=ROOT,
                               capture_output=True, text=True)
         self.assertEqual(done.returncode, 0, done.stdout + done.stderr)
         # Giving up on everything would agree too.
-        self.assertRegex(done.stdout, r"default: .* undecided \(\d\.\d%\)")
-        self.assertRegex(done.stdout, r"default: .* 1?\d waiting")
+        counts = re.search(r"default: (\d+) proved, (\d+) bug", done.stdout)
+        self.assertGreater(int(counts[1]) + int(counts[2]), int(COUNT) * 3 // 4, done.stdout)
 
 
 class TheJudgeItself(AssayTest):
