@@ -136,6 +136,10 @@ static void conclude(Climb *climb, Outcome *outcome) {
     } else if (climb->reached.count && outcome->verdict != VERDICT_BUG) {
         outcome->verdict = VERDICT_BUG;
         outcome->method = intern("exact search");
+    } else if (climb->is_open && climb->needs_all && verdict_is_clean(outcome->verdict)) {
+        outcome->verdict = VERDICT_UNDECIDED;
+        outcome->reason = intern(
+            "it has no whole summary, and not all of its callers were checked with its code");
     } else if (!climb->is_open) {
         outcome->verdict = outcome->handovers.count ? VERDICT_HANDOVER : VERDICT_PROVED;
         outcome->reason =

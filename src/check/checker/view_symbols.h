@@ -6,7 +6,7 @@
 /* Symbol 0, which no call goes to. */
 void view_declare_entry(View *view, const LoadedUnit *unit, SymbolId entry);
 /* The view's symbol for one of a unit's, as the code of `user` names it; NO_ID for no code. */
-SymbolId view_declare(View *view, UnitId unit, const LoadedUnit *loaded, SymbolId symbol,
+SymbolId view_declare(View *view, UnitId unit, const LoadedUnit *loaded, SymbolId id,
                       SymbolId user);
 SymbolId view_declare_definition(View *view, DefinitionId definition, SymbolId user);
 

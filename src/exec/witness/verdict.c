@@ -143,7 +143,8 @@ void verdict_conclude(Evidence *evidence) {
                                                                                  : "exact search");
     if (outcome->verdict == VERDICT_UNDECIDED)
         explain_doubt(evidence, outcome);
-    if (outcome->verdict == VERDICT_BUG && engine->rule && !is_complete(evidence))
+    if (outcome->verdict == VERDICT_BUG && engine->task->goal == GOAL_RULE &&
+        !is_complete(evidence))
         outcome->reason =
             intern("the search stopped early, so there may be more errors than those found");
     if (outcome->verdict == VERDICT_HANDOVER)
