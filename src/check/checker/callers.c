@@ -23,8 +23,8 @@ typedef struct {
     bool is_open;   /* some way up is neither ruled out nor followed */
     Findings reached, likely; /* from entries; from other callers, whatever their arguments are */
     const char *reason;
-    bool has_errors; /* in its own check; one caller that gets there too bears them out */
-    bool is_plain; /* it has an error that needs no input, and that no handover above it excuses */
+    bool has_errors; /* in its own check; a caller bears them out, and no handover excuses them */
+
     uint64_t steps;
 } Climb;
 
@@ -67,7 +67,7 @@ static void ask_caller(Climb *climb, uint32_t index) {
     bool is_needed = codebase_node(checker->codebase, rung.function)->is_needed;
     bool is_top = question.asks_callers || !codebase_has_callers(checker->codebase, rung.function);
     bool is_clean = verdict_is_clean(decision.outcome.verdict) &&
-                    !(climb->is_plain && decision.outcome.passes_on);
+                    !(climb->has_errors && decision.outcome.passes_on);
     copy_findings(is_top ? &climb->reached : &climb->likely, &decision.outcome.findings, is_top,
                   climb->has_errors);
     if (!is_top && (!is_clean || climb->needs_all))
@@ -160,8 +160,7 @@ Decision callers_decide(Checker *checker, DefinitionId function, RuleId rule) {
     if (posting->has_findings)
         decision = checker_decide(checker, &own);
     Climb climb = {.checker = checker, .rule = rule, .needs_all = posting->form == FORM_PARTIAL};
-    vector_each (finding, &decision.outcome.findings)
-        climb.is_plain |= !finding->needs_inputs;
+
     climb.has_errors = decision.outcome.findings.count;
     vector_push(&climb.rungs, (Rung){function, NO_ID});
     climb_up(&climb, &decision.outcome.findings);
