@@ -23,7 +23,8 @@ class Agreement(AssayTest):
         self.assertEqual(done.returncode, 0, done.stdout + done.stderr)
         # Giving up on everything would agree too.
         counts = re.search(r"default: (\d+) proved, (\d+) bug", done.stdout)
-        self.assertGreater(int(counts[1]) + int(counts[2]), int(COUNT) * 3 // 4, done.stdout)
+        judged = int(re.search(r"(\d+) programs", done.stdout)[1])
+        self.assertGreater(int(counts[1]) + int(counts[2]), judged * 3 / 4, done.stdout)
 
 
 class TheJudgeItself(AssayTest):
