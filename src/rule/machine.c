@@ -68,8 +68,10 @@ bool machine_watches_objects(const Rule *rule) {
 }
 
 bool machine_must_rest(const Rule *rule) {
-    for (uint16_t state = 0; state < rule->states.count; state++) {
-        for (EventId event = 0; event < rule->events.count; event++) {
+    for (uint32_t index = 0; index < rule->states.count; index++) {
+        for (uint32_t number = 0; number < rule->events.count; number++) {
+            uint16_t state = (uint16_t)index;
+            EventId event = (EventId)number;
             const Transition *move = machine_transition(rule, (MachineState){state, 0}, event);
             MachineState next =
                 machine_follow((MachineState){state, 0}, transition_is_error(move) ? NULL : move);
