@@ -31,6 +31,9 @@ void outcome_free(Outcome *outcome) {
     vector_each (finding, &outcome->findings)
         finding_free(finding);
     vector_free(&outcome->findings);
+    vector_each (finding, &outcome->possible)
+        finding_free(finding);
+    vector_free(&outcome->possible);
     vector_free(&outcome->suspects);
     vector_free(&outcome->handovers);
     vector_free(&outcome->events);

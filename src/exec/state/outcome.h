@@ -36,6 +36,7 @@ typedef struct {
     bool needs_inputs;       /* it is an error only with some of the entry's callers; not stored */
     bool is_provisional;     /* a summary may hide its place, or a doubt about it; not stored */
     const char *fingerprint; /* NULL until the results are put in order */
+    const char *rests_on;    /* of a possible one: the guess that its path needs; else NULL */
     VECTOR(Input) inputs;
     VECTOR(TraceStep) trace; /* in the order of the path, up to but without the error itself */
     IndexList sliced_lines;  /* of location.file */
@@ -65,6 +66,7 @@ typedef struct {
     bool timed_out; /* so another run may do better */
 
     Findings findings;
+    Findings possible; /* real paths to errors that rest on a guess; they leave it undecided */
     Mentions suspects;
     Mentions handovers; /* at the first event on each object that the entry hands over */
     bool passes_on;     /* the task's focus has moved one of those */
