@@ -19,16 +19,15 @@ static bool is_excluded(const Options *options, Location location) {
            exclude_matches(&options->excludes, path_absolute(path_current(), location.file));
 }
 
+static bool lies_in_excluded(void *options, const Finding *finding) {
+    return is_excluded(options, finding->location);
+}
+
 /* An excluded file may still be reached, as a header or a callee. */
 static void drop_excluded(const Options *options, Results *results) {
+    findings_drop_if(&results->findings, lies_in_excluded, (void *)options);
+    findings_drop_if(&results->possible, lies_in_excluded, (void *)options);
     uint32_t kept = 0;
-    vector_each (finding, &results->findings)
-        if (is_excluded(options, finding->location))
-            finding_free(finding);
-        else
-            results->findings.items[kept++] = *finding;
-    results->findings.count = kept;
-    kept = 0;
     vector_each (skipped, &results->skipped)
         if (!is_excluded(options, skipped->location))
             results->skipped.items[kept++] = *skipped;

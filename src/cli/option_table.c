@@ -74,6 +74,8 @@ const OptionRow option_rows[] = {
         "write here, not to standard output"),
     ROW("--baseline", 0, "FILE", PATH, output.baseline, IN_CHECK | IN_MERGE | IN_FILE,
         "hide the findings that this JSON result has"),
+    ROW("--possible", 0, NULL, NONE, output.possible, IN_CHECK | IN_MERGE | IN_FILE,
+        "also show the errors whose paths rest on a guess"),
     ROW("--explain", 0, "FUNCTION", WORDS, output.explain, IN_CHECK | IN_MERGE,
         "give its summary, and what was proved or stood in the way"),
     ROW("--exit-zero", 0, NULL, NONE, output.exit_zero, REPORTING | IN_FILE,

@@ -112,7 +112,7 @@ static bool hide_findings(Results *results, const OutputOptions *options, Report
     RuleMask complete_rules = results->shard_count > 1 ? 0 : options->complete_rules;
     report->ignored = ignore_apply(results, report->rules, complete_rules, remarks);
     /* Numbered without the ignored ones, as a merge of shards would number them. */
-    fingerprints_assign(&results->findings);
+    fingerprints_assign(results);
     if (!options->baseline)
         return true;
     Results baseline = {0};
@@ -179,7 +179,10 @@ static bool require_proof(const Results *results) {
 ExitStatus output_results(Results *results, const RuleSet *rules, const OutputOptions *options) {
     results_put_in_order(results);
     Sources sources = {0};
-    Report report = {.results = results, .rules = rules, .sources = &sources};
+    Report report = {.results = results,
+                     .rules = rules,
+                     .sources = &sources,
+                     .shows_possible = options->possible};
     IgnoreRemarks remarks = {0};
     /* A triage answers every report that it was given. */
     bool sound = results->is_triage || hide_findings(results, options, &report, &remarks);

@@ -14,6 +14,7 @@ typedef struct {
     const char *path;     /* -o; NULL or "-" is standard output */
     const char *baseline; /* --baseline, or NULL */
     StringList explain;   /* --explain: the functions */
+    bool possible;        /* --possible */
     bool exit_zero, require_proof;
     /* The rules that ran on every entry of the files; 0 after --entry, and for triage. An `ignore`
      * comment is only called unused if its rule is among them. */

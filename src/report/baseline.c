@@ -10,6 +10,13 @@
 /* Bounds the pairs weighed for one finding, should generated code repeat a line without end. */
 enum { MOST_CANDIDATES = 256 };
 
+static bool have_fingerprints(const Findings *findings) {
+    vector_each (finding, findings)
+        if (!finding->fingerprint)
+            return false;
+    return true;
+}
+
 bool baseline_read(const char *path, Results *baseline, Error *error) {
     Text text = {0};
     bool read = file_read_text(path, MAX_BASELINE_BYTES, &text, error) &&
@@ -17,14 +24,11 @@ bool baseline_read(const char *path, Results *baseline, Error *error) {
     text_free(&text);
     if (!read)
         return false;
-    vector_each (finding, &baseline->findings) {
-        if (!finding->fingerprint) {
-            results_free(baseline);
-            return error_at(error, (Location){.file = intern(path)},
-                            "not a baseline: a finding has no fingerprint");
-        }
-    }
-    return true;
+    if (have_fingerprints(&baseline->findings) && have_fingerprints(&baseline->possible))
+        return true;
+    results_free(baseline);
+    return error_at(error, (Location){.file = intern(path)},
+                    "not a baseline: a finding has no fingerprint");
 }
 
 typedef struct {
@@ -71,6 +75,8 @@ static Map files_of(const Results *results) {
         map_add(&files, map_pointer(*file));
     vector_each (finding, &results->findings)
         map_add(&files, map_pointer(finding->location.file));
+    vector_each (finding, &results->possible)
+        map_add(&files, map_pointer(finding->location.file));
     return files;
 }
 
@@ -82,21 +88,23 @@ static uint64_t key_of(const Finding *finding, const Map *files_of_other_run) {
                     map_get(files_of_other_run, file) ? file : 0);
 }
 
-static Pairs find_pairs(const Results *baseline, const Results *results) {
-    const Findings *old = &baseline->findings, *new = &results->findings;
-    Map old_files = files_of(baseline), new_files = files_of(results);
+typedef struct {
+    Map old, new;
+} RunFiles;
+
+static Pairs find_pairs(const Findings *old, const Findings *new, const RunFiles *files) {
     /* Chains of the old findings with one key, as index + 1. */
     Map first = {0};
     uint32_t *next = alloc_zeroed(old->count, sizeof(uint32_t));
     for (uint32_t i = old->count; i > 0; i--) {
-        uint64_t *head = map_at(&first, key_of(&old->items[i - 1], &new_files));
+        uint64_t *head = map_at(&first, key_of(&old->items[i - 1], &files->new));
         next[i - 1] = (uint32_t)*head;
         *head = i;
     }
     Map seen = {0};
     Pairs pairs = {0};
     for (uint32_t i = 0; i < new->count; i++) {
-        uint64_t key = key_of(&new->items[i], &old_files);
+        uint64_t key = key_of(&new->items[i], &files->old);
         uint64_t *head = map_at(&first, key);
         /* The window of candidates slides along a long chain. */
         if (++*map_at(&seen, key) > MOST_CANDIDATES / 2 && *head)
@@ -109,31 +117,46 @@ static Pairs find_pairs(const Results *baseline, const Results *results) {
     free(next);
     map_free(&seen);
     map_free(&first);
-    map_free(&old_files);
-    map_free(&new_files);
     return pairs;
 }
 
-uint32_t baseline_apply(const Results *baseline, Results *results) {
-    Findings *findings = &results->findings;
-    Pairs pairs = find_pairs(baseline, results);
+/* Removes from both lists those that pair off, and counts the pairs. `old` owns nothing. */
+static uint32_t cancel(Findings *old, Findings *new, const RunFiles *files) {
+    Pairs pairs = find_pairs(old, new, files);
     if (pairs.count)
         qsort(pairs.items, pairs.count, sizeof(Pair), compare_pairs);
-    bool *spent = alloc_zeroed(baseline->findings.count, sizeof(bool));
-    bool *known = alloc_zeroed(findings->count, sizeof(bool));
+    bool *spent = alloc_zeroed(old->count, sizeof(bool));
+    bool *known = alloc_zeroed(new->count, sizeof(bool));
     vector_each (pair, &pairs)
         if (!spent[pair->old] && !known[pair->new])
             spent[pair->old] = known[pair->new] = true;
-    uint32_t count = findings->count;
-    findings->count = 0;
-    for (uint32_t i = 0; i < count; i++) {
+    uint32_t old_count = old->count, new_count = new->count;
+    old->count = new->count = 0;
+    for (uint32_t i = 0; i < old_count; i++)
+        if (!spent[i])
+            old->items[old->count++] = old->items[i];
+    for (uint32_t i = 0; i < new_count; i++) {
         if (known[i])
-            finding_free(&findings->items[i]);
+            finding_free(&new->items[i]);
         else
-            findings->items[findings->count++] = findings->items[i];
+            new->items[new->count++] = new->items[i];
     }
     free(spent);
     free(known);
     vector_free(&pairs);
-    return count - findings->count;
+    return new_count - new->count;
+}
+
+uint32_t baseline_apply(const Results *baseline, Results *results) {
+    RunFiles files = {files_of(baseline), files_of(results)};
+    Findings unspent = {0};
+    vector_assign(&unspent, &baseline->findings);
+    uint32_t known = cancel(&unspent, &results->findings, &files);
+    vector_each (finding, &baseline->possible)
+        vector_push(&unspent, *finding);
+    cancel(&unspent, &results->possible, &files);
+    vector_free(&unspent);
+    map_free(&files.old);
+    map_free(&files.new);
+    return known;
 }

@@ -35,11 +35,15 @@ static const char *describe_names(const StringList *names) {
     return names->count ? intern_text(&text) : NULL;
 }
 
+static bool starts_in(const Finding *finding, const CheckRow *check) {
+    return finding->entry == check->entry && finding->rule == check->rule &&
+           finding->entry_location.file == check->location.file;
+}
+
 static void add_bugs(const Report *report, const CheckRow *check, Text *out) {
     bool shown = false;
     vector_each (finding, &report->results->findings) {
-        if (finding->entry == check->entry && finding->rule == check->rule &&
-            finding->entry_location.file == check->location.file) {
+        if (starts_in(finding, check)) {
             add_detail("finding:", describe_finding(finding), out);
             shown = true;
         }
@@ -65,6 +69,11 @@ static void add_check(const Report *report, const CheckRow *check, Text *out) {
     add_detail("rule:", rule ? rule->description : NULL, out);
     if (check->verdict == VERDICT_BUG)
         add_bugs(report, check, out);
+    vector_each (finding, &report->results->possible)
+        if (starts_in(finding, check))
+            add_detail("possible:",
+                       intern_format("%s; %s", describe_finding(finding), wording_guess(finding)),
+                       out);
     add_detail(check->verdict == VERDICT_HANDOVER ? "contract:" : "reason:", check->reason, out);
     add_detail("try:", check->advice, out);
     add_detail("summary:", check->summary, out);

@@ -58,15 +58,20 @@ static void add_place(Excerpts *excerpts, Location place, Location *previous) {
     *previous = place;
 }
 
+static void add_paths(Excerpts *excerpts, const Findings *findings) {
+    vector_each (finding, findings) {
+        Location previous = {0};
+        add_place(excerpts, finding->entry_location, &previous);
+        vector_each (step, &finding->trace)
+            add_place(excerpts, step->location, &previous);
+        add_place(excerpts, finding->location, &previous);
+    }
+}
+
 static json_t *source_data(const Report *report) {
     Excerpts excerpts = {report->sources, json_object()};
-    vector_each (finding, &report->results->findings) {
-        Location previous = {0};
-        add_place(&excerpts, finding->entry_location, &previous);
-        vector_each (step, &finding->trace)
-            add_place(&excerpts, step->location, &previous);
-        add_place(&excerpts, finding->location, &previous);
-    }
+    add_paths(&excerpts, &report->results->findings);
+    add_paths(&excerpts, &report->results->possible);
     vector_each (row, &report->results->reports)
         add_place(&excerpts, row->location, &(Location){0});
     return excerpts.files;
@@ -92,13 +97,18 @@ static json_t *machine_data(const Rule *rule) {
                      states, "edges", edges);
 }
 
-static json_t *machines_data(const Report *report) {
-    json_t *machines = json_object();
-    vector_each (finding, &report->results->findings) {
+static void add_machines(const Report *report, const Findings *findings, json_t *machines) {
+    vector_each (finding, findings) {
         const Rule *rule = wording_rule(report, finding->rule);
         if (rule && !json_object_get(machines, rule->name))
             json_object_set_new(machines, rule->name, machine_data(rule));
     }
+}
+
+static json_t *machines_data(const Report *report) {
+    json_t *machines = json_object();
+    add_machines(report, &report->results->findings, machines);
+    add_machines(report, &report->results->possible, machines);
     return machines;
 }
 

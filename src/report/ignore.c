@@ -19,6 +19,11 @@ typedef struct {
 
 typedef VECTOR(Directive) Directives;
 
+typedef struct {
+    Directives directives;
+    Map files; /* that have been read */
+} Comments;
+
 static bool is_name_part(char byte) {
     return isalnum((unsigned char)byte) || byte == '_' || byte == '-';
 }
@@ -87,9 +92,16 @@ static void read_directives(const char *file, Directives *directives) {
     source_free(&source);
 }
 
-static bool is_ignored(const Finding *finding, Directives *directives) {
+static void read_once(Comments *comments, const char *file) {
+    if (map_add(&comments->files, map_pointer(file)))
+        read_directives(file, &comments->directives);
+}
+
+static bool is_ignored(void *context, const Finding *finding) {
+    Comments *comments = context;
+    read_once(comments, finding->location.file);
     bool ignored = false;
-    vector_each (directive, directives) {
+    vector_each (directive, &comments->directives) {
         Location place = finding->location;
         if (place.file == directive->location.file && place.line >= directive->first_line &&
             place.line <= directive->last_line && finding->rule == directive->rule &&
@@ -148,30 +160,19 @@ static const char *fault_of(const Directive *directive, const Results *results,
 
 uint32_t ignore_apply(Results *results, const RuleSet *rules, RuleMask complete_rules,
                       IgnoreRemarks *remarks) {
-    Directives directives = {0};
-    Map read = {0};
+    Comments comments = {0};
     vector_each (file, &results->files)
-        if (complete_rules && map_add(&read, map_pointer(*file)))
-            read_directives(*file, &directives);
-    Findings *findings = &results->findings;
-    uint32_t kept = 0;
-    vector_each (finding, findings) {
-        if (map_add(&read, map_pointer(finding->location.file)))
-            read_directives(finding->location.file, &directives);
-        if (is_ignored(finding, &directives))
-            finding_free(finding);
-        else
-            findings->items[kept++] = *finding;
-    }
-    uint32_t removed = findings->count - kept;
-    findings->count = kept;
-    vector_each (directive, &directives) {
+        if (complete_rules)
+            read_once(&comments, *file);
+    uint32_t removed = findings_drop_if(&results->findings, is_ignored, &comments);
+    findings_drop_if(&results->possible, is_ignored, &comments);
+    vector_each (directive, &comments.directives) {
         const char *fault =
             directive->used ? NULL : fault_of(directive, results, rules, complete_rules);
         if (fault)
             vector_push(remarks, (Error){directive->location, intern(fault)});
     }
-    vector_free(&directives);
-    map_free(&read);
+    vector_free(&comments.directives);
+    map_free(&comments.files);
     return removed;
 }

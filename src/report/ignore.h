@@ -10,7 +10,8 @@
 typedef VECTOR(Error) IgnoreRemarks;
 
 /* Removes the findings that comments name from `results`, which are in order, and counts them.
- * Comments that cannot work go to `remarks`, and so do those that hide nothing although their rule
- * is among `complete_rules` and every check of it in their file was decided. */
+ * Possible ones go too, uncounted. Comments that cannot work go to `remarks`, and so do those that
+ * hide nothing although their rule is among `complete_rules` and every check of it in their file
+ * was decided. */
 uint32_t ignore_apply(Results *results, const RuleSet *rules, RuleMask complete_rules,
                       IgnoreRemarks *remarks);

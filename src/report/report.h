@@ -14,6 +14,7 @@ typedef struct {
     const RuleSet *rules; /* a merged result may name rules that are not among them */
     Sources *sources;
     uint32_t ignored, known; /* the findings that comments, and that the baseline, have removed */
+    bool shows_possible;     /* in the formats that do not always have them */
     bool colour;
 } Report;
 

@@ -142,6 +142,17 @@ static json_t *finding_result(Writer *writer, const Finding *finding) {
     return result;
 }
 
+static json_t *possible_result(Writer *writer, const Finding *finding) {
+    json_t *result = finding_result(writer, finding);
+    json_object_set_new(result, "level", json_string("note"));
+    json_object_set_new(
+        result, "message",
+        message(intern_format("possible: %s; %s", finding->message, wording_guess(finding))));
+    json_object_set_new(json_object_get(result, "properties"), "restsOn",
+                        json_printable(finding->rests_on));
+    return result;
+}
+
 static json_t *report_result(Writer *writer, const ReportRow *row) {
     json_t *result = new_result(writer, "triage", row->tool ? row->tool : "report", row->location,
                                 row->message && *row->message ? row->message : "(no message)");
@@ -180,15 +191,22 @@ static json_t *invocation(const Writer *writer) {
                      "toolExecutionNotifications", notes);
 }
 
+/* The possible findings are numbered after the others. */
+static json_t *result_at(Writer *writer, uint32_t index) {
+    const Results *results = writer->report->results;
+    if (results->is_triage)
+        return report_result(writer, &results->reports.items[index]);
+    if (index < results->findings.count)
+        return finding_result(writer, &results->findings.items[index]);
+    return possible_result(writer, &results->possible.items[index - results->findings.count]);
+}
+
 /* The run with the results from `first` on, as many as one run may have. */
 static json_t *run(const Report *report, uint32_t first, uint32_t count) {
-    const Results *results = report->results;
     Writer writer = {report, json_array(), {0}};
     json_t *rows = json_array();
     for (uint32_t i = first; i < count && i - first < MAX_SARIF_RESULTS; i++)
-        json_array_append_new(rows, results->is_triage
-                                        ? report_result(&writer, &results->reports.items[i])
-                                        : finding_result(&writer, &results->findings.items[i]));
+        json_array_append_new(rows, result_at(&writer, i));
     json_t *object = json_pack("{s{s{ss ss so}} ss so}", "tool", "driver", "name", "Assay",
                                "semanticVersion", ASSAY_VERSION, "rules", writer.descriptors,
                                "columnKind", "unicodeCodePoints", "results", rows);
@@ -203,7 +221,10 @@ static json_t *run(const Report *report, uint32_t first, uint32_t count) {
 
 void report_sarif(const Report *report, Text *out) {
     const Results *results = report->results;
-    uint32_t count = results->is_triage ? results->reports.count : results->findings.count;
+    uint32_t count =
+        results->is_triage
+            ? results->reports.count
+            : results->findings.count + (report->shows_possible ? results->possible.count : 0);
     json_t *runs = json_array();
     for (uint32_t first = 0; !first || first < count; first += MAX_SARIF_RESULTS)
         json_array_append_new(runs, run(report, first, count));

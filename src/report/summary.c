@@ -25,6 +25,9 @@ static void add_check_counts(const Report *report, Text *out) {
         text_format(out, ", %u more ignored by comments", report->ignored);
     if (report->known)
         text_format(out, ", %u more in the baseline", report->known);
+    if (results->possible.count)
+        text_format(out, ", %u possible%s", results->possible.count,
+                    report->shows_possible ? "" : " (see --possible)");
     text_add(out, "; ");
     wording_add_count(results->files.count, "file", out);
     text_add(out, ", ");

@@ -14,14 +14,17 @@ static void add_note(const Report *report, Location location, const char *messag
     text_add(out, "\n");
 }
 
-static void add_finding(const Report *report, const Finding *finding, Text *out) {
+static void add_finding(const Report *report, const Finding *finding, bool is_possible, Text *out) {
     Location location = finding->location;
     wording_add_styled(report, STYLE_BOLD, intern_format("%s: ", wording_place(location)), out);
-    wording_add_styled(report, STYLE_WARNING, "warning: ", out);
+    wording_add_styled(report, is_possible ? STYLE_NOTE : STYLE_WARNING,
+                       is_possible ? "note: possible: " : "warning: ", out);
     wording_add_styled(report, STYLE_BOLD, finding->message, out);
     text_add_printable(out, intern_format(" [%s/%s]", finding->rule, finding->error));
     text_add(out, "\n");
     excerpt_add(report, location, out);
+    if (is_possible)
+        add_note(report, location, wording_guess(finding), out);
     vector_each (step, &finding->trace)
         add_note(report, step->location.file ? step->location : location, step->message, out);
     if (!finding->replayed)
@@ -109,5 +112,8 @@ void report_text(const Report *report, Text *out) {
         return;
     }
     vector_each (finding, &report->results->findings)
-        add_finding(report, finding, out);
+        add_finding(report, finding, false, out);
+    if (report->shows_possible)
+        vector_each (finding, &report->results->possible)
+            add_finding(report, finding, true, out);
 }

@@ -38,6 +38,10 @@ const char *wording_origin(const Finding *finding) {
     return intern_text(&text);
 }
 
+const char *wording_guess(const Finding *finding) {
+    return intern_format("it rests on %s", finding->rests_on ? finding->rests_on : "a guess");
+}
+
 const Rule *wording_rule(const Report *report, const char *name) {
     RuleId rule = 0;
     return rules_find(report->rules, name, &rule) ? rules_get(report->rules, rule) : NULL;

@@ -17,6 +17,9 @@ const char *wording_place(Location location);
 /* "from 'publish' with count = 0, text != NULL". Interned, and not yet printable. */
 const char *wording_origin(const Finding *finding);
 
+/* "it rests on ...", of a possible finding. Interned, and not yet printable. */
+const char *wording_guess(const Finding *finding);
+
 /* The rule of that name, or NULL. */
 const Rule *wording_rule(const Report *report, const char *name);
 

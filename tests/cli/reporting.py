@@ -23,6 +23,10 @@ def finding(**fields):
             "replayed": True, "trace": [step()], **fields}
 
 
+def possible(**fields):
+    return finding(**{"rests_on": "'ready' changing its answer", **fields})
+
+
 def step(**fields):
     return {"file": "a.c", "line": 4, "column": 5, "message": "taken here", "state": "locked",
             **fields}

@@ -7,7 +7,7 @@ import shutil
 import subprocess
 import unittest
 
-from reporting import HELD, HOSTILE, ReportTest, check, finding, report
+from reporting import HELD, HOSTILE, ReportTest, check, finding, possible, report
 from support import DATA, ROOT, SECONDS
 
 CHROMIUM = shutil.which("chromium") or shutil.which("chromium-browser")
@@ -53,6 +53,14 @@ class Page(ReportTest):
         seen = self.visit(findings=[finding(fingerprint="0:1")], reports=reports, checks=[check()])
         self.assertEqual(seen["first"]["lit"], ["held-at-return"])
         self.assertEqual(seen["second"]["facts"], ["unreachable"])
+
+    def test_possible_findings_have_a_list_of_their_own(self):
+        seen = self.visit(findings=[finding()], possible=[possible(line=8, message="perhaps")])
+        self.assertEqual(seen["first"]["shown"], "1 of 1")
+        second_list = seen["checks"]
+        self.assertEqual((second_list["title"], second_list["facts"], second_list["lit"]),
+                         ("perhaps", ["It rests on 'ready' changing its answer."],
+                          ["held-at-return"]))
 
     def test_an_assignment_that_matters_is_not_dimmed(self):
         demo = ROOT / "examples/demo/mailbox.c"

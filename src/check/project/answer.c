@@ -25,6 +25,8 @@ static void add_outcome(const Codebase *codebase, Order order, const Outcome *ou
                     .sliced_away = outcome->sliced_away,
                     .paths = outcome->paths};
     Results borrowed = {.findings = outcome->findings, .checks = {&row, 1, 1}};
+    if (!verdict_is_clean(outcome->verdict))
+        borrowed.possible = outcome->possible;
     results_to_json(&borrowed, &answer->results);
     answer->has_verdict = true;
     answer->verdict = outcome->verdict;

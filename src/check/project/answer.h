@@ -33,7 +33,7 @@ typedef struct {
     bool has_verdict;
     Verdict verdict;
     bool is_contested;
-    Text results; /* the row and the findings, as JSON */
+    Text results; /* the row, the findings and the possible ones, as JSON */
 
     IndexList summarised, stuck_on; /* as in Decision */
 } JobAnswer;

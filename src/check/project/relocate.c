@@ -80,7 +80,7 @@ static bool relocate_row(Relocator *relocator, Location location, Text *json) {
     Results own = {0};
     Error error = {0};
     bool is_movable = results_from_json("", text_string(json), &own, &error) &&
-                      own.checks.count == 1 && !own.findings.count;
+                      own.checks.count == 1 && !own.findings.count && !own.possible.count;
     if (is_movable) {
         own.checks.items->location = location;
         own.checks.items->reason = relocate_words(relocator, own.checks.items->reason);

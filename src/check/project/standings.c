@@ -29,6 +29,20 @@ Standing *standings_find(const Standings *standings, DefinitionId function, Rule
         (b) = swapped;                                                                             \
     } while (0)
 
+/* A check that its callers leave open is not run again, so its answer lacks what was possible. */
+static void carry_possible(const Text *earlier, Text *later) {
+    Results before = {0}, after = {0};
+    Error error = {0};
+    if (results_from_json("", text_string(earlier), &before, &error) && before.possible.count &&
+        results_from_json("", text_string(later), &after, &error) && !after.possible.count) {
+        SWAP(Findings, before.possible, after.possible);
+        text_clear(later);
+        results_to_json(&after, later);
+    }
+    results_free(&before);
+    results_free(&after);
+}
+
 Standing *standings_take(Standings *standings, Order order, JobAnswer *answer) {
     uint64_t *number = map_at(&standings->by_function, map_pair(order.function, order.rule));
     if (!*number) {
@@ -53,7 +67,11 @@ Standing *standings_take(Standings *standings, Order order, JobAnswer *answer) {
         SWAP(Text, kept->summary, answer->summary);
         SWAP(IndexList, kept->reads, answer->reads);
     }
+    bool is_asked = order.kind == ORDER_CALLERS &&
+                    !codebase_definition(standings->codebase, order.function)->is_entry;
     if (answer->has_verdict) {
+        if (is_asked && !verdict_is_clean(answer->verdict))
+            carry_possible(&kept->results, &answer->results);
         kept->has_verdict = true;
         kept->verdict = answer->verdict;
         kept->is_contested = answer->is_contested;
@@ -61,8 +79,6 @@ Standing *standings_take(Standings *standings, Order order, JobAnswer *answer) {
         SWAP(IndexList, kept->stuck_on, answer->stuck_on);
     }
     /* Those checks had its real code, and every caller that could rely on its summary was asked. */
-    bool is_asked = order.kind == ORDER_CALLERS &&
-                    !codebase_definition(standings->codebase, order.function)->is_entry;
     if (answer->has_verdict && (is_asked || order.kind == ORDER_ALONE))
         standing->doubt = NULL;
     answer_free(answer);

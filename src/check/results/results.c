@@ -15,14 +15,30 @@ static void drop_check(void *row) {
 void results_free(Results *results) {
     vector_each (finding, &results->findings)
         finding_free(finding);
+    vector_each (finding, &results->possible)
+        finding_free(finding);
     vector_each (check, &results->checks)
         drop_check(check);
     vector_free(&results->findings);
+    vector_free(&results->possible);
     vector_free(&results->checks);
     vector_free(&results->skipped);
     vector_free(&results->reports);
     vector_free(&results->files);
     *results = (Results){0};
+}
+
+uint32_t findings_drop_if(Findings *findings, bool (*is_dropped)(void *context, const Finding *),
+                          void *context) {
+    uint32_t count = findings->count;
+    findings->count = 0;
+    for (uint32_t i = 0; i < count; i++) {
+        if (is_dropped(context, &findings->items[i]))
+            finding_free(&findings->items[i]);
+        else
+            findings->items[findings->count++] = findings->items[i];
+    }
+    return count - findings->count;
 }
 
 #define MOVE_ALL(into, from)                                                                       \
@@ -34,6 +50,7 @@ void results_free(Results *results) {
 
 void results_absorb(Results *into, Results *from) {
     MOVE_ALL(&into->findings, &from->findings);
+    MOVE_ALL(&into->possible, &from->possible);
     MOVE_ALL(&into->checks, &from->checks);
     MOVE_ALL(&into->skipped, &from->skipped);
     MOVE_ALL(&into->reports, &from->reports);
@@ -72,11 +89,17 @@ static void by_location(int *order, Location a, Location b) {
     by_number(order, a.column, b.column);
 }
 
-static int compare_defects(const Finding *a, const Finding *b) {
+static int compare_errors(const void *left, const void *right) {
+    const Finding *a = left, *b = right;
     int order = 0;
     by_location(&order, a->location, b->location);
     by_string(&order, a->rule, b->rule);
     by_string(&order, a->error, b->error);
+    return order;
+}
+
+static int compare_defects(const Finding *a, const Finding *b) {
+    int order = compare_errors(a, b);
     by_string(&order, a->local_name, b->local_name);
     return order;
 }
@@ -97,6 +120,7 @@ static void by_witness_details(int *order, const Finding *a, const Finding *b) {
     by_string(order, a->object, b->object);
     by_string(order, a->message, b->message);
     by_string(order, a->function, b->function);
+    by_string(order, a->rests_on, b->rests_on);
 }
 
 /* Among the findings of one defect, the best witness comes first. */
@@ -197,6 +221,13 @@ static const Finding *witness_of(const Findings *findings, const ReportRow *repo
     return best;
 }
 
+/* `findings` are sorted. */
+static bool is_found(void *findings, const Finding *possible) {
+    const Findings *list = findings;
+    return list->count &&
+           bsearch(possible, list->items, list->count, sizeof(Finding), compare_errors);
+}
+
 void results_put_in_order(Results *results) {
     Findings *findings = &results->findings;
     Findings witnesses = {0}; /* by report; shallow copies, only to find the defect again */
@@ -204,16 +235,17 @@ void results_put_in_order(Results *results) {
         const Finding *witness = witness_of(findings, report);
         vector_push(&witnesses, witness ? *witness : (Finding){0});
     }
-    sort_distinct(
-        findings->items, &findings->count,
-        (Ordering){sizeof(Finding), compare_findings, compare_finding_defects, drop_finding});
+    Ordering by_defect = {sizeof(Finding), compare_findings, compare_finding_defects, drop_finding};
+    sort_distinct(findings->items, &findings->count, by_defect);
+    findings_drop_if(&results->possible, is_found, findings);
+    sort_distinct(results->possible.items, &results->possible.count, by_defect);
     sort_distinct(results->checks.items, &results->checks.count,
                   (Ordering){sizeof(CheckRow), compare_checks, compare_checks, drop_check});
     sort_distinct(results->skipped.items, &results->skipped.count,
                   (Ordering){sizeof(SkippedFile), compare_skipped, compare_skipped, NULL});
     sort_distinct((void *)results->files.items, &results->files.count,
                   (Ordering){sizeof(const char *), compare_files, compare_files, NULL});
-    fingerprints_assign(findings);
+    fingerprints_assign(results);
     for (uint32_t i = 0; i < witnesses.count; i++) {
         if (!witnesses.items[i].fingerprint)
             continue;

@@ -29,6 +29,7 @@ typedef struct {
 
 typedef struct {
     Findings findings;
+    Findings possible; /* each has `rests_on`; in order, none is at the place of a like finding */
     VECTOR(CheckRow) checks;
     SkippedFiles skipped;
     VECTOR(ReportRow) reports;
@@ -42,6 +43,11 @@ typedef struct {
 const char *report_verdict_name(ReportVerdict verdict);
 
 void results_free(Results *results);
+
+/* Frees the findings for which `is_dropped` holds, keeps the others in order, and counts those
+ * that went. */
+uint32_t findings_drop_if(Findings *findings, bool (*is_dropped)(void *context, const Finding *),
+                          void *context);
 
 /* Moves everything in `from` to the end of `into`. */
 void results_absorb(Results *into, Results *from);

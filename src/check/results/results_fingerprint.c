@@ -26,15 +26,20 @@ static const char *new_stem(const Finding *finding, Sources *sources) {
     return intern_format("%016" PRIx64, hash);
 }
 
-void fingerprints_assign(Findings *findings) {
-    Sources sources = {0};
-    Map uses = {0};
+static void number(Findings *findings, Sources *sources, Map *uses) {
     vector_each (finding, findings) {
         const char *stem = finding->fingerprint ? fingerprint_stem(finding->fingerprint)
-                                                : new_stem(finding, &sources);
-        uint64_t ordinal = ++*map_at(&uses, map_pointer(stem));
+                                                : new_stem(finding, sources);
+        uint64_t ordinal = ++*map_at(uses, map_pointer(stem));
         finding->fingerprint = intern_format("%s:%" PRIu64, stem, ordinal);
     }
+}
+
+void fingerprints_assign(Results *results) {
+    Sources sources = {0};
+    Map uses = {0};
+    number(&results->findings, &sources, &uses);
+    number(&results->possible, &sources, &uses);
     map_free(&uses);
     sources_free(&sources);
 }

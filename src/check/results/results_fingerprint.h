@@ -2,14 +2,15 @@
  *
  * A fingerprint is "STEM:N". The stem hashes the rule, the error, the file's name without its
  * folders, the function, and the code on the line without spaces and comments. N counts, from 1,
- * the findings with that stem. Users store these, so the recipe must not change. */
+ * the findings with that stem, and then the possible ones. Users store these, so the recipe must
+ * not change. */
 #pragma once
 
-#include "exec/state/outcome.h"
+#include "check/results/results.h"
 
-/* `findings` are sorted and distinct. A stem that is there is kept, so shards merge without the
+/* The findings are sorted and distinct. A stem that is there is kept, so shards merge without the
  * sources at hand. */
-void fingerprints_assign(Findings *findings);
+void fingerprints_assign(Results *results);
 
 /* Interned. */
 const char *fingerprint_stem(const char *fingerprint);

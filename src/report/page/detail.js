@@ -16,7 +16,7 @@ function heading(title, ...line) {
 }
 
 function facts(pairs) {
-  return html("dl", { class: "facts" }, Object.entries(pairs).filter(([, value]) => value)
+  return html("dl", { class: "facts" }, Object.entries(pairs).filter(([, value]) => value?.length)
     .map(([name, value]) => [html("dt", {}, name), html("dd", {}, value)]));
 }
 
@@ -76,12 +76,21 @@ function witnessView(finding) {
   return { parts: [element], move };
 }
 
+function findingHeading(finding, tone) {
+  const origin = finding.entry === finding.function ? "" : `, reached from ${finding.entry}`;
+  return heading(finding.message, badge(tone, `${finding.rule}/${finding.error}`),
+    ` ${placeOf(finding)}`, finding.function && ` in ${finding.function}`, origin);
+}
+
 function findingView(finding) {
   const { parts, move } = witnessView(finding);
-  const origin = finding.entry === finding.function ? "" : `, reached from ${finding.entry}`;
-  const title = heading(finding.message, badge("bug", `${finding.rule}/${finding.error}`),
-    ` ${placeOf(finding)}`, finding.function && ` in ${finding.function}`, origin);
-  return { parts: [title, ...parts], move };
+  return { parts: [findingHeading(finding, "bug"), ...parts], move };
+}
+
+function possibleView(finding) {
+  const { parts, move } = witnessView(finding);
+  const guess = facts({ "Only possible": `It rests on ${finding.rests_on ?? "a guess"}.` });
+  return { parts: [findingHeading(finding, "undecided"), guess, ...parts], move };
 }
 
 function reportView(report) {
@@ -95,13 +104,14 @@ function reportView(report) {
 }
 
 function checkView(check, openFinding) {
-  const links = results.findings
+  const linksTo = (findings) => findings
     .filter((found) => found.entry === check.entry && found.rule === check.rule &&
       found.entry_file === check.file)
     .map((found) => html("button", { click: () => openFinding(found) }, found.message));
   const details = facts({
     Meaning: MEANINGS[check.verdict],
-    Findings: links.length > 0 && links,
+    Findings: linksTo(results.findings),
+    Possible: linksTo(results.possible),
     [check.verdict === "handover" ? "Contract" : "Reason"]: check.reason,
     Try: check.advice,
     Summary: check.summary,

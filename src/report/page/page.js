@@ -14,11 +14,14 @@ function makeTab(name, items, view, describe) {
   return { name, rows, view };
 }
 
-const findingsTab = makeTab("Findings", results.findings, findingView, (found) =>
-  ({ kind: `${found.rule}/${found.error}`, title: found.message, aside: found.function }));
+const describeFinding = (found) =>
+  ({ kind: `${found.rule}/${found.error}`, title: found.message, aside: found.function });
+const findingsTab = makeTab("Findings", results.findings, findingView, describeFinding);
 const tabs = [
   results.reports ? makeTab("Reports", results.reports, reportView, (report) =>
     ({ kind: report.verdict, title: report.message, aside: report.tool })) : findingsTab,
+  makeTab("Possible", results.possible, possibleView, (found) =>
+    ({ ...describeFinding(found), tone: "undecided" })),
   makeTab("Checks", results.checks, (check) => checkView(check, openFinding), (check) =>
     ({ kind: check.verdict, title: check.entry, aside: check.rule })),
   makeTab("Skipped", results.skipped, skippedView, (skipped) =>
@@ -60,7 +63,9 @@ function openTab(tab, wanted) {
 }
 
 function openFinding({ fingerprint }) {
-  openTab(tabs[0], tabs[0].rows.find((row) => row.item.fingerprint === fingerprint));
+  const isWanted = (row) => row.item.fingerprint === fingerprint;
+  const tab = tabs.find((candidate) => candidate.rows.some(isWanted)) ?? tabs[0];
+  openTab(tab, tab.rows.find(isWanted));
 }
 
 function showTotals() {
