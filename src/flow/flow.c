@@ -8,6 +8,7 @@
 #include "flow/reach.h"
 #include "flow/steps.h"
 #include "flow/writes.h"
+#include "ir/summary.h"
 
 struct Flow {
     const Instrumented *code;
@@ -68,6 +69,8 @@ static void inherit_limits(Work *work) {
     vector_each (instr, &work->function->instrs) {
         if (instr->op == OP_UNSUPPORTED)
             summary->gave_up = "a construct is not modelled";
+        if (ir_stows_new_objects(instr))
+            summary->gave_up = "a callee stores objects that its summary does not name";
         SymbolId id = instr->op == OP_CALL ? work_callee(work, instr) : NO_ID;
         if (id == NO_ID)
             continue;

@@ -58,6 +58,11 @@ static inline uint64_t ir_constant_operand(const Function *function, const Instr
     return ir_instr(function, ir_operand(function, instr, index))->immediate;
 }
 
+/* Such a STOW stands for the events that made those objects, so it counts wherever a FIRE does. */
+static inline bool ir_stows_new_objects(const Instr *instr) {
+    return instr->op == OP_STOW && instr->immediate == instr->operand_count;
+}
+
 static inline bool ir_any_is_vague(const Instr *any) {
     return any->operand_count % 2;
 }

@@ -82,7 +82,8 @@ void criteria_mark(Marks *marks, References *references, bool results) {
             references_follow_made(references, operand_targets(points, node, FIRE_KEY));
             vector_push(&fires, node);
         } else if (instr->op == OP_UNSUPPORTED || points->nodes.items[node].ends_thread ||
-                   may_call_back(points, node)) {
+                   may_call_back(points, node) ||
+                   (task->goal == GOAL_RULE && ir_stows_new_objects(instr))) {
             marks_want(marks, node);
         } else if (task->goal != GOAL_RULE && instr->op != OP_FIRE && task_is_at(task, instr)) {
             marks_want(marks, node);

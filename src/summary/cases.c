@@ -293,20 +293,15 @@ static void write_other_machines(Case *own) {
     vector_free(&others);
 }
 
-static void add_expressed(Writer *writer, IndexList *inputs, IndexList *operands) {
-    express_sort(writer->engine, inputs, 1);
-    vector_each (input, inputs) {
-        ValueId value = express(writer, *input);
-        vector_push(operands, value);
-    }
-}
-
 uint32_t cases_holders(Writer *writer, IndexList *operands) {
     Record *record = writer->engine->record;
     express_sort(writer->engine, &record->holders, 1);
-    IndexList first = record->holders;
-    first.count = first.count < MOST_HOLDERS ? first.count : MOST_HOLDERS;
-    add_expressed(writer, &first, operands);
+    /* Those for which there is no room are among what the roots stand for. */
+    while (record->holders.count > MOST_HOLDERS) {
+        vector_push(&record->roots, vector_pop(&record->holders));
+        record->holds_vaguely = true;
+    }
+    express_all(writer, &record->holders, operands);
     if (record->holds_vaguely)
         vector_push(operands, express_reach(writer));
     return operands->count;
@@ -335,7 +330,8 @@ static void write_departures(Case *own) {
         Instr instr = {.op = OP_GIVE, .immediate = kind};
         if (kind == STOWED && inputs[kind].count)
             instr = (Instr){.op = OP_STOW, .immediate = cases_holders(writer, &operands)};
-        add_expressed(writer, &inputs[kind], &operands);
+        express_sort(engine, &inputs[kind], 1);
+        express_all(writer, &inputs[kind], &operands);
         if (operands.count)
             sketch_add_list(&writer->sketch, writer->part, instr, &operands);
         vector_free(&inputs[kind]);

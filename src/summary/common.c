@@ -5,13 +5,6 @@
 
 enum { MOST_ROOTS = 16, MOST_USES = 12 };
 
-static void add_expressed(Writer *writer, const IndexList *inputs, IndexList *operands) {
-    vector_each (input, inputs) {
-        ValueId value = express(writer, *input);
-        vector_push(operands, value);
-    }
-}
-
 /* The input whose contents this one is, or 0. */
 static TermId holder_of(Engine *engine, TermId input) {
     return unknown_is(engine, input, TAG_CONTENT)
@@ -70,8 +63,8 @@ static void write_uses(Writer *writer) {
     }
     shorten(writer->engine, &record->used, &record->used_holders, false, MOST_USES);
     IndexList operands = {0};
-    add_expressed(writer, &record->used, &operands);
-    add_expressed(writer, &record->used_holders, &operands);
+    express_all(writer, &record->used, &operands);
+    express_all(writer, &record->used_holders, &operands);
     if (operands.count)
         sketch_add_list(&writer->sketch, PART_CHECKS,
                         (Instr){.op = OP_USE, .immediate = record->used.count}, &operands);
@@ -82,11 +75,11 @@ static void write_apart(Writer *writer) {
     IndexList operands = {0};
     express_sort(writer->engine, &record->other_addresses, 2);
     express_sort(writer->engine, &record->other_objects, 2);
-    add_expressed(writer, &record->other_addresses, &operands);
+    express_all(writer, &record->other_addresses, &operands);
     Instr apart = {.op = OP_APART,
                    .flags = record->other_keys ? INSTR_POINTER : 0,
                    .immediate = operands.count / 2};
-    add_expressed(writer, &record->other_objects, &operands);
+    express_all(writer, &record->other_objects, &operands);
     if (operands.count)
         sketch_add_list(&writer->sketch, PART_CHECKS, apart, &operands);
 }
@@ -163,8 +156,8 @@ static void write_roots(Writer *writer) {
     Record *record = writer->engine->record;
     shorten(writer->engine, &record->roots, &record->holding_roots, true, MOST_ROOTS);
     IndexList operands = {0};
-    add_expressed(writer, &record->roots, &operands);
-    add_expressed(writer, &record->holding_roots, &operands);
+    express_all(writer, &record->roots, &operands);
+    express_all(writer, &record->holding_roots, &operands);
     sketch_set_operands(&writer->sketch, writer->reach, &operands);
     Instr *reach = &writer->sketch.function->instrs.items[writer->reach];
     reach->immediate = record->roots.count;

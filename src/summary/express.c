@@ -219,3 +219,10 @@ static ValueId express_within(Writer *writer, TermId term, uint32_t depth) {
 ValueId express(Writer *writer, TermId term) {
     return express_within(writer, term, 0);
 }
+
+void express_all(Writer *writer, const IndexList *inputs, IndexList *operands) {
+    vector_each (input, inputs) {
+        ValueId value = express(writer, *input);
+        vector_push(operands, value);
+    }
+}

@@ -25,6 +25,8 @@ void writer_free(Writer *writer);
 void writer_begin_case(Writer *writer, const State *state, Part part);
 
 ValueId express(Writer *writer, TermId term);
+/* Adds the value of each input to `operands`, in their order. */
+void express_all(Writer *writer, const IndexList *inputs, IndexList *operands);
 /* The REACH, whose roots are added last of all. */
 ValueId express_reach(Writer *writer);
 /* Any value that it stands for. */

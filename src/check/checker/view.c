@@ -127,6 +127,8 @@ static void find_reaches(View *view) {
         for (ValueId value = 0; function && value < function->instrs.count; value++)
             if (ir_instr(function, value)->op == OP_FIRE)
                 view->code.symbols[id].reaches |= rule_bit(fire_rule(ir_instr(function, value)));
+            else if (ir_stows_new_objects(ir_instr(function, value)))
+                view->code.symbols[id].reaches |= rule_bit(view->request.rule);
     }
     reach_propagate(&view->code);
 }

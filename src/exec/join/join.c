@@ -60,8 +60,10 @@ static bool has_twin(const State *state, const Machine *machine) {
 static bool take_partner(Pairing *pairing, const Machine *machine, Machines *unmatched,
                          Machine *partner) {
     const Terms *terms = pairing->run->engine->terms;
+    /* A summary can only name a stored object that all the paths of its case have. */
+    bool pairs_parked = pairing->widens || pairing->run->engine->record;
     bool any =
-        (machines_active(pairing->run->engine, machine) || (machine->parked && pairing->widens)) &&
+        (machines_active(pairing->run->engine, machine) || (machine->parked && pairs_parked)) &&
         !has_twin(pairing->b, machine);
     uint32_t best = NO_ID;
     for (uint32_t i = 0; i < unmatched->count; i++) {
