@@ -85,8 +85,11 @@ static int compare_commands(const void *left, const void *right) {
 
 static bool read_database(const char *path, CompileCommands *commands, SkippedFiles *skipped,
                           Error *error) {
-    uint32_t other_languages = 0;
-    if (!path || !commands_add_database(commands, path, skipped, &other_languages, error))
+    StringList others = {0};
+    bool read = path && commands_add_database(commands, path, skipped, &others, error);
+    uint32_t other_languages = others.count;
+    vector_free(&others);
+    if (!read)
         return false;
     Location place = {.file = path};
     if (!commands->count && !skipped->count)

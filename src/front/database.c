@@ -13,7 +13,7 @@ enum { DATABASE_LIMIT = 1 << 30 };
 typedef struct {
     const char *path, *folder; /* of the database: as given, and absolute */
     CompileCommands *commands;
-    uint32_t other_languages;
+    StringList *other_languages;
 } Database;
 
 static bool entry_words(const json_t *entry, StringList *words, Error *error) {
@@ -59,7 +59,7 @@ static bool add_entry(Database *database, const json_t *entry, const char *direc
     bool is_c = command_is_supported(file, sorted.language) &&
                 (sorted.language || !strstr(path_name(compiler), "++"));
     if (!is_c) {
-        database->other_languages++;
+        vector_push(database->other_languages, path_absolute(directory, file));
     } else if (read) {
         flags_add_for_compiler(&sorted.flags, directory, compiler);
         vector_push(database->commands, command_make(directory, file, &sorted));
@@ -98,11 +98,11 @@ static json_t *read_json(const char *path, Error *error) {
 }
 
 bool commands_add_database(CompileCommands *commands, const char *path, SkippedFiles *skipped,
-                           uint32_t *other_languages, Error *error) {
+                           StringList *other_languages, Error *error) {
     if (path_is_directory(path))
         path = intern_format("%s%scompile_commands.json", path, *path_name(path) ? "/" : "");
     Database database = {intern(path), path_parent(path_absolute(path_current(), path)), commands,
-                         0};
+                         other_languages};
     json_t *root = read_json(database.path, error);
     if (!root)
         return false;
@@ -110,8 +110,6 @@ bool commands_add_database(CompileCommands *commands, const char *path, SkippedF
     for (size_t i = 0; i < json_array_size(root); i++)
         read_entry(&database, json_array_get(root, i), i + 1, skipped);
     json_decref(root);
-    if (other_languages)
-        *other_languages += database.other_languages;
     return is_list || error_at(error, (Location){.file = database.path},
                                "not a compilation database: expected an array of commands");
 }

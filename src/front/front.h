@@ -30,9 +30,10 @@ bool commands_add_file(CompileCommands *commands, const char *file, const String
 bool commands_add_command_line(CompileCommands *commands, const StringList *words, Error *error);
 
 /* Adds the C files of a compile_commands.json, or of the one in a folder. An unusable entry goes
- * to `skipped` and the others are kept; `other_languages` counts those that are not C. */
+ * to `skipped` and the others are kept; `other_languages` gets the absolute paths of those that are
+ * not C. */
 bool commands_add_database(CompileCommands *commands, const char *path, SkippedFiles *skipped,
-                           uint32_t *other_languages, Error *error);
+                           StringList *other_languages, Error *error);
 
 void commands_free(CompileCommands *commands);
 

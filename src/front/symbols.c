@@ -108,6 +108,10 @@ static Symbol describe(Unit *unit, LLVMValueRef global, const char *name) {
                      .imported = LLVMGetLinkage(global) == LLVMAvailableExternallyLinkage};
     if (symbol.is_function) {
         symbol.address_taken = is_address_taken(global);
+        symbol.allocates =
+            LLVMIsAFunction(global) &&
+            (unit_attribute(global, LLVMAttributeReturnIndex, "noalias") ||
+             unit_attribute(global, (LLVMAttributeIndex)LLVMAttributeFunctionIndex, "allocsize"));
     } else {
         symbol.constant = is_constant(global);
         symbol.size = unit_size(unit, LLVMGlobalGetValueType(global));

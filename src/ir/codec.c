@@ -119,6 +119,7 @@ static void put_symbol(WireWriter *writer, const Symbol *symbol) {
     wire_put(writer, symbol->defined);
     wire_put(writer, symbol->constant);
     wire_put(writer, symbol->address_taken);
+    wire_put(writer, symbol->allocates);
     wire_put(writer, symbol->imported);
     wire_put(writer, symbol->size);
     wire_put_bytes(writer, symbol->bytes.items, symbol->bytes.count);
@@ -137,6 +138,7 @@ static void get_symbol(WireReader *reader, Symbol *symbol) {
     symbol->defined = wire_get(reader);
     symbol->constant = wire_get(reader);
     symbol->address_taken = wire_get(reader);
+    symbol->allocates = wire_get(reader);
     symbol->imported = wire_get(reader);
     symbol->size = wire_get(reader);
     size_t length = 0;

@@ -113,6 +113,7 @@ typedef struct {
     bool defined;       /* has a body or an initial value here */
     bool constant;      /* a variable that never changes */
     bool address_taken; /* a function that is used other than by calling it */
+    bool allocates;     /* a function declared with the attribute `malloc` or `alloc_size` */
     bool imported;      /* the definition is there to be called, and is checked with its own unit */
 
     Function *function;             /* NULL without a body */

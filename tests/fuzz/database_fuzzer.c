@@ -9,7 +9,7 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size) {
     fuzz_serve_files(data, size);
     CompileCommands commands = {0};
     SkippedFiles skipped = {0};
-    uint32_t other_languages = 0;
+    StringList other_languages = {0};
     Error error = {0};
     fuzz_accepted(commands_add_database(&commands, FUZZ_PATH, &skipped, &other_languages, &error),
                   &error);
@@ -18,6 +18,7 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size) {
     vector_each (file, &skipped)
         assert(file->reason);
     vector_free(&skipped);
+    vector_free(&other_languages);
     commands_free(&commands);
     return 0;
 }

@@ -75,9 +75,12 @@ typedef struct {
 
 static Loaded load(const char *json) {
     Loaded loaded = {0};
+    StringList others = {0};
     commands_add_database(&loaded.commands,
                           path_parent(support_write("compile_commands.json", json)),
-                          &loaded.skipped, &loaded.others, &loaded.error);
+                          &loaded.skipped, &others, &loaded.error);
+    loaded.others = others.count;
+    vector_free(&others);
     return loaded;
 }
 
