@@ -4,6 +4,7 @@
 
 #include <llvm-c/Core.h>
 #include <llvm-c/DebugInfo.h>
+#include <stdlib.h>
 #include <string.h>
 
 /* DWARF's tags. */
@@ -17,7 +18,7 @@ enum {
     TAG_UNION = 0x17,
 };
 
-enum { TYPE_BASE = 3, TYPE_ELEMENTS = 4, UNIT_RETAINED_TYPES = 5 };
+enum { TYPE_BASE = 3, TYPE_ELEMENTS = 4, UNIT_RETAINED_TYPES = 5, ENUMERATOR_NAME = 0 };
 enum { MOST_TYPEDEFS = 256 };
 
 void debug_types_free(DebugTypes *types) {
@@ -151,6 +152,11 @@ static DebugType *read_type(DebugTypes *types, LLVMMetadataRef node, int depth) 
     type = stands_for_another(node)
                ? read_type(types, debug_operand(types, node, TYPE_BASE), depth + 1)
                : new_type(types, node);
+    if (type && LLVMGetDINodeTag(node) == TAG_ENUMERATION) {
+        type = arena_copy(&types->arena, type, sizeof *type);
+        type->is_enumeration = true;
+        type->node = node;
+    }
     if (type && !type->name && LLVMGetDINodeTag(node) == TAG_TYPEDEF)
         register_name(types, name_of(node), type);
     map_put(&types->by_node, map_pointer(node), map_pointer(type));
@@ -188,6 +194,34 @@ bool debug_members(DebugTypes *types, DebugType *type) {
             type->members[type->member_count++] = (DebugMember){
                 name_of(nodes[i]), LLVMDITypeGetOffsetInBits(nodes[i]),
                 LLVMDITypeGetSizeInBits(nodes[i]), debug_operand(types, nodes[i], TYPE_BASE)};
+    return true;
+}
+
+/* The C API shows the value only in the node's text. */
+static bool read_enumerator(DebugTypes *types, LLVMMetadataRef node, DebugEnumerator *out) {
+    static const char label[] = " value: ";
+    out->name = debug_string(types, node, ENUMERATOR_NAME);
+    if (!out->name)
+        return false;
+    char *text = LLVMPrintValueToString(LLVMMetadataAsValue(types->context, node));
+    const char *value = strstr(text, label);
+    bool has_value = value != NULL;
+    out->value = has_value ? (int64_t)strtoull(value + strlen(label), NULL, 10) : 0;
+    LLVMDisposeMessage(text);
+    return has_value;
+}
+
+bool debug_enumerators(DebugTypes *types, DebugType *type) {
+    if (!type || !type->is_enumeration)
+        return false;
+    if (type->enumerators)
+        return true;
+    uint32_t count = 0;
+    LLVMMetadataRef *nodes = read_list(types, type->node, TYPE_ELEMENTS, &count);
+    type->enumerators = ARENA_ARRAY(&types->arena, DebugEnumerator, count);
+    for (uint32_t i = 0; i < count; i++)
+        type->enumerator_count +=
+            read_enumerator(types, nodes[i], &type->enumerators[type->enumerator_count]);
     return true;
 }
 

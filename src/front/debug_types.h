@@ -26,6 +26,11 @@ typedef struct {
 } DebugMember;
 
 typedef struct {
+    const char *name;
+    int64_t value;
+} DebugEnumerator;
+
+typedef struct {
     DebugKind kind;
     const char *name; /* its own, or NULL */
     uint64_t bits;
@@ -34,6 +39,9 @@ typedef struct {
     LLVMMetadataRef target; /* what it points at or holds, or a function's signature */
     DebugMember *members;   /* once debug_members has read them */
     uint32_t member_count;
+    bool is_enumeration;          /* all else is as in the integer type beneath it */
+    DebugEnumerator *enumerators; /* once debug_enumerators has read them */
+    uint32_t enumerator_count;
 } DebugType;
 
 typedef struct {
@@ -74,6 +82,8 @@ DebugType *debug_target(DebugTypes *types, const DebugType *type, DebugKind kind
 DebugType *debug_signature(DebugTypes *types, const DebugType *type, uint32_t index);
 /* Fills in the members of a struct or union, by rising offset. False for other types. */
 bool debug_members(DebugTypes *types, DebugType *type);
+/* Fills in the enumerators of an enumeration, in the source's order. False for other types. */
+bool debug_enumerators(DebugTypes *types, DebugType *type);
 
 /* The struct or union with this interned tag or typedef name. */
 DebugType *debug_record_named(DebugTypes *types, const char *name);

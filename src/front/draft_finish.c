@@ -167,6 +167,11 @@ static void keep_used_exprs(Function *out, const Function *from, Arena *arena) {
             new_id[expr->left] = new_id[expr->right] = 1;
     }
     new_id[0] = 0;
+    for (ExprId id = 1; id < from->exprs.count; id++) {
+        const Expr *expr = &from->exprs.items[id];
+        if (expr->kind == EXPR_ENUMERATOR && new_id[expr->left])
+            new_id[id] = new_id[expr->right] = 1;
+    }
     vector_push(&out->exprs, (Expr){0});
     for (ExprId id = 1; id < from->exprs.count; id++) {
         if (!new_id[id])

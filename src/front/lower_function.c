@@ -44,7 +44,7 @@ static void define(Lowering *lowering, LLVMValueRef value, ValueId result, Value
     if (result < first_new || instr->expr || instr->op == OP_CONSTANT)
         return;
     instr->expr = instr->op == OP_ALLOCA ? name.expr : naming_expr(&lowering->naming, value);
-    if (name.is_unsigned &&
+    if (name.type && name.type->is_unsigned &&
         (instr->op == OP_PARAMETER || instr->op == OP_LOAD || instr->op == OP_CALL))
         instr->flags |= INSTR_UNSIGNED;
 }
@@ -105,6 +105,10 @@ static void lower_switch(Lowering *lowering, LLVMValueRef exit) {
         if (is_goto && !map_add(&labels, label))
             continue;
         add_edge(lowering, exit, i);
+        if (!is_goto && i)
+            naming_enumerate(&lowering->naming,
+                             naming_of(&lowering->naming, LLVMGetOperand(exit, 0)),
+                             LLVMGetOperand(exit, 2 * i));
         ValueId operand =
             is_goto && i ? draft_size(draft, label) : lower_operand(lowering, exit, 2 * i);
         vector_push(&operands, operand);

@@ -13,10 +13,10 @@ void naming_free(Naming *naming) {
     vector_free(&naming->names);
 }
 
-static Name typed(Naming *naming, ExprId expr, const DebugType *type) {
+static Name typed(Naming *naming, ExprId expr, DebugType *type) {
     return (Name){.expr = expr,
                   .pointee = debug_target(&naming->unit->types, type, DEBUG_POINTER),
-                  .is_unsigned = type && type->is_unsigned};
+                  .type = type};
 }
 
 ExprId naming_expr(Naming *naming, LLVMValueRef value) {
@@ -79,8 +79,10 @@ static Name name_parameter(Naming *naming, LLVMValueRef argument) {
     if (dot && strcmp(dot, ".coerce") != 0)
         return (Name){0};
     name = *name ? intern_bytes(name, strcspn(name, ".")) : intern_format("argument%u", number + 1);
-    return typed(naming, exprs_make(&naming->exprs, EXPR_PARAMETER, number, 0, name),
-                 local ? local->type : NULL);
+    Name parameter = typed(naming, exprs_make(&naming->exprs, EXPR_PARAMETER, number, 0, name),
+                           local ? local->type : NULL);
+    naming_enumerate(naming, parameter, NULL);
+    return parameter;
 }
 
 /* All that a macro expands to has the one place of its use. */
@@ -146,6 +148,13 @@ static const char *operator_of(LLVMValueRef value) {
     return unit_opcode(value) <= LLVMXor ? operators[unit_opcode(value)] : NULL;
 }
 
+/* An operand of a comparison or a mask, where a constant takes its name from the other. */
+static ExprId compared_expr(Naming *naming, LLVMValueRef user, unsigned index, const char *symbol) {
+    ExprId constant = naming_constant(naming, naming_of(naming, LLVMGetOperand(user, !index)),
+                                      LLVMGetOperand(user, index), strchr("=!", *symbol));
+    return constant ? constant : operand_expr(naming, user, index);
+}
+
 static ExprId name_operation(Naming *naming, LLVMValueRef value, const char *symbol) {
     Exprs *exprs = &naming->exprs;
     LLVMValueRef right = LLVMGetOperand(value, 1);
@@ -154,6 +163,10 @@ static ExprId name_operation(Naming *naming, LLVMValueRef value, const char *sym
     bool is_negative = unit_integer(right, &number) && number < 0 && number != INT64_MIN;
     if (LLVMIsACmpInst(value) && unit_name_starts(value, "tobool"))
         return a;
+    if (LLVMIsAICmpInst(value) || *symbol == '&') {
+        a = compared_expr(naming, value, 0, symbol);
+        b = compared_expr(naming, value, 1, symbol);
+    }
     if (*symbol == '^' && number == -1)
         return LLVMGetIntTypeWidth(LLVMTypeOf(value)) == 1
                    ? exprs_not(exprs, a)

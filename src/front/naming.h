@@ -10,8 +10,8 @@
 typedef struct {
     ExprId expr;
     DebugType *pointee; /* of a pointer */
-    bool is_unsigned;
-    bool is_array; /* the address of an array, which the source spells without `&` */
+    DebugType *type;    /* of a variable, a member or a result, before any cast */
+    bool is_array;      /* the address of an array, which the source spells without `&` */
 } Name;
 
 typedef struct {
@@ -39,6 +39,15 @@ Lvalue naming_argument(Naming *naming, LLVMValueRef call, uint32_t index);
 
 /* From here on `value` is called `expr`, as in `(error = f()) != 0`. */
 void naming_rename(Naming *naming, LLVMValueRef value, ExprId expr);
+
+/* In naming_constant.c. */
+
+/* The source's likely spelling of `constant` where it meets `subject`: an enumerator, or in a test
+ * for equality a character. 0 if that is just the number. */
+ExprId naming_constant(Naming *naming, Name subject, LLVMValueRef constant, bool is_equality);
+/* Notes in the function what the subject's values are called (EXPR_ENUMERATOR): all of a short
+ * enumeration, and else only `constant`, which may be NULL. */
+void naming_enumerate(Naming *naming, Name subject, LLVMValueRef constant);
 
 /* In naming_address.c. */
 Lvalue naming_pointed_at(Naming *naming, LLVMValueRef address);

@@ -96,6 +96,9 @@ static Name name_arithmetic(Naming *naming, LLVMValueRef element, LLVMTypeRef ty
             (Lvalue){pointer ? exprs_make(exprs, EXPR_INDEX, pointer, amount, NULL) : 0, pointee,
                      0},
             type);
+    /* What is left of a container_of whose member comes first. */
+    if (LLVMIsNull(index))
+        return (Name){.expr = pointer, .pointee = pointee};
     int64_t number = 0;
     bool subtracts = unit_integer(index, &number) && number < 0 && number != INT64_MIN;
     if (subtracts)

@@ -62,16 +62,18 @@ typedef struct {
 
 typedef enum {
     EXPR_NONE,
-    EXPR_NAME,      /* text: a variable, a function, a literal */
-    EXPR_PARAMETER, /* text; left is its number. Only for one that is never assigned. */
-    EXPR_MEMBER,    /* left.text, spelled with -> when left is a DEREF */
-    EXPR_INDEX,     /* left[right] */
-    EXPR_DEREF,     /* *left */
-    EXPR_ADDRESS,   /* &left */
-    EXPR_UNARY,     /* text left */
-    EXPR_BINARY,    /* left text right */
-    EXPR_CALL,      /* left(right), where right is the first ARGUMENT or 0 */
-    EXPR_ARGUMENT,  /* left, then the next ARGUMENT in right */
+    EXPR_NAME,       /* text: a variable, a function, a literal */
+    EXPR_PARAMETER,  /* text; left is its number. Only for one that is never assigned. */
+    EXPR_MEMBER,     /* left.text, spelled with -> when left is a DEREF */
+    EXPR_INDEX,      /* left[right] */
+    EXPR_DEREF,      /* *left */
+    EXPR_ADDRESS,    /* &left */
+    EXPR_UNARY,      /* text left */
+    EXPR_BINARY,     /* left text right */
+    EXPR_ENUMERATOR, /* no expression: where left has the decimal value right, that is called text
+                      */
+    EXPR_CALL,       /* left(right), where right is the first ARGUMENT or 0 */
+    EXPR_ARGUMENT,   /* left, then the next ARGUMENT in right */
 } ExprKind;
 
 /* An expression of the source, for messages. Its parts have lower ids; a missing part is 0. */

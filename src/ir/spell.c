@@ -3,10 +3,11 @@
 #include "base/alloc.h"
 #include "base/intern.h"
 
+#include <inttypes.h>
 #include <string.h>
 
 enum { LONGEST_SPELLING = 160, LONGEST_ARGUMENTS = 48, MOST_STEPS = 400 };
-enum { BINDS_LOOSEST = 0, BINDS_AS_PREFIX = 13, BINDS_AS_POSTFIX = 14 };
+enum { BINDS_LOOSEST = 0, BINDS_AS_SHIFT = 10, BINDS_AS_PREFIX = 13, BINDS_AS_POSTFIX = 14 };
 
 /* An expression with the scope that gives meaning to its parameters. */
 typedef struct {
@@ -135,20 +136,84 @@ static bool spell(Speller *speller, Term term, int context) {
            add(speller, enclosed ? ")" : "");
 }
 
-static const char *spell_whole(Term term, bool substitute) {
+static const char *spell_whole(Term term, bool substitute, int context) {
     Speller speller = {.substitute = substitute};
-    const char *spelling = spell(&speller, term, BINDS_LOOSEST) ? intern(speller.text.bytes) : NULL;
+    const char *spelling = spell(&speller, term, context) ? intern(speller.text.bytes) : NULL;
     text_free(&speller.text);
     return spelling;
 }
 
-const char *spell_expr(const SpellScope *scope, ExprId expr) {
+static const char *spell_within(const SpellScope *scope, ExprId expr, int context) {
     if (!expr)
         return NULL;
     Term term = {scope, &scope->function->exprs.items[expr]};
     /* The reason of an UNSUPPORTED, or a long name, is not cut short. */
     if (term.expr->kind == EXPR_NAME)
         return term.expr->text;
-    const char *spelling = spell_whole(term, true);
-    return spelling || !scope->caller ? spelling : spell_whole(term, false);
+    const char *spelling = spell_whole(term, true, context);
+    return spelling || !scope->caller ? spelling : spell_whole(term, false, context);
+}
+
+const char *spell_expr(const SpellScope *scope, ExprId expr) {
+    return spell_within(scope, expr, BINDS_LOOSEST);
+}
+
+/* The operator that holds between the two sides, or NULL if this is no comparison. */
+static const char *relation_of(const Expr *expr, bool holds) {
+    static const char *const opposites[][2] = {{"==", "!="}, {"<", ">="}, {">", "<="}};
+    for (size_t i = 0; expr->kind == EXPR_BINARY && i < COUNT_OF(opposites); i++)
+        for (size_t side = 0; side < 2; side++)
+            if (strcmp(expr->text, opposites[i][side]) == 0)
+                return opposites[i][holds ? side : !side];
+    return NULL;
+}
+
+static bool is_null(const Expr *expr) {
+    return expr->kind == EXPR_NAME && strcmp(expr->text, "NULL") == 0;
+}
+
+static const char *tell_value(const SpellScope *scope, ExprId expr, const char *value) {
+    const char *spelling = spell_expr(scope, expr);
+    return spelling ? intern_format("'%s' is %s", spelling, value) : NULL;
+}
+
+static const char *tell_relation(const char *left, const char *relation, const char *right) {
+    return left && right ? intern_format("'%s %s %s' holds", left, relation, right) : NULL;
+}
+
+const char *spell_condition(const SpellScope *scope, ExprId condition, Tested tested, bool holds) {
+    if (!condition)
+        return NULL;
+    const Expr *exprs = scope->function->exprs.items;
+    for (; exprs[condition].kind == EXPR_UNARY && *exprs[condition].text == '!'; holds = !holds)
+        condition = exprs[condition].left;
+    const Expr *expr = &exprs[condition];
+    const char *relation = relation_of(expr, holds);
+    if (relation && (is_null(&exprs[expr->left]) || is_null(&exprs[expr->right])) &&
+        strchr("=!", *relation))
+        return tell_value(scope, is_null(&exprs[expr->left]) ? expr->right : expr->left,
+                          *relation == '=' ? "NULL" : "not NULL");
+    if (relation)
+        return tell_relation(spell_within(scope, expr->left, BINDS_AS_SHIFT), relation,
+                             spell_within(scope, expr->right, BINDS_AS_SHIFT));
+    if (tested == TESTED_NUMBER)
+        return tell_relation(spell_within(scope, condition, BINDS_AS_SHIFT),
+                             holds ? "!=" : "==", "0");
+    if (tested == TESTED_POINTER)
+        return tell_value(scope, condition, holds ? "not NULL" : "NULL");
+    return tell_value(scope, condition, holds ? "true" : "false");
+}
+
+const char *spell_enumerator(const Function *function, ExprId expr, uint64_t value,
+                             uint32_t width) {
+    const char *as_signed = intern_format("%" PRId64, bits_signed(value, width));
+    const char *as_unsigned = intern_format("%" PRIu64, value);
+    vector_each (known, &function->exprs) {
+        if (known->kind != EXPR_ENUMERATOR || known->left != expr)
+            continue;
+        const char *number = function->exprs.items[known->right].text;
+        if (number == as_signed || number == as_unsigned)
+            return known->text;
+    }
+    return NULL;
 }

@@ -185,7 +185,7 @@ static const char *exprs_fault(const Function *function) {
             return "an expression comes before its parts";
         bool has_text = expr->kind == EXPR_NAME || expr->kind == EXPR_PARAMETER ||
                         expr->kind == EXPR_MEMBER || expr->kind == EXPR_UNARY ||
-                        expr->kind == EXPR_BINARY;
+                        expr->kind == EXPR_BINARY || expr->kind == EXPR_ENUMERATOR;
         bool has_arguments =
             (expr->kind == EXPR_CALL || expr->kind == EXPR_ARGUMENT) && expr->right;
         if (expr->kind > EXPR_ARGUMENT || (has_text && !expr->text) ||
