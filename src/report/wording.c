@@ -33,7 +33,8 @@ const char *wording_origin(const Finding *finding) {
     vector_each (input, &finding->inputs) {
         bool is_relation = strncmp(input->value, "!=", 2) == 0;
         text_format(&text, "%s%s %s%s", input == finding->inputs.items ? " with " : ", ",
-                    input->name, is_relation ? "" : "= ", input->value);
+                    input->name, is_relation ? "" : "= ",
+                    input->enumerator ? input->enumerator : input->value);
     }
     return intern_text(&text);
 }

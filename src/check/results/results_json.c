@@ -58,7 +58,8 @@ static const Shape number_shape = SHAPE(uint32_t, {"", NUMBER, .presence = REQUI
 
 static const Shape input_shape = SHAPE(Input,
     FIELD(Input, name, "name", STRING, REQUIRED),
-    FIELD(Input, value, "value", STRING, REQUIRED));
+    FIELD(Input, value, "value", STRING, REQUIRED),
+    FIELD(Input, enumerator, "enumerator", STRING, OPTIONAL));
 
 static const Shape step_shape = SHAPE(TraceStep,
     PLACE(TraceStep, location, "", ALWAYS),

@@ -22,7 +22,8 @@ typedef struct {
 
 typedef struct {
     const char *name;
-    const char *value; /* "0", "-5", "NULL", or "!= NULL" for a pointer to some object */
+    const char *value;      /* "0", "-5", "NULL", or "!= NULL" for a pointer to some object */
+    const char *enumerator; /* that has this value, or NULL */
 } Input;
 
 typedef struct {

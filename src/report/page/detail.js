@@ -8,7 +8,8 @@ const MEANINGS = {
   undecided: "Neither an error nor a proof was found.",
 };
 
-const inputText = ({ name, value }) => `${name} ${value.startsWith("!=") ? "" : "= "}${value}`;
+const inputText = ({ name, value, enumerator }) =>
+  `${name} ${value.startsWith("!=") ? "" : "= "}${enumerator ?? value}`;
 
 function heading(title, ...line) {
   return html("div", { class: "heading" },
