@@ -1,5 +1,6 @@
 #include "exec/search/replay.h"
 
+#include "exec/machine/placement.h"
 #include "exec/search/exact.h"
 #include "exec/state/queue.h"
 #include "exec/state/trace.h"
@@ -27,9 +28,17 @@ static bool is_same_error(Engine *engine, const Alarm *a, const Alarm *b) {
             engine_site_at(engine, a->site).context == engine_site_at(engine, b->site).context);
 }
 
+static const char *name_of(Engine *engine, const Alarm *alarm) {
+    return placement_local_name(engine, alarm, placement_of_alarm(engine, alarm));
+}
+
 static void on_alarm(Run *run, const Alarm *alarm) {
     Replay *replay = run->listener;
     if (!is_same_error(run->engine, &replay->wanted, alarm))
+        return;
+    /* One summary may have made several of the objects that are lost at once. */
+    if (replay->reached &&
+        name_of(run->engine, &replay->found) == name_of(run->engine, &replay->wanted))
         return;
     replay->only_unsurely |= alarm->machine.unsure;
     run->stopped |= alarm->machine.unsure;
