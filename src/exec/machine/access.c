@@ -37,7 +37,7 @@ bool access_touch(Run *run, State *state, Place place) {
 
 static void note_read(Run *run, const State *state, TermId value) {
     Engine *engine = run->engine;
-    if (!unknown_is(engine, value, TAG_CONTENT) || (run->mode != SEARCH_EXACT && !engine->record))
+    if (!unknown_is(engine, value, TAG_CONTENT) || (run->mode == SEARCH_MERGING && !engine->record))
         return;
     /* A pointer too deep to be an input makes its holder a root. */
     if (engine->record && term_has(engine->terms, value, TERM_POINTER))

@@ -104,6 +104,7 @@ static void move(Run *run, State *state, Machine *machine, MachineState next, Ev
     trace_add(run, state,
               (TraceNode){.kind = TRACE_EVENT,
                           .site = site,
+                          .term = machine->key,
                           .detail = machine->serial,
                           .event = event,
                           .state = next.state});

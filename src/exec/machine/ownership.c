@@ -85,7 +85,7 @@ bool ownership_is_shared(Engine *engine, const State *state, TermId base) {
 void ownership_stored(Run *run, State *state, TermId base, TermId old, TermId value) {
     Engine *engine = run->engine;
     if (address_is_created(engine, value) && state_instr(state)->expr)
-        trace_add(run, state, (TraceNode){.kind = TRACE_BIND, .term = value});
+        trace_add(run, state, (TraceNode){.kind = TRACE_BIND, .term = value, .detail = base});
     if (old == value || !ownership_is_shared(engine, state, base))
         return;
     record_holder(engine, state, base, value);
@@ -174,6 +174,8 @@ void ownership_bind(Run *run, State *state, uint64_t variable, TermId value) {
         return;
     ValueId slot = state_frame(state)->plan->function->instrs.count + 1 + (ValueId)variable;
     TermId old = state_register(state, slot);
+    if (old && !held)
+        trace_add(run, state, (TraceNode){.kind = TRACE_BIND});
     state->lets_go |= old && old != held;
     state_set_register(state, slot, held);
 }

@@ -3,11 +3,8 @@
 #include "base/intern.h"
 #include "exec/memory/address.h"
 #include "exec/state/trace.h"
-#include "ir/spell.h"
 
 #include <string.h>
-
-enum { MOST_SCOPES = 16 };
 
 static SymbolId function_of(const Engine *engine, ContextId context) {
     return engine_context_at(engine, context)->function;
@@ -79,11 +76,12 @@ SiteId placement_of_alarm(Engine *engine, const Alarm *alarm) {
     return placement_in_source(engine, site);
 }
 
-const char *placement_spell(Engine *engine, SiteId site, ExprId expr, ContextId seen_from) {
+void placement_scopes(Engine *engine, SiteId site, ContextId seen_from,
+                      SpellScope scopes[PLACEMENT_SCOPES]) {
     ContextId context = engine_site_at(engine, site).context;
     ContextId last = engine_common_context(engine, context, seen_from);
-    SpellScope scopes[MOST_SCOPES] = {{.function = engine_function(engine, context)}};
-    for (uint32_t i = 1; i < MOST_SCOPES && context != last; i++) {
+    scopes[0] = (SpellScope){.function = engine_function(engine, context)};
+    for (uint32_t i = 1; i < PLACEMENT_SCOPES && context != last; i++) {
         const Context *call = engine_context_at(engine, context);
         if (call->parent == NO_ID)
             break;
@@ -92,6 +90,11 @@ const char *placement_spell(Engine *engine, SiteId site, ExprId expr, ContextId 
         scopes[i - 1].caller = &scopes[i];
         scopes[i - 1].call = call->call;
     }
+}
+
+const char *placement_spell(Engine *engine, SiteId site, ExprId expr, ContextId seen_from) {
+    SpellScope scopes[PLACEMENT_SCOPES];
+    placement_scopes(engine, site, seen_from, scopes);
     const char *name = spell_expr(scopes, expr);
     return name ? name : spell_expr(&(SpellScope){.function = scopes[0].function}, expr);
 }

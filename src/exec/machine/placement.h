@@ -2,6 +2,9 @@
 #pragma once
 
 #include "exec/state/engine.h"
+#include "ir/spell.h"
+
+enum { PLACEMENT_SCOPES = 16 };
 
 /* A machine has come back to its start at `site`. This teaches which functions take and give back
  * an object themselves, and which hand it to their caller. */
@@ -19,6 +22,10 @@ SiteId placement_in_source(Engine *engine, SiteId site);
 /* An error at the entry's return is placed at the `return` of the innermost function that gives
  * the object back on some other path, and whose callers do not expect to get it. */
 SiteId placement_of_alarm(Engine *engine, const Alarm *alarm);
+
+/* The first scope spells what is at `site` in the terms of the function at `seen_from`. */
+void placement_scopes(Engine *engine, SiteId site, ContextId seen_from,
+                      SpellScope scopes[PLACEMENT_SCOPES]);
 
 /* The expression of the instruction at `site`, in the terms of the function at `seen_from`. */
 const char *placement_spell(Engine *engine, SiteId site, ExprId expr, ContextId seen_from);

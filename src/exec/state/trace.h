@@ -6,10 +6,13 @@
 typedef enum {
     TRACE_FACT,   /* `term` was assumed to lie in the range `detail` */
     TRACE_BRANCH, /* to the successor number `detail` */
-    TRACE_EVENT,  /* `event` took the machine with the serial `detail` to `state` */
+    TRACE_EVENT,  /* `event` took the machine with the serial `detail` and the key `term` to `state`
+                   */
     TRACE_CALL,   /* into the context `detail` */
     TRACE_RETURN, /* the site is the `return` statement; `term` is the result, or 0 */
-    TRACE_BIND,   /* a variable now refers to the object `term` */
+    TRACE_BIND,   /* a variable, or a place in the object `detail`, now refers to `term`, or to none
+                   */
+    TRACE_LOOP,   /* at the head of a loop; `detail` is 1 if the path has come round to it */
     TRACE_UNSEEN, /* an unknown function ran; `term` is its result, or 0 */
     TRACE_GIVEN,  /* and was given the pointer `term`, to the member `detail` */
 } TraceKind;

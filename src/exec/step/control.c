@@ -63,6 +63,8 @@ static Next enter_block(Run *run, State *state, BlockId target) {
     state->at_join = is_head || ir_block(plan->function, target)->predecessor_count > 1;
     frame->block = target;
     frame->at = ir_block(plan->function, target)->first;
+    if (is_head)
+        trace_add(run, state, (TraceNode){.kind = TRACE_LOOP, .detail = state->came_back});
     run->engine->steps++;
     if (state_weight(state) > (state->collected_weight * 2) + SLACK_WEIGHT)
         collect_state(run, state);

@@ -27,57 +27,101 @@ static const char *spell_value(Engine *engine, const Facts *facts, const Instr *
     return intern_format("%" PRId64, bits_signed(value, width));
 }
 
-static void add_input(Engine *engine, const Facts *facts, const Model *model, TermId variable,
-                      SiteId site, Finding *finding) {
+/* The path, solved, and what its branches have asked about. */
+typedef struct {
+    Engine *engine;
+    Facts facts;
+    Model model;
+    Map tested;
+    Finding *finding;
+} Solution;
+
+/* That a pointer leads to an object is worth saying only if a branch has asked. */
+static bool add_input(Solution *solution, TermId variable, SiteId site, uint32_t at) {
+    Engine *engine = solution->engine;
     const Instr *instr = engine_instr(engine, site);
-    if (term_width(engine->terms, variable) > 64)
-        return;
+    uint32_t width = term_width(engine->terms, variable);
+    if (width > 64)
+        return false;
+    uint64_t value = map_get(&solution->model, variable);
+    const Function *function = engine_function(engine, engine_context_of(engine, site));
     Input input = {placement_spell(engine, site, instr->expr, 0),
-                   spell_value(engine, facts, instr, variable, map_get(model, variable))};
-    vector_each (known, &finding->inputs)
+                   spell_value(engine, &solution->facts, instr, variable, value),
+                   spell_enumerator(function, instr->expr, value, width)};
+    vector_each (known, &solution->finding->inputs)
         if (known->name == input.name)
-            return;
-    if (input.name && input.value)
-        vector_push(&finding->inputs, input);
+            return false;
+    if (!input.name || !input.value ||
+        (input.value == intern("!= NULL") && !map_get(&solution->tested, variable)))
+        return false;
+    vector_insert(&solution->finding->inputs, at, input);
+    return true;
 }
 
-static IndexList variables_of(Engine *engine, const TraceNode *trace) {
-    Map seen = {0};
-    IndexList variables = {0};
-    trace_each (node, trace)
-        if (node->kind == TRACE_FACT)
-            term_atoms(engine->terms, node->term, &seen, &variables);
-    map_free(&seen);
-    return variables;
+static void note_tests(Solution *solution, const TraceNode *trace) {
+    Engine *engine = solution->engine;
+    trace_each (node, trace) {
+        uint32_t count = 0;
+        const TermId *variables = trace_is_choice(engine, node) && node->in_slice
+                                      ? solver_variables(&engine->solver, node->term, &count)
+                                      : NULL;
+        for (uint32_t i = 0; i < count; i++)
+            map_add(&solution->tested, variables[i]);
+    }
 }
 
-static void add_parameters(Engine *engine, const Facts *facts, const Model *model,
-                           Finding *finding) {
+static void add_parameters(Solution *solution) {
+    Engine *engine = solution->engine;
     Map seen = {0};
     IndexList variables = {0};
-    vector_each (fact, facts)
+    vector_each (fact, &solution->facts)
         term_atoms(engine->terms, fact->term, &seen, &variables);
     for (ValueId i = 0; i < engine_function(engine, 0)->parameter_count; i++)
         vector_each (variable, &variables)
             if (unknown_is(engine, *variable, TAG_PARAMETER) &&
                 term_at(engine->terms, *variable)->value == i)
-                add_input(engine, facts, model, *variable, engine_site(engine, 0, i), finding);
+                add_input(solution, *variable, engine_site(engine, 0, i),
+                          solution->finding->inputs.count);
     vector_free(&variables);
     map_free(&seen);
 }
 
-/* Of memory, only what the slice tests is listed. */
-static void add_memory(Engine *engine, const Facts *facts, const Model *model,
-                       const TraceNode *trace, Finding *finding) {
-    IndexList variables = variables_of(engine, trace);
-    uint32_t most = finding->inputs.count + MOST_MEMORY_INPUTS;
-    while (variables.count && finding->inputs.count < most) {
-        TermId variable = vector_pop(&variables);
-        SiteId read = (SiteId)map_get(&engine->first_read, variable);
-        if (read && !term_at(engine->terms, variable)->b)
-            add_input(engine, facts, model, variable, read, finding);
+/* A summary may give a result without the tests that lead to it. The replay has made those. */
+static void add_tests_of_callees(Engine *engine, const Alarm *alarm, Map *seen,
+                                 IndexList *variables) {
+    Map asked = {0}; /* the calls whose results the witness has used */
+    trace_each (node, alarm->assumed) {
+        const Context *context = engine_context_at(engine, engine_context_of(engine, node->site));
+        if (node->kind == TRACE_RETURN && node->term && context->summarised)
+            map_add(&asked, map_pair(context->parent, context->call));
+    }
+    trace_each (node, asked.count ? alarm->trace : NULL) {
+        const Context *context = engine_context_at(engine, engine_context_of(engine, node->site));
+        if (trace_is_choice(engine, node) &&
+            map_get(&asked, map_pair(context->parent, context->call)))
+            term_atoms(engine->terms, node->term, seen, variables);
+    }
+    map_free(&asked);
+}
+
+/* Of memory, only what the slice tests is listed, in the order of the path. Where there is no room
+ * for all, the tests nearest to the error are those that decide. */
+static void add_memory(Solution *solution, const Alarm *alarm, const TraceNode *trace) {
+    Engine *engine = solution->engine;
+    Map seen = {0};
+    IndexList variables = {0};
+    trace_each (node, trace)
+        if (node->kind == TRACE_FACT)
+            term_atoms(engine->terms, node->term, &seen, &variables);
+    add_tests_of_callees(engine, alarm, &seen, &variables);
+    uint32_t first = solution->finding->inputs.count, room = MOST_MEMORY_INPUTS;
+    vector_each (variable, &variables) {
+        SiteId read = (SiteId)map_get(&engine->first_read, *variable);
+        if (room && read && !term_at(engine->terms, *variable)->b)
+            room -= add_input(solution, *variable, read, first);
     }
     vector_free(&variables);
+    map_free(&seen);
 }
 
 /* An error that the entry's return shows may be placed at the return of a callee. */
@@ -93,17 +137,20 @@ static const TraceNode *path_until(Engine *engine, const Alarm *alarm, SiteId pl
 }
 
 bool inputs_describe(Engine *engine, const Alarm *alarm, SiteId placed, Finding *finding) {
-    Facts facts = {0};
-    Model model = {0};
-    bool solved = trace_facts(engine, alarm->assumed, &facts) &&
-                  trace_facts(engine, alarm->trace, &facts) &&
-                  solver_model(&engine->solver, &facts, &model) == SOLVER_SATISFIABLE;
+    Solution solution = {.engine = engine, .finding = finding};
+    bool solved =
+        trace_facts(engine, alarm->assumed, &solution.facts) &&
+        trace_facts(engine, alarm->trace, &solution.facts) &&
+        solver_model(&engine->solver, &solution.facts, &solution.model) == SOLVER_SATISFIABLE;
     if (solved) {
-        add_parameters(engine, &facts, &model, finding);
-        add_memory(engine, &facts, &model, path_until(engine, alarm, placed), finding);
+        note_tests(&solution, alarm->assumed);
+        note_tests(&solution, alarm->trace);
+        add_parameters(&solution);
+        add_memory(&solution, alarm, path_until(engine, alarm, placed));
     }
-    vector_free(&facts);
-    map_free(&model);
+    vector_free(&solution.facts);
+    map_free(&solution.model);
+    map_free(&solution.tested);
     return solved;
 }
 
