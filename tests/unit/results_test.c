@@ -38,7 +38,7 @@ static void add_random_rows(Results *results, uint64_t seed) {
     finding.entry_location = draw_location(&seed);
     finding.object = draw(&seed, 2) ? draw_string(&seed) : NULL;
     finding.replayed = draw(&seed, 2);
-    vector_push(&finding.inputs, (Input){intern("n"), draw_string(&seed)});
+    vector_push(&finding.inputs, (Input){intern("n"), draw_string(&seed), NULL});
     vector_push(&finding.sliced_lines, draw(&seed, 9));
     vector_push(&results->findings, finding);
     CheckRow check = {.entry = draw_string(&seed), .rule = finding.rule, .paths = 1ULL << 40};
