@@ -92,3 +92,12 @@ bool path_is_link(const char *path) {
     struct stat status;
     return lstat(path, &status) == 0 && S_ISLNK(status.st_mode);
 }
+
+const char *path_repository(const char *folder) {
+    for (;; folder = path_parent(folder)) {
+        if (access(path_absolute(folder, ".git"), F_OK) == 0)
+            return intern(folder);
+        if (strcmp(folder, "/") == 0)
+            return NULL;
+    }
+}

@@ -29,3 +29,6 @@ bool path_is_directory(const char *path);
 
 /* Whether its last part is a symbolic link. */
 bool path_is_link(const char *path);
+
+/* The root of the git repository that holds the absolute `folder`, or NULL. */
+const char *path_repository(const char *folder);

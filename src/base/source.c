@@ -6,6 +6,19 @@
 #include <string.h>
 #include <sys/stat.h>
 
+/* Clang takes a NUL for a space. */
+static bool read_as_compiler(const char *path, Text *text) {
+    Error ignored;
+    if (!file_read(path, MAX_SOURCE_BYTES, text, &ignored))
+        return false;
+    bool is_utf16 = text->length >= 2 && (memcmp(text->bytes, "\xff\xfe", 2) == 0 ||
+                                          memcmp(text->bytes, "\xfe\xff", 2) == 0);
+    for (size_t at = 0; !is_utf16 && at < text->length; at++)
+        if (!text->bytes[at])
+            text->bytes[at] = ' ';
+    return file_decode(path, text, &ignored);
+}
+
 void source_read(Source *source, const char *path) {
     *source = (Source){0};
     /* A #line directive can name anything, such as a pipe that never ends. */
@@ -13,8 +26,7 @@ void source_read(Source *source, const char *path) {
     if (!path || strcmp(path, "-") == 0 || stat(path, &status) != 0 || !S_ISREG(status.st_mode))
         return;
     Text *text = &source->text;
-    Error ignored;
-    if (!file_read_text(path, MAX_SOURCE_BYTES, text, &ignored) || !text->length) {
+    if (!read_as_compiler(path, text) || !text->length) {
         text_free(text);
         return;
     }

@@ -2,6 +2,7 @@
 #include "base/clock.h"
 #include "base/intern.h"
 #include "base/path.h"
+#include "check/project/coverage.h"
 #include "check/project/run.h"
 #include "cli/commands.h"
 #include "cli/exclude.h"
@@ -32,6 +33,11 @@ static void drop_excluded(const Options *options, Results *results) {
         if (!is_excluded(options, skipped->location))
             results->skipped.items[kept++] = *skipped;
     results->skipped.count = kept;
+    kept = 0;
+    vector_each (row, &results->unchecked)
+        if (!is_excluded(options, row->location))
+            results->unchecked.items[kept++] = *row;
+    results->unchecked.count = kept;
 }
 
 /* So that `merge` can tell whether it has all the parts of one run. */
@@ -50,8 +56,9 @@ static void label_shard(const Project *project, const Options *options, const Ru
 
 /* Of a part of a project it says nothing that a pattern matches nothing. */
 static void note_unmatched_patterns(const Project *project, const Options *options) {
-    bool is_part =
-        options->operands.count ? options->database != NULL : options->compiler_flags.count > 0;
+    bool is_part = !options->operands.count && options->compiler_flags.count;
+    for (UnitId unit = 0; options->operands.count && unit < project_unit_count(project); unit++)
+        is_part |= !project_command(project, unit)->named;
     if (is_part || options->shard.index > 1)
         return;
     IndexList sightings = {0};
@@ -82,18 +89,39 @@ static bool has_check(const Results *results, const char *function) {
     return false;
 }
 
-/* Prints an error for each name that is not a function of the project, and leaves the others. */
-static StringList explainable(Project *project, const StringList *names, const Results *results) {
-    StringList known = {0};
-    vector_each (name, names)
-        if (has_check(results, *name) || project_defines(project, *name))
-            vector_push(&known, *name);
+static bool is_teachable(const Results *results, const char *function) {
+    vector_each (row, &results->unchecked)
+        if (row->name == function && unchecked_is_teachable(row))
+            return true;
+    return false;
+}
+
+/* Fills the two lists of `output`, and prints an error for each name of which nothing is known. */
+static void prepare_explanations(Project *project, const Options *options, const Results *results,
+                                 OutputOptions *output) {
+    output->explain = (StringList){0};
+    vector_each (name, &options->output.explain) {
+        MissingCheck why;
+        bool is_checked = has_check(results, *name);
+        bool is_missing =
+            !is_checked && coverage_why_no_check(project, &options->entries, *name, &why);
+        if (is_missing)
+            vector_push(&output->missing, why);
+        if (is_checked || is_missing || is_teachable(results, *name))
+            vector_push(&output->explain, *name);
         else
             diagnostic_print((Location){0}, "error",
                              intern_format("cannot explain '%s': no file that was checked defines "
                                            "it, or it is static and unused (--entry checks those)",
                                            *name));
-    return known;
+    }
+}
+
+static void free_explanations(OutputOptions *output) {
+    vector_each (why, &output->missing)
+        vector_free(&why->unseen);
+    vector_free(&output->missing);
+    vector_free(&output->explain);
 }
 
 static void print_stats(const Stats *stats, double started) {
@@ -118,10 +146,10 @@ static ExitStatus check_project(Project *project, const Options *options, Result
     const ProjectOptions *settings = project_options(project);
     OutputOptions output = options->output;
     output.complete_rules = options->entries.count ? 0 : settings->selected;
-    output.explain = explainable(project, &options->output.explain, results);
+    prepare_explanations(project, options, results, &output);
     bool names_found = entries_found && output.explain.count == options->output.explain.count;
     ExitStatus status = output_results(results, settings->rules, &output);
-    vector_free(&output.explain);
+    free_explanations(&output);
     return names_found ? status : STATUS_TROUBLE;
 }
 
@@ -130,7 +158,7 @@ static ExitStatus check(const Options *options, const RuleSet *rules, RuleMask s
     Error error = {0};
     Results results = {0};
     FrontOptions front = {.wanted = options->entries};
-    Project *project = setup_project(options, rules, selected, &front, &results.skipped, &error);
+    Project *project = setup_project(options, rules, selected, &front, &results, &error);
     ExitStatus status = project ? check_project(project, options, &results) : setup_fail(&error);
     if (project && options->stats)
         print_stats(project_stats(project), started);

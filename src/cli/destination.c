@@ -4,7 +4,6 @@
 #include "base/path.h"
 
 #include <string.h>
-#include <unistd.h>
 
 /* Both are real paths. */
 static bool lies_in(const char *path, const char *folder) {
@@ -13,9 +12,9 @@ static bool lies_in(const char *path, const char *folder) {
 
 /* The root of the tree that holds the real `folder`, or NULL. */
 static const char *tree_of(const char *folder, const char *database) {
-    for (const char *at = folder; strcmp(at, "/") != 0; at = path_parent(at))
-        if (access(path_absolute(at, ".git"), F_OK) == 0)
-            return at;
+    const char *repository = path_repository(folder);
+    if (repository)
+        return repository;
     const char *root =
         database ? path_real(path_is_directory(database) ? database : path_parent(database)) : NULL;
     if (root && lies_in(folder, root))

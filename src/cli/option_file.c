@@ -4,6 +4,7 @@
 #include "base/intern.h"
 #include "base/path.h"
 #include "cli/exclude.h"
+#include "cli/extra_flags.h"
 
 #include <string.h>
 #include <sys/stat.h>
@@ -74,6 +75,8 @@ static bool apply_line(char *line, const char *folder, OptionSet ignored, Option
     if (ignored & option_bit(row) || !(row->places & 1U << options->command))
         return true;
     const char *value = rooted(row, trimmed(line + length + (line[length] == '=')), folder);
+    if (value && row->kind == VALUE_FLAGS)
+        value = extra_flags_rooted(&options->extra_flags, value, folder);
     if (is_stream(row, value))
         return error_at(error, (Location){0},
                         "%s needs a file here, and '%s' is a pipe or a device", word, value);

@@ -1,6 +1,8 @@
 #include "cli/option_table.h"
 
 #include "base/intern.h"
+#include "base/path.h"
+#include "cli/extra_flags.h"
 
 #include <ctype.h>
 #include <stddef.h>
@@ -49,6 +51,8 @@ const CommandRow command_rows[] = {
 const OptionRow option_rows[] = {
     ROW("--database", 'p', "DIR-OR-FILE", PATH, database, READING | IN_FILE,
         "a compile_commands.json (default: in . or build/)"),
+    ROW("--extra-flag", 0, "FLAG", FLAGS, extra_flags, READING | IN_FILE,
+        "add this to each compile command"),
     ROW("--exclude", 0, "GLOB", GLOBS, excludes, IN_CHECK | IN_SLICE | IN_FILE,
         "check and report nothing in these files"),
     ROW("--stub", 0, "FILE.c", PATHS, stubs, READING | IN_FILE,
@@ -69,7 +73,7 @@ const OptionRow option_rows[] = {
         "draw for Graphviz"),
 
     ROW("--format", 0, "FORMAT", FORMAT, output.format, REPORTING,
-        "text (default), json, sarif or html"),
+        "text (default), json, sarif, html or gitlab"),
     ROW("--output", 'o', "FILE", PATH, output.path, ANY,
         "write here, not to standard output"),
     ROW("--baseline", 0, "FILE", PATH, output.baseline, IN_CHECK | IN_MERGE | IN_FILE,
@@ -81,7 +85,7 @@ const OptionRow option_rows[] = {
     ROW("--exit-zero", 0, NULL, NONE, output.exit_zero, REPORTING | IN_FILE,
         "findings do not fail the run"),
     ROW("--require-proof", 0, NULL, NONE, output.require_proof, REPORTING | IN_FILE,
-        "whatever is undecided fails the run"),
+        "fail on what is undecided, and on unfollowed allocators and locks"),
 
     ROW("--effort", 0, "N", NUMBER, check.effort, RUNNING | IN_FILE,
         "multiply the budgets of each check by N", .least = 1, .most = MAX_EFFORT),
@@ -191,6 +195,10 @@ bool option_apply(const OptionRow *row, const char *value, Options *options, Err
     case VALUE_GLOBS:
         if (!strings_contain(member, intern(value)))
             vector_push((StringList *)member, intern(value));
+        break;
+    case VALUE_FLAGS:
+        value = extra_flags_rooted(member, value, path_current());
+        vector_push((StringList *)member, value);
         break;
     case VALUE_NUMBER:
         return read_number(value, '\0', row->least, row->most, member) ||

@@ -9,6 +9,7 @@ typedef enum {
     VALUE_WORDS,  /* repeatable */
     VALUE_PATHS,  /* repeatable */
     VALUE_GLOBS,  /* repeatable */
+    VALUE_FLAGS,  /* repeatable, even with one value; that may start with two dashes */
     VALUE_NUMBER, /* a uint32_t from `least` to `most` */
     VALUE_FORMAT,
     VALUE_SHARD,

@@ -1,11 +1,13 @@
 #include "cli/options.h"
 
 #include "base/intern.h"
+#include "base/path.h"
 #include "cli/destination.h"
 #include "cli/option_file.h"
 
 #include <stddef.h>
 #include <string.h>
+#include <unistd.h>
 
 enum { HELP_COLUMN = 28 };
 
@@ -41,7 +43,7 @@ static bool parse_option(char *const *words, int count, int *at, Options *option
         return error_at(error, NOWHERE, "'assay %s' has no use for %s",
                         command_rows[options->command].name, word);
     if (row->kind != VALUE_NONE && !value && *at + 1 < count &&
-        strncmp(words[*at + 1], "--", 2) != 0)
+        (strncmp(words[*at + 1], "--", 2) != 0 || (row->kind == VALUE_FLAGS && words[*at + 1][2])))
         value = words[++*at];
     *given |= option_bit(row);
     return option_apply(row, value, options, error);
@@ -87,7 +89,8 @@ static bool check_sense(Options *options, Error *error) {
 static OptionSet overruled(const Options *options, OptionSet given) {
     OptionSet set = 0;
     for (const OptionRow *row = option_rows; row->name; row++) {
-        bool adds = row->kind == VALUE_PATHS || row->kind == VALUE_GLOBS;
+        bool adds =
+            row->kind == VALUE_PATHS || row->kind == VALUE_GLOBS || row->kind == VALUE_FLAGS;
         /* Compiler flags stand in for a database, and a baseline is for the merged result. */
         bool moot = (row->offset == offsetof(Options, database) && options->compiler_flags.count) ||
                     (row->offset == offsetof(Options, output.baseline) && options->shard.count);
@@ -105,13 +108,35 @@ static void move_to_end(StringList *list, uint32_t count) {
     }
 }
 
+static bool is_same_file(const char *a, const char *b) {
+    const char *real = path_real(a);
+    return real ? real == path_real(b)
+                : path_absolute(path_current(), a) == path_absolute(path_current(), b);
+}
+
+/* A run that writes the project's baseline makes it anew, and so does not use it. */
+static bool settle_baseline(OutputOptions *output, Error *error) {
+    if (output->format == FORMAT_JSON && output->path &&
+        is_same_file(output->baseline, output->path))
+        output->baseline = NULL;
+    return !output->baseline || access(output->baseline, F_OK) == 0 ||
+           error_at(
+               error, (Location){.file = output->baseline},
+               "the project's baseline does not exist; make it with 'assay check --format json "
+               "-o %s'",
+               output->baseline);
+}
+
 static bool read_file(Options *options, OptionSet given, Error *error) {
     const char *path = options->config ? options->config : option_file_find();
-    uint32_t own_rule_files = options->rule_files.count;
+    uint32_t own_rule_files = options->rule_files.count, own_flags = options->extra_flags.count;
+    bool has_own_baseline = options->output.baseline;
     if (path && !option_file_read(path, overruled(options, given), options, error))
         return false;
     move_to_end(&options->rule_files, own_rule_files); /* They may extend the project's. */
-    return true;
+    move_to_end(&options->extra_flags, own_flags);
+    return has_own_baseline || !options->output.baseline ||
+           settle_baseline(&options->output, error);
 }
 
 static bool check_destinations(const Options *options, Error *error) {
@@ -139,7 +164,8 @@ bool options_parse(Options *options, int count, char *const *words, Error *error
 }
 
 static bool is_list(const OptionRow *row) {
-    return row->kind == VALUE_WORDS || row->kind == VALUE_PATHS || row->kind == VALUE_GLOBS;
+    return row->kind == VALUE_WORDS || row->kind == VALUE_PATHS || row->kind == VALUE_GLOBS ||
+           row->kind == VALUE_FLAGS;
 }
 
 void options_free(Options *options) {

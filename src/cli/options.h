@@ -21,6 +21,7 @@ typedef struct {
     StringList operands;
     const char *reports;       /* triage: its first operand, which is not in `operands` */
     StringList compiler_flags; /* after `--` */
+    StringList extra_flags;    /* --extra-flag */
     const char *database;      /* -p */
     StringList stubs, excludes, entries;
     StringList rule_names;    /* --rule */

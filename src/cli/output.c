@@ -3,6 +3,7 @@
 #include "base/alloc.h"
 #include "base/file.h"
 #include "base/intern.h"
+#include "base/path.h"
 #include "check/results/results_fingerprint.h"
 #include "report/baseline.h"
 #include "report/ignore.h"
@@ -24,10 +25,9 @@ static const struct {
     const char *name;
     void (*render)(const Report *report, Text *out);
 } formats[] = {
-    [FORMAT_TEXT] = {"text", report_text},
-    [FORMAT_JSON] = {"json", report_json},
-    [FORMAT_SARIF] = {"sarif", report_sarif},
-    [FORMAT_HTML] = {"html", report_html},
+    [FORMAT_TEXT] = {"text", report_text},       [FORMAT_JSON] = {"json", report_json},
+    [FORMAT_SARIF] = {"sarif", report_sarif},    [FORMAT_HTML] = {"html", report_html},
+    [FORMAT_GITLAB] = {"gitlab", report_gitlab},
 };
 
 bool output_parse_format(const char *name, OutputFormat *format, Error *error) {
@@ -37,8 +37,8 @@ bool output_parse_format(const char *name, OutputFormat *format, Error *error) {
             return true;
         }
     }
-    return error_at(error, (Location){0}, "unknown format '%s': use text, json, sarif or html",
-                    name);
+    return error_at(error, (Location){0},
+                    "unknown format '%s': use text, json, sarif, html or gitlab", name);
 }
 
 static bool is_standard_output(const char *path) {
@@ -128,7 +128,7 @@ static bool hide_findings(Results *results, const OutputOptions *options, Report
 
 static void add_explanations(const Report *report, const OutputOptions *options, Text *out) {
     vector_each (function, &options->explain)
-        report_explain(report, intern(*function), out);
+        report_explain(report, intern(*function), &options->missing, out);
 }
 
 static bool write_document(Report report, const OutputOptions *options) {
@@ -162,7 +162,15 @@ static bool has_reports(const Results *results, ReportVerdict verdict) {
     return false;
 }
 
-/* Names each check that stands in the way. */
+static void print_lesson(const UncheckedRow *row) {
+    diagnostic_print(row->location, "error", wording_unchecked(row));
+    Text text = {0};
+    report_teach(row, &text);
+    fputs(text.bytes, stderr);
+    text_free(&text);
+}
+
+/* Names all that stands in the way. */
 static bool require_proof(const Results *results) {
     if (results->is_triage)
         return !has_reports(results, REPORT_UNDECIDED);
@@ -173,13 +181,21 @@ static bool require_proof(const Results *results) {
             decided = false;
         }
     }
+    vector_each (row, &results->unchecked) {
+        if (unchecked_is_teachable(row)) {
+            print_lesson(row);
+            decided = false;
+        }
+    }
     return decided;
 }
 
 ExitStatus output_results(Results *results, const RuleSet *rules, const OutputOptions *options) {
     results_put_in_order(results);
     Sources sources = {0};
+    const char *repository = path_repository(path_current());
     Report report = {.results = results,
+                     .root = repository ? repository : path_current(),
                      .rules = rules,
                      .sources = &sources,
                      .shows_possible = options->possible};

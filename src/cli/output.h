@@ -6,15 +6,16 @@
 
 typedef enum { STATUS_CLEAN, STATUS_FINDINGS, STATUS_TROUBLE } ExitStatus;
 
-typedef enum { FORMAT_TEXT, FORMAT_JSON, FORMAT_SARIF, FORMAT_HTML } OutputFormat;
+typedef enum { FORMAT_TEXT, FORMAT_JSON, FORMAT_SARIF, FORMAT_HTML, FORMAT_GITLAB } OutputFormat;
 
 /* Zeroed options give text on standard output. */
 typedef struct {
     OutputFormat format;
-    const char *path;     /* -o; NULL or "-" is standard output */
-    const char *baseline; /* --baseline, or NULL */
-    StringList explain;   /* --explain: the functions */
-    bool possible;        /* --possible */
+    const char *path;      /* -o; NULL or "-" is standard output */
+    const char *baseline;  /* --baseline, or NULL */
+    StringList explain;    /* --explain: the functions */
+    MissingChecks missing; /* why some of those have no check */
+    bool possible;         /* --possible */
     bool exit_zero, require_proof;
     /* The rules that ran on every entry of the files; 0 after --entry, and for triage. An `ignore`
      * comment is only called unused if its rule is among them. */

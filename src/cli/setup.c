@@ -5,10 +5,8 @@
 #include "check/project/run.h"
 #include "cli/exclude.h"
 #include "cli/rules_command.h"
-#include "front/commands.h"
+#include "cli/selection.h"
 #include "rule/pattern.h"
-
-#include <string.h>
 
 ExitStatus setup_fail(const Error *error) {
     diagnostic_print(error->location, "error", error->message);
@@ -58,94 +56,6 @@ ExitStatus setup_run(const Options *options, CommandBody *body) {
     return status;
 }
 
-static const char *find_database(Error *error) {
-    static const char *const places[] = {"compile_commands.json", "build/compile_commands.json"};
-    for (size_t i = 0; i < COUNT_OF(places); i++)
-        if (path_is_file(places[i]))
-            return intern(places[i]);
-    error_at(error, (Location){0},
-             "no files named, and no compile_commands.json in . or build/; make one with "
-             "'cmake -B build -DCMAKE_EXPORT_COMPILE_COMMANDS=ON', 'meson setup build' or "
-             "'bear -- make'");
-    return NULL;
-}
-
-/* By path, so that nothing depends on the order of a database, which builds do not keep. */
-static int compare_commands(const void *left, const void *right) {
-    const CompileCommand *a = left, *b = right;
-    int order = strcmp(a->path, b->path);
-    if (!order)
-        order = strcmp(a->output ? a->output : "", b->output ? b->output : "");
-    for (uint32_t i = 0; !order && i < a->flags.count && i < b->flags.count; i++)
-        order = strcmp(a->flags.items[i], b->flags.items[i]);
-    if (!order)
-        order = (a->flags.count > b->flags.count) - (a->flags.count < b->flags.count);
-    return order ? order : strcmp(a->directory, b->directory);
-}
-
-static bool read_database(const char *path, CompileCommands *commands, SkippedFiles *skipped,
-                          Error *error) {
-    StringList others = {0};
-    bool read = path && commands_add_database(commands, path, skipped, &others, error);
-    uint32_t other_languages = others.count;
-    vector_free(&others);
-    if (!read)
-        return false;
-    Location place = {.file = path};
-    if (!commands->count && !skipped->count)
-        return error_at(error, place, "lists no C file");
-    if (other_languages)
-        diagnostic_print(place, "note",
-                         intern_format("left out %u %s not C", other_languages,
-                                       other_languages == 1 ? "file that is" : "files that are"));
-    if (commands->count)
-        qsort(commands->items, commands->count, sizeof(CompileCommand), compare_commands);
-    return true;
-}
-
-static void read_files(const Options *options, CompileCommands *commands, SkippedFiles *skipped) {
-    vector_each (file, &options->operands) {
-        Error error = {0};
-        if (!commands_add_file(commands, *file, &options->compiler_flags, &error))
-            vector_push(skipped, (SkippedFile){error.location, error.message});
-    }
-}
-
-static const char *real_path(const char *path) {
-    const char *real = path_real(path);
-    return real ? real : path;
-}
-
-/* Whether `operand` names the command's file, as the database or the user would, or its folder. */
-static bool names_file(const char *operand, const char *real_operand, const CompileCommand *command,
-                       const char *real_file) {
-    return real_operand == real_file || path_below(real_operand, real_file) != real_file ||
-           (operand == command->file && !path_is_file(operand));
-}
-
-/* With a database, the operands choose among its files. */
-static void choose_files(const Options *options, const CompileCommands *commands, UnitRole *roles,
-                         SkippedFiles *skipped) {
-    StringList real_files = {0};
-    for (uint32_t i = 0; i < commands->count; i++) {
-        vector_push(&real_files, real_path(commands->items[i].path));
-        roles[i] = ROLE_CONTEXT;
-    }
-    vector_each (operand, &options->operands) {
-        const char *real_operand = real_path(path_absolute(path_current(), *operand));
-        bool found = false;
-        for (uint32_t i = 0; i < real_files.count; i++)
-            if (names_file(*operand, real_operand, &commands->items[i], real_files.items[i])) {
-                roles[i] = ROLE_CHECKED;
-                found = true;
-            }
-        if (!found)
-            vector_push(skipped, (SkippedFile){{.file = *operand},
-                                               intern("not among the database's C files")});
-    }
-    vector_free(&real_files);
-}
-
 static bool is_stub(const Options *options, const char *path) {
     vector_each (stub, &options->stubs)
         if (path_absolute(path_current(), *stub) == path)
@@ -169,33 +79,14 @@ static void add_stubs(Project *project, const Options *options) {
     }
 }
 
-static void add_units(Project *project, const Options *options, const CompileCommands *commands,
-                      SkippedFiles *skipped) {
-    UnitRole *roles = alloc_zeroed(commands->count, sizeof(UnitRole));
-    if (options->database && options->operands.count)
-        choose_files(options, commands, roles, skipped);
-    for (uint32_t i = 0; i < commands->count; i++) {
-        const CompileCommand *command = &commands->items[i];
+static void add_units(Project *project, const Options *options, const Selection *selection) {
+    for (uint32_t i = 0; i < selection->commands.count; i++) {
+        const CompileCommand *command = &selection->commands.items[i];
+        bool is_excluded = exclude_matches(&options->excludes, command->path);
         if (!is_stub(options, command->path))
-            project_add(project, command,
-                        exclude_matches(&options->excludes, command->path) ? ROLE_CONTEXT
-                                                                           : roles[i]);
+            project_add(project, command, is_excluded ? ROLE_CONTEXT : selection->roles.items[i]);
     }
     add_stubs(project, options);
-    free(roles);
-}
-
-static bool read_commands(const Options *options, CompileCommands *commands, SkippedFiles *skipped,
-                          Error *error) {
-    if (options->database)
-        return read_database(options->database, commands, skipped, error);
-    if (options->operands.count) {
-        read_files(options, commands, skipped);
-        return true;
-    }
-    if (options->compiler_flags.count)
-        return commands_add_command_line(commands, &options->compiler_flags, error);
-    return read_database(find_database(error), commands, skipped, error);
 }
 
 /* Only a folder that the user named must work. */
@@ -217,7 +108,7 @@ static bool user_names_members(const RuleSet *rules) {
 }
 
 Project *setup_project(const Options *options, const RuleSet *rules, RuleMask selected,
-                       const FrontOptions *front, SkippedFiles *skipped, Error *error) {
+                       const FrontOptions *front, Results *results, Error *error) {
     ProjectOptions settings = {
         .rules = rules,
         .selected = selected,
@@ -226,15 +117,15 @@ Project *setup_project(const Options *options, const RuleSet *rules, RuleMask se
         .shard = options->shard,
         .effort = options->check.effort};
     settings.front.all_types = user_names_members(rules);
-    CompileCommands commands = {0};
+    Selection selection;
     Project *project = NULL;
-    if (read_commands(options, &commands, skipped, error) &&
+    if (selection_make(options, &selection, results, error) &&
         front_find_clang(&settings.clang, error) && open_cache(options, &settings.cache, error)) {
         rules_command_print_notices(rules, selected, "note");
         project = project_new(&settings);
-        add_units(project, options, &commands, skipped);
+        add_units(project, options, &selection);
     }
-    commands_free(&commands);
+    selection_free(&selection);
     return project;
 }
 

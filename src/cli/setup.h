@@ -17,9 +17,9 @@ typedef ExitStatus CommandBody(const Options *options, const RuleSet *rules, Rul
 ExitStatus setup_run(const Options *options, CommandBody *body);
 
 /* The project that the options name, not yet compiled, or NULL. `front` says which unused static
- * functions are needed. Inputs that cannot be used are added to `skipped`. */
+ * functions are needed. Inputs that cannot be used and C++ files are added to `results`. */
 Project *setup_project(const Options *options, const RuleSet *rules, RuleMask selected,
-                       const FrontOptions *front, SkippedFiles *skipped, Error *error);
+                       const FrontOptions *front, Results *results, Error *error);
 
 /* Prints an error for each name that no checked file of the compiled project defines. */
 bool setup_check_entries(const Project *project, const StringList *entries);

@@ -132,16 +132,16 @@ static bool show_slices(Project *project, const Options *options) {
 
 static ExitStatus slice(const Options *options, const RuleSet *rules, RuleMask selected) {
     Error error = {0};
-    SkippedFiles skipped = {0};
+    Results inputs = {0};
     FrontOptions front = {.wanted = options->entries};
-    Project *project = setup_project(options, rules, selected, &front, &skipped, &error);
-    vector_each (file, &skipped)
+    Project *project = setup_project(options, rules, selected, &front, &inputs, &error);
+    vector_each (file, &inputs.skipped)
         diagnostic_print(file->location, "error", file->reason);
     if (!project)
         setup_fail(&error);
-    bool fine = project && show_slices(project, options) && !skipped.count;
+    bool fine = project && show_slices(project, options) && !inputs.skipped.count;
     project_free(project);
-    vector_free(&skipped);
+    results_free(&inputs);
     return fine ? STATUS_CLEAN : STATUS_TROUBLE;
 }
 

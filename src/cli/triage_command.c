@@ -88,9 +88,8 @@ static ExitStatus decide_and_write(const Options *options, const Inputs *inputs)
         vector_push(&results.skipped,
                     (SkippedFile){inputs->damage.location, inputs->damage.message});
     Error error = {0};
-    Project *project =
-        setup_project(options, inputs->rules, selected, &(FrontOptions){.all_functions = true},
-                      &results.skipped, &error);
+    Project *project = setup_project(options, inputs->rules, selected,
+                                     &(FrontOptions){.all_functions = true}, &results, &error);
     if (project)
         triage_run(project, &inputs->claims, selected, &judge, &results);
     ExitStatus status = project ? write_results(options, inputs, &results) : setup_fail(&error);

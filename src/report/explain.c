@@ -3,6 +3,7 @@
 #include "report/wording.h"
 
 #include <inttypes.h>
+#include <string.h>
 
 static const char environment[] =
     "These verdicts assume that:\n"
@@ -87,19 +88,55 @@ static void add_check(const Report *report, const CheckRow *check, Text *out) {
     add_detail("no body:", describe_names(&check->assumed), out);
 }
 
-static void add_unchecked(const Report *report, const char *function, Text *out) {
-    wording_add_styled(report, STYLE_BOLD, intern_format("'%s'", function), out);
-    text_add(out,
-             " has no check of its own, for one of these reasons:\n"
-             "  - it is a header's, and judged through its callers (--entry starts a check there)\n"
-             "  - it reaches no event of the rules that ran\n"
-             "  - no file that was checked defines it\n");
-    vector_each (finding, &report->results->findings)
-        if (finding->function == function)
-            add_detail("finding:", describe_finding(finding), out);
+void report_teach(const UncheckedRow *row, Text *out) {
+    text_add(out, "  To teach it, put these lines in a file, and name that with --rules:\n");
+    for (const char *at = row->lines ? row->lines : ""; *at;) {
+        size_t length = strcspn(at, "\n");
+        text_add(out, "    ");
+        text_add_printable(out, intern_bytes(at, length));
+        text_add(out, "\n");
+        at += length + (at[length] != '\0');
+    }
+    text_add(out, "  If it is none, say there what it does, as in: ");
+    text_add_printable(out, intern_format("function %s(...): keeps ...", row->name));
+    text_add(out, "\n");
 }
 
-void report_explain(const Report *report, const char *function, Text *out) {
+/* False if it is no likely allocator or lock. */
+static bool add_lessons(const Report *report, const char *function, Text *out) {
+    bool has_lesson = false;
+    vector_each (row, &report->results->unchecked) {
+        if (row->name != function || !unchecked_is_teachable(row))
+            continue;
+        wording_add_styled(report, STYLE_BOLD, intern_format("%s: ", wording_place(row->location)),
+                           out);
+        text_add_printable(out, wording_unchecked(row));
+        text_add(out, "\n");
+        report_teach(row, out);
+        has_lesson = true;
+    }
+    return has_lesson;
+}
+
+static void add_missing(const Report *report, const MissingCheck *missing, Text *out) {
+    wording_add_styled(report, STYLE_BOLD, intern_format("'%s'", missing->function), out);
+    text_add_printable(out, intern_format(" has no check of its own: %s", missing->reason));
+    text_add(out, "\n");
+    vector_each (finding, &report->results->findings)
+        if (finding->function == missing->function)
+            add_detail("finding:", describe_finding(finding), out);
+    add_detail("no body:", describe_names(&missing->unseen), out);
+}
+
+void report_explain(const Report *report, const char *function, const MissingChecks *missing,
+                    Text *out) {
+    bool is_told = add_lessons(report, function, out);
+    vector_each (why, missing) {
+        if (why->function == function) {
+            add_missing(report, why, out);
+            is_told = true;
+        }
+    }
     const CheckRow *previous = NULL;
     vector_each (check, &report->results->checks) {
         if (check->entry != function)
@@ -114,6 +151,9 @@ void report_explain(const Report *report, const char *function, Text *out) {
     }
     if (previous)
         text_add(out, environment);
-    else
-        add_unchecked(report, function, out);
+    else if (!is_told)
+        add_missing(
+            report,
+            &(MissingCheck){.function = function, .reason = "these results have none of that name"},
+            out);
 }

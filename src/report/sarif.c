@@ -32,18 +32,25 @@ static json_t *message(const char *words) {
     return object;
 }
 
-static json_t *artifact(const char *path) {
-    bool is_absolute = path[0] == '/';
-    while (strncmp(path, "./", 2) == 0)
-        path += 1 + strspn(path + 1, "/");
+#define ROOT_ID "%SRCROOT%"
+
+/* Interned. */
+static const char *uri_of(const char *path) {
     Text uri = {0};
-    text_add(&uri, is_absolute ? "file://" : "");
+    text_add(&uri, *path == '/' ? "file://" : "");
     for (const unsigned char *at = (const unsigned char *)path; *at; at++)
         text_format(&uri, isalnum(*at) || strchr("/-._~", *at) ? "%c" : "%%%02X", *at);
-    json_t *object = json_pack("{ss ss*}", "uri", text_string(&uri), "uriBaseId",
-                               is_absolute ? NULL : "%SRCROOT%");
-    text_free(&uri);
-    return object;
+    return intern_text(&uri);
+}
+
+static json_t *artifact(const Writer *writer, const char *file) {
+    const char *path = wording_from_root(writer->report, file);
+    return json_pack("{ss ss*}", "uri", uri_of(path), "uriBaseId", *path == '/' ? NULL : ROOT_ID);
+}
+
+static json_t *bases(const Report *report) {
+    const char *folder = intern_format("%s%s", report->root, report->root[1] ? "/" : "");
+    return json_pack("{s{ss}}", ROOT_ID, "uri", uri_of(folder));
 }
 
 /* Clang counts bytes, and SARIF characters. */
@@ -67,9 +74,9 @@ static json_t *location(const Writer *writer, Location place, const char *words)
         if (place.line && place.column)
             json_object_set_new(region, "startColumn",
                                 json_integer(character_column(writer, place)));
-        json_object_set_new(
-            object, "physicalLocation",
-            json_pack("{so so}", "artifactLocation", artifact(place.file), "region", region));
+        json_object_set_new(object, "physicalLocation",
+                            json_pack("{so so}", "artifactLocation", artifact(writer, place.file),
+                                      "region", region));
     }
     if (words)
         json_object_set_new(object, "message", message(words));
@@ -145,9 +152,7 @@ static json_t *finding_result(Writer *writer, const Finding *finding) {
 static json_t *possible_result(Writer *writer, const Finding *finding) {
     json_t *result = finding_result(writer, finding);
     json_object_set_new(result, "level", json_string("note"));
-    json_object_set_new(
-        result, "message",
-        message(intern_format("possible: %s; %s", finding->message, wording_guess(finding))));
+    json_object_set_new(result, "message", message(wording_possible(finding)));
     json_object_set_new(json_object_get(result, "properties"), "restsOn",
                         json_printable(finding->rests_on));
     return result;
@@ -187,7 +192,13 @@ static json_t *invocation(const Writer *writer) {
         if (check->verdict == VERDICT_UNDECIDED)
             json_array_append_new(
                 notes, notification(writer, "note", check->location, wording_undecided(check)));
-    return json_pack("{sb so}", "executionSuccessful", !results->skipped.count,
+    vector_each (row, &results->unchecked)
+        if (row->kind != UNCHECKED_CALL)
+            json_array_append_new(
+                notes, notification(writer, "note", row->location, wording_unchecked(row)));
+    /* GitHub refuses all the results of a run that says that it has failed. */
+    bool has_results = results->files.count || results->findings.count || results->reports.count;
+    return json_pack("{sb so}", "executionSuccessful", has_results || !results->skipped.count,
                      "toolExecutionNotifications", notes);
 }
 
@@ -210,6 +221,7 @@ static json_t *run(const Report *report, uint32_t first, uint32_t count) {
     json_t *object = json_pack("{s{s{ss ss so}} ss so}", "tool", "driver", "name", "Assay",
                                "semanticVersion", ASSAY_VERSION, "rules", writer.descriptors,
                                "columnKind", "unicodeCodePoints", "results", rows);
+    json_object_set_new(object, "originalUriBaseIds", bases(report));
     if (first) /* The runs of one upload must differ in their category. */
         json_object_set_new(object, "automationDetails",
                             json_pack("{ss}", "id", intern_format("assay-from-%u/", first)));

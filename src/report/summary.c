@@ -15,9 +15,10 @@ static void add_triage_counts(const Results *results, Text *out) {
 static void add_check_counts(const Report *report, Text *out) {
     const Results *results = report->results;
     uint32_t counts[VERDICT_UNDECIDED + 1] = {0};
-    uint32_t blocked = 0;
+    uint32_t blocked = 0, assuming = 0;
     vector_each (check, &results->checks) {
         blocked += check->blocked_by.count > 0;
+        assuming += check->verdict == VERDICT_PROVED && check->calls_unseen;
         counts[check->verdict] += !check->blocked_by.count;
     }
     wording_add_count(results->findings.count, "finding", out);
@@ -32,10 +33,15 @@ static void add_check_counts(const Report *report, Text *out) {
     wording_add_count(results->files.count, "file", out);
     text_add(out, ", ");
     wording_add_count(results->checks.count, "check", out);
-    text_format(out, ": %u proved, ", counts[VERDICT_PROVED]);
-    wording_add_count(counts[VERDICT_HANDOVER], "handover", out);
+    text_format(out, ": %u proved", counts[VERDICT_PROVED]);
+    if (assuming)
+        text_format(out, " (%u assume%s something of unseen code)", assuming,
+                    assuming == 1 ? "s" : "");
     text_add(out, ", ");
-    wording_add_count(counts[VERDICT_BUG], "bug", out);
+    wording_add_count(counts[VERDICT_HANDOVER], "handover", out);
+    /* Several checks may reach one finding, and one check several. */
+    text_format(out, ", %u reach%s a finding", counts[VERDICT_BUG],
+                counts[VERDICT_BUG] == 1 ? "es" : "");
     text_format(out, ", %u undecided", counts[VERDICT_UNDECIDED]);
     if (blocked)
         text_format(out, ", %u waiting on a callee", blocked);
@@ -88,6 +94,42 @@ static void add_unfinished(const Results *results, Text *out) {
     map_free(&seen);
 }
 
+/* The rows of one kind lie together. */
+static void add_kind(const UncheckedRow *rows, uint32_t count, Text *out) {
+    static const char *const nouns[] = {[UNCHECKED_ALLOCATOR] = "likely allocator",
+                                        [UNCHECKED_LOCK] = "likely lock",
+                                        [UNCHECKED_CALL] = "call",
+                                        [UNCHECKED_CXX] = "C++ file"};
+    wording_add_count(count, nouns[rows->kind], out);
+    if (rows->kind == UNCHECKED_CALL)
+        text_add(out, count == 1 ? " through a pointer" : " through pointers");
+    text_add(out, rows->kind == UNCHECKED_CALL ? " without a target" : "");
+    if (!unchecked_is_teachable(rows))
+        return;
+    for (uint32_t i = 0; i < count && i < MOST_NAMED; i++) {
+        text_add(out, i ? ", " : " (");
+        text_add_printable(out, rows[i].name);
+    }
+    text_add(out, count > MOST_NAMED ? ", ...)" : ")");
+}
+
+static void add_unchecked(const Results *results, Text *out) {
+    const UncheckedRow *rows = results->unchecked.items;
+    uint32_t count = results->unchecked.count;
+    for (uint32_t first = 0, end = 0; first < count; first = end) {
+        while (end < count && rows[end].kind == rows[first].kind)
+            end++;
+        text_add(out, first ? ", " : "assay: not covered: ");
+        add_kind(rows + first, end - first, out);
+    }
+    text_add(out, count ? "\n" : "");
+    if (count && unchecked_is_teachable(rows)) {
+        text_add(out, "assay: --explain ");
+        text_add_printable(out, rows->name);
+        text_add(out, " gives the rule lines that teach it; --require-proof lists all\n");
+    }
+}
+
 void report_summary(const Report *report, Text *out) {
     const Results *results = report->results;
     text_add(out, "assay: ");
@@ -104,5 +146,6 @@ void report_summary(const Report *report, Text *out) {
     if (!results->is_triage) {
         add_undecided(results, out);
         add_unfinished(results, out);
+        add_unchecked(results, out);
     }
 }

@@ -1,6 +1,7 @@
 #include "report/wording.h"
 
 #include "base/intern.h"
+#include "base/path.h"
 
 #include <string.h>
 
@@ -27,6 +28,16 @@ const char *wording_place(Location location) {
     return intern_text(&text);
 }
 
+const char *wording_from_root(const Report *report, const char *file) {
+    const char *absolute = path_absolute(path_current(), file);
+    if (strcmp(report->root, "/") == 0)
+        return absolute + 1;
+    const char *below = path_below(report->root, absolute);
+    /* A database may reach the repository through a link. */
+    const char *real = below == absolute ? path_real(absolute) : NULL;
+    return real && path_below(report->root, real) != real ? path_below(report->root, real) : below;
+}
+
 const char *wording_origin(const Finding *finding) {
     Text text = {0};
     text_format(&text, "from '%s'", finding->entry ? finding->entry : "?");
@@ -43,6 +54,10 @@ const char *wording_guess(const Finding *finding) {
     return intern_format("it rests on %s", finding->rests_on ? finding->rests_on : "a guess");
 }
 
+const char *wording_possible(const Finding *finding) {
+    return intern_format("possible: %s; %s", finding->message, wording_guess(finding));
+}
+
 const Rule *wording_rule(const Report *report, const char *name) {
     RuleId rule = 0;
     return rules_find(report->rules, name, &rule) ? rules_get(report->rules, rule) : NULL;
@@ -51,4 +66,14 @@ const Rule *wording_rule(const Report *report, const char *name) {
 const char *wording_undecided(const CheckRow *check) {
     return intern_format("'%s' is undecided under '%s'%s%s", check->entry, check->rule,
                          check->reason ? ": " : "", check->reason ? check->reason : "");
+}
+
+const char *wording_unchecked(const UncheckedRow *row) {
+    if (row->kind == UNCHECKED_CXX)
+        return intern("C++ is not checked");
+    if (row->kind == UNCHECKED_CALL)
+        return intern_format("the call through '%s' has no known target", row->name);
+    return intern_format("'%s' is likely %s, and no rule follows it%s%s", row->name,
+                         row->kind == UNCHECKED_LOCK ? "a lock" : "an allocator",
+                         row->reason ? ": " : "", row->reason ? row->reason : "");
 }

@@ -23,7 +23,7 @@ class Text(ReportTest):
                                       "a.c:4:5: note: taken here\n"
                                       "a.c:3: note: from 'f' with n = 3, p != NULL\n")
         self.assertEqual(done.stderr, "assay: 1 finding; 1 file, 2 checks: "
-                                      "1 proved, 0 handovers, 1 bug, 0 undecided\n")
+                                      "1 proved, 0 handovers, 1 reaches a finding, 0 undecided\n")
 
     def test_the_caret_follows_tabs_accents_escapes_and_long_lines(self):
         for before in (b"\t \t", "/* é */ ".encode(), b"/* \xe9\x1b */ ", b"x = 1; " * 500):
@@ -74,7 +74,7 @@ class Undecided(ReportTest):
 
     def test_explain_of_a_function_without_a_check(self):
         self.write("a.c", "static int g(void) { return 0; }\nint f(void) { return g(); }")
-        self.assertIn("--entry", self.assay("check", "--explain", "g", "a.c", status=0).stdout)
+        self.assertIn("no event", self.assay("check", "--explain", "g", "a.c", status=0).stdout)
 
     def test_explain_of_a_function_that_does_not_exist(self):
         self.write("a.c", HELD)
@@ -96,7 +96,7 @@ class ForeignText(ReportTest):
                  "checks": [check(entry=HOSTILE, verdict="undecided", reason=HOSTILE)],
                  "skipped": [{"file": HOSTILE, "reason": HOSTILE}]}
         for more in ({}, {"reports": [report(message=HOSTILE, tool=HOSTILE, reason=HOSTILE)]}):
-            for form in ("text", "json", "sarif", "html"):
+            for form in ("text", "json", "sarif", "html", "gitlab"):
                 done = self.render("--format", form, status=2, **lists, **more)
                 self.assertIn("onerror", done.stdout)
                 self.assertNotRegex(done.stdout + done.stderr, CONTROLS)

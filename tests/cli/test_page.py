@@ -17,14 +17,14 @@ FLAGS = ["--headless", "--disable-gpu", "--disable-quic", "--no-first-run", "--d
 
 
 class Page(ReportTest):
-    def visit(self, **lists):
+    def visit(self, *flags, **lists):
         if not CHROMIUM:
             raise unittest.SkipTest("Chromium is not installed")
         self.write("a.c", HELD.replace("-1;", "-1; // </script><img src=x>"))
         script = (DATA / "report/visit.js").read_text()
         page = self.render("--format", "html", **lists).stdout
         path = self.write("page.html", page.replace("</body>", f"<script>{script}</script></body>"))
-        done = subprocess.run([CHROMIUM, *FLAGS, f"--user-data-dir={self.folder}/profile",
+        done = subprocess.run([CHROMIUM, *FLAGS, *flags, f"--user-data-dir={self.folder}/profile",
                                "--dump-dom", path.as_uri()], capture_output=True, text=True,
                               timeout=SECONDS)
         seen = re.search(r'<pre id="seen">(.*)</pre>', done.stdout)
@@ -61,6 +61,13 @@ class Page(ReportTest):
         self.assertEqual((second_list["title"], second_list["facts"], second_list["lit"]),
                          ("perhaps", ["It rests on 'ready' changing its answer."],
                           ["held-at-return"]))
+
+    def test_a_narrow_window_opens_at_the_top_and_what_is_not_covered_is_listed(self):
+        lock = {"kind": "lock", "name": "take", "rule_lines": "rule lock\nevent acquire:\n"}
+        seen = self.visit("--window-size=500,400", findings=[finding()], unchecked=[lock])
+        self.assertEqual(seen["first"]["scrolled"], [0, 0])
+        self.assertEqual((seen["checks"]["title"], seen["checks"]["facts"][-1]),
+                         ("take", "rule lockevent acquire:"))
 
     def test_an_assignment_that_matters_is_not_dimmed(self):
         demo = ROOT / "examples/demo/mailbox.c"

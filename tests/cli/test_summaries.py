@@ -50,8 +50,8 @@ class Blocked(ProjectTest):
 
     def test_the_closing_summary_counts_causes(self):
         self.assertEqual(self.assay("check", status=0).stderr,
-                         "assay: 0 findings; 2 files, 4 checks: 1 proved, 0 handovers, 0 bugs, "
-                         "1 undecided, 2 waiting on a callee\n"
+                         "assay: 0 findings; 2 files, 4 checks: 1 proved, 0 handovers, "
+                         "0 reach a finding, 1 undecided, 2 waiting on a callee\n"
                          "assay: undecided: murky; --explain FUNCTION says why\n")
 
     def test_a_cause_outside_the_checked_files_is_named(self):

@@ -2,6 +2,7 @@
 
 #include "base/alloc.h"
 #include "base/intern.h"
+#include "check/project/coverage.h"
 #include "check/project/schedule.h"
 #include "front/commands.h"
 #include "ir/print.h"
@@ -172,17 +173,36 @@ static void blame_entries(Results *results) {
     map_free(&blamed);
 }
 
+static void add_unseen(const Run *run, DefinitionId function, const bool *unseen, CheckRow *row) {
+    row->calls_unseen = unseen[function] || row->assumed.count;
+    if (strings_contain(&run->options->explained, row->entry))
+        coverage_name_unseen(run->codebase, function, &row->assumed);
+}
+
 /* Each unit has the functions of its headers, so they are listed only if something is wrong. */
 static void report(Run *run, Results *results) {
     standings_find_causes(&run->standings);
+    bool *unseen = coverage_find_unseen(run->codebase);
     vector_each (standing, &run->standings.all) {
         const Definition *definition = codebase_definition(run->codebase, standing->function);
         bool is_dull = definition->in_header && !definition->is_entry &&
                        !run->options->entries.count && !standing_is_open(standing);
-        if (is_reported(run, standing->function) && !is_dull)
-            standings_report(&run->standings, standing, results);
+        if (is_reported(run, standing->function) && !is_dull &&
+            standings_report(&run->standings, standing, results))
+            add_unseen(run, standing->function, unseen, vector_last(&results->checks));
     }
+    free(unseen);
     blame_entries(results);
+}
+
+static void list_unchecked(const Run *run, Results *results) {
+    IndexList starts = {0};
+    for (DefinitionId id = 0; id < run->codebase->catalog.entries.count; id++)
+        if (is_reported(run, id) &&
+            (run->options->entries.count || !codebase_definition(run->codebase, id)->in_header))
+            vector_push(&starts, id);
+    coverage_list(run->project, &starts, results);
+    vector_free(&starts);
 }
 
 static void list_units(const Project *project, Results *results) {
@@ -232,5 +252,6 @@ void run_checks(Project *project, const RunOptions *options, Results *results) {
     schedule_run(run.codebase, run.dispatch, run.wanted, &run.standings);
     run_second_pass(&run);
     report(&run, results);
+    list_unchecked(&run, results);
     finish(&run);
 }

@@ -16,7 +16,8 @@ typedef struct {
  */
 bool run_concerns(const Project *project, UnitId unit, const StringList *entries);
 
-/* Adds this shard's checks, findings, files and failures to `results`, in no fixed order. */
+/* Adds this shard's checks, findings, files, failures and what it does not cover to `results`, in
+ * no fixed order. */
 void run_checks(Project *project, const RunOptions *options, Results *results);
 
 /* The same for all shards of one run, and for no other. */

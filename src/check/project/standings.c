@@ -181,12 +181,12 @@ static void name_callees(const Standings *standings, const Standing *standing, C
     }
 }
 
-void standings_report(const Standings *standings, const Standing *standing, Results *results) {
+bool standings_report(const Standings *standings, const Standing *standing, Results *results) {
     Results own = {0};
     Error error = {0};
     if (!standing->answer.has_verdict ||
         !results_from_json("", text_string(&standing->answer.results), &own, &error))
-        return;
+        return false;
     CheckRow *row = own.checks.items;
     row->summary = standing->answer.words;
     name_callees(standings, standing, row);
@@ -199,4 +199,5 @@ void standings_report(const Standings *standings, const Standing *standing, Resu
     }
     results_absorb(results, &own);
     results_free(&own);
+    return true;
 }

@@ -33,5 +33,5 @@ Standing *standings_take(Standings *standings, Order order, JobAnswer *answer);
 bool standing_is_open(const Standing *standing);
 
 void standings_find_causes(Standings *standings);
-/* Adds its row and its findings. */
-void standings_report(const Standings *standings, const Standing *standing, Results *results);
+/* Adds its row and its findings. False if it has no check. */
+bool standings_report(const Standings *standings, const Standing *standing, Results *results);

@@ -23,6 +23,7 @@ void results_free(Results *results) {
     vector_free(&results->possible);
     vector_free(&results->checks);
     vector_free(&results->skipped);
+    vector_free(&results->unchecked);
     vector_free(&results->reports);
     vector_free(&results->files);
     *results = (Results){0};
@@ -53,6 +54,7 @@ void results_absorb(Results *into, Results *from) {
     MOVE_ALL(&into->possible, &from->possible);
     MOVE_ALL(&into->checks, &from->checks);
     MOVE_ALL(&into->skipped, &from->skipped);
+    MOVE_ALL(&into->unchecked, &from->unchecked);
     MOVE_ALL(&into->reports, &from->reports);
     MOVE_ALL(&into->files, &from->files);
     into->is_triage |= from->is_triage;
@@ -61,6 +63,11 @@ void results_absorb(Results *into, Results *from) {
 const char *report_verdict_name(ReportVerdict verdict) {
     static const char *const names[] = {"real", "false", "undecided"};
     return names[verdict];
+}
+
+const char *unchecked_kind_name(UncheckedKind kind) {
+    static const char *const names[] = {"allocator", "lock", "indirect-call", "c++"};
+    return names[kind];
 }
 
 /* A comparison is a chain of these: the first difference stays in `order`. Each chain takes in
@@ -150,6 +157,7 @@ static int compare_checks(const void *left, const void *right) {
     by_number(&order, a->sliced_away, b->sliced_away);
     by_number(&order, a->paths, b->paths);
     by_string(&order, a->summary, b->summary);
+    by_number(&order, a->calls_unseen, b->calls_unseen);
     by_strings(&order, &a->assumed, &b->assumed);
     by_strings(&order, &a->summarised, &b->summarised);
     by_strings(&order, &a->blocked_by, &b->blocked_by);
@@ -161,6 +169,26 @@ static int compare_skipped(const void *left, const void *right) {
     int order = 0;
     by_location(&order, a->location, b->location);
     by_string(&order, a->reason, b->reason);
+    return order;
+}
+
+static int compare_unchecked_things(const void *left, const void *right) {
+    const UncheckedRow *a = left, *b = right;
+    int order = 0;
+    by_number(&order, a->kind, b->kind);
+    if (!unchecked_is_teachable(a))
+        by_location(&order, a->location, b->location);
+    by_string(&order, a->name, b->name);
+    return order;
+}
+
+static int compare_unchecked(const void *left, const void *right) {
+    const UncheckedRow *a = left, *b = right;
+    int order = compare_unchecked_things(a, b);
+    by_location(&order, a->location, b->location);
+    by_string(&order, a->function, b->function);
+    by_string(&order, a->reason, b->reason);
+    by_string(&order, a->lines, b->lines);
     return order;
 }
 
@@ -243,6 +271,9 @@ void results_put_in_order(Results *results) {
                   (Ordering){sizeof(CheckRow), compare_checks, compare_checks, drop_check});
     sort_distinct(results->skipped.items, &results->skipped.count,
                   (Ordering){sizeof(SkippedFile), compare_skipped, compare_skipped, NULL});
+    sort_distinct(
+        results->unchecked.items, &results->unchecked.count,
+        (Ordering){sizeof(UncheckedRow), compare_unchecked, compare_unchecked_things, NULL});
     sort_distinct((void *)results->files.items, &results->files.count,
                   (Ordering){sizeof(const char *), compare_files, compare_files, NULL});
     fingerprints_assign(results);

@@ -13,9 +13,30 @@ typedef struct {
     StringList assumed;
     StringList summarised; /* the callees whose summaries it used */
     StringList blocked_by; /* it is undecided only because these callees are open */
+    bool calls_unseen;     /* it may come to code with neither a body nor a description */
     uint32_t instructions, sliced_away;
     uint64_t paths;
 } CheckRow;
+
+/* Why a function that is to be explained has no row. */
+typedef struct {
+    const char *function, *reason;
+    StringList unseen; /* the callees with neither a body nor a description */
+} MissingCheck;
+
+typedef VECTOR(MissingCheck) MissingChecks;
+
+typedef enum { UNCHECKED_ALLOCATOR, UNCHECKED_LOCK, UNCHECKED_CALL, UNCHECKED_CXX } UncheckedKind;
+
+/* Something that no rule followed. In order, an allocator or a lock has one row: its first call. */
+typedef struct {
+    UncheckedKind kind;
+    const char *name; /* of the function, the pointer or the file */
+    Location location;
+    const char *function; /* that makes the call, or NULL */
+    const char *reason,
+        *lines; /* of an allocator or a lock: the evidence, and a rule file for it */
+} UncheckedRow;
 
 typedef enum { REPORT_REAL, REPORT_FALSE, REPORT_UNDECIDED } ReportVerdict;
 
@@ -32,6 +53,7 @@ typedef struct {
     Findings possible; /* each has `rests_on`; in order, none is at the place of a like finding */
     VECTOR(CheckRow) checks;
     SkippedFiles skipped;
+    VECTOR(UncheckedRow) unchecked;
     VECTOR(ReportRow) reports;
     bool is_triage;
     StringList files; /* the source files that were checked */
@@ -41,6 +63,12 @@ typedef struct {
 } Results;
 
 const char *report_verdict_name(ReportVerdict verdict);
+
+const char *unchecked_kind_name(UncheckedKind kind);
+
+static inline bool unchecked_is_teachable(const UncheckedRow *row) {
+    return row->kind == UNCHECKED_ALLOCATOR || row->kind == UNCHECKED_LOCK;
+}
 
 void results_free(Results *results);
 

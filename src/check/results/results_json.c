@@ -44,6 +44,10 @@ static const char *report_choice(uint32_t value) {
     return value <= REPORT_UNDECIDED ? report_verdict_name((ReportVerdict)value) : NULL;
 }
 
+static const char *unchecked_choice(uint32_t value) {
+    return value <= UNCHECKED_CXX ? unchecked_kind_name((UncheckedKind)value) : NULL;
+}
+
 // clang-format off
 #define FIELD(Type, member, json_name, field_kind, ...) \
     {json_name, field_kind, offsetof(Type, member), .presence = __VA_ARGS__}
@@ -92,6 +96,7 @@ static const Shape check_shape = SHAPE(CheckRow,
     FIELD(CheckRow, advice, "advice", STRING, OPTIONAL),
     FIELD(CheckRow, method, "method", STRING, OPTIONAL),
     FIELD(CheckRow, assumed, "assumed", LIST, OPTIONAL, .items = &string_shape),
+    FIELD(CheckRow, calls_unseen, "calls_unseen", FLAG, OPTIONAL),
     FIELD(CheckRow, summarised, "summarised", LIST, OPTIONAL, .items = &string_shape),
     FIELD(CheckRow, blocked_by, "blocked_by", LIST, OPTIONAL, .items = &string_shape),
     FIELD(CheckRow, summary, "summary", STRING, OPTIONAL),
@@ -104,6 +109,14 @@ static const Shape skipped_shape = SHAPE(SkippedFile,
     FIELD(SkippedFile, location.line, "line", NUMBER, OPTIONAL),
     FIELD(SkippedFile, location.column, "column", NUMBER, OPTIONAL),
     FIELD(SkippedFile, reason, "reason", STRING, REQUIRED));
+
+static const Shape unchecked_shape = SHAPE(UncheckedRow,
+    FIELD(UncheckedRow, kind, "kind", CHOICE, REQUIRED, .choice = unchecked_choice),
+    FIELD(UncheckedRow, name, "name", STRING, REQUIRED),
+    PLACE(UncheckedRow, location, "", ALWAYS),
+    FIELD(UncheckedRow, function, "function", STRING, OPTIONAL),
+    FIELD(UncheckedRow, reason, "reason", STRING, OPTIONAL),
+    FIELD(UncheckedRow, lines, "rule_lines", STRING, OPTIONAL));
 
 static const Shape report_shape = SHAPE(ReportRow,
     PLACE(ReportRow, location, "", ALWAYS),
@@ -121,6 +134,7 @@ static const Shape results_shape = SHAPE(Results,
     FIELD(Results, possible, "possible", LIST, ALWAYS, .items = &finding_shape),
     FIELD(Results, checks, "checks", LIST, ALWAYS, .items = &check_shape),
     FIELD(Results, skipped, "skipped", LIST, ALWAYS, .items = &skipped_shape),
+    FIELD(Results, unchecked, "unchecked", LIST, ALWAYS, .items = &unchecked_shape),
     FIELD(Results, reports, "reports", LIST, OPTIONAL, .items = &report_shape),
     FIELD(Results, files, "files", LIST, ALWAYS, .items = &string_shape));
 // clang-format on
@@ -167,6 +181,8 @@ static bool is_left_out(const Field *field, const char *row) {
         return false;
     if (field->kind == LIST)
         return !list_at(member).count;
+    if (field->kind == FLAG)
+        return !*(const bool *)member;
     return field->kind == STRING ? !*(const char *const *)member : !*(const uint32_t *)member;
 }
 
@@ -233,7 +249,8 @@ static bool read_field(const Field *field, const json_t *value, char *row, const
         *(bool *)member = json_is_true(value);
         return expect(json_is_boolean(value), "true or false", fault);
     case CHOICE:
-        return expect(read_choice(field, json_string_value(value), member), "a verdict", fault);
+        return expect(read_choice(field, json_string_value(value), member),
+                      field->choice == unchecked_choice ? "a known kind" : "a verdict", fault);
     case LIST:
         break;
     }

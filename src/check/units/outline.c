@@ -17,6 +17,7 @@ typedef struct {
     uint64_t *digests; /* by SymbolId: 0 until it is known */
     CodeHasher hasher;
     Map references; /* of the definition at hand: by SymbolId, the index + 1 */
+    NotableFinder finder;
 } Outliner;
 
 static bool has_loop(const Function *function) {
@@ -69,6 +70,10 @@ static uint32_t weight_of(Outliner *outliner, SymbolId id) {
 static bool is_part(Outliner *outliner, SymbolId id) {
     return outline_is_literal(ir_symbol(outliner->program, id)) ||
            weight_of(outliner, id) != TOO_HEAVY;
+}
+
+static bool is_part_for(void *outliner, SymbolId id) {
+    return is_part(outliner, id);
 }
 
 static uint64_t digest_of_symbol(Outliner *outliner, SymbolId id);
@@ -158,6 +163,7 @@ static Definition define(Outliner *outliner, SymbolId id) {
         definition.in_header = is_in_header(function);
         definition.has_loop = has_loop(function);
         add_code(outliner, &definition, function);
+        notable_find(&outliner->finder, function, definition.is_entry, &definition.notable);
     }
     return definition;
 }
@@ -176,7 +182,8 @@ Outline outline_compute(Program *program, const RuleSet *rules, RuleMask selecte
                          alloc_zeroed(count + 1, sizeof(uint32_t)),
                          alloc_zeroed(count + 1, sizeof(uint64_t)),
                          {code, &outliner, digest_of_use, {0}},
-                         {0}};
+                         {0},
+                         {code, name_words_load(), &outliner, is_part_for}};
     for (SymbolId id = 0; id < count; id++) {
         const Symbol *symbol = ir_symbol(program, id);
         bool is_defined =
@@ -192,6 +199,7 @@ Outline outline_compute(Program *program, const RuleSet *rules, RuleMask selecte
     free(outliner.digests);
     map_free(&outliner.hasher.strings);
     map_free(&outliner.references);
+    name_words_free(&outliner.finder.words);
     instrumented_free(code);
     return outline;
 }

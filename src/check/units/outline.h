@@ -6,14 +6,11 @@
 #pragma once
 
 #include "base/text.h"
-#include "instrument/instrument.h"
+#include "check/units/notable.h"
 
 /* The most instructions, with those of its small callees, of a function that is its own summary;
  * and what a call of any other counts for. */
 enum { SMALL_FUNCTION = 150, CALL_WEIGHT = 12 };
-
-/* A member in any instance of its struct, or else one place in a variable. Never 0. */
-typedef uint64_t SlotId;
 
 typedef struct {
     const char *name;
@@ -37,6 +34,7 @@ typedef struct {
     uint64_t digest; /* of all that it holds, with the symbols by their names; see code_digest.h */
     VECTOR(Reference) references;
     VECTOR(SlotId) calls_through;
+    NotableCalls notable;
 } Definition;
 
 /* The unit puts a pointer into a slot. */

@@ -41,6 +41,7 @@ static void put_definition(WireWriter *writer, const Definition *definition) {
     wire_put(writer, definition->digest);
     wire_put_list(writer, &definition->references, put_reference);
     wire_put_list(writer, &definition->calls_through, put_slot);
+    wire_put_list(writer, &definition->notable, notable_put);
 }
 
 static void get_definition(WireReader *reader, Definition *definition) {
@@ -56,6 +57,7 @@ static void get_definition(WireReader *reader, Definition *definition) {
     definition->digest = wire_get(reader);
     wire_get_list(reader, &definition->references, get_reference);
     wire_get_list(reader, &definition->calls_through, get_slot);
+    wire_get_list(reader, &definition->notable, notable_get);
 }
 
 static void put_assignment(WireWriter *writer, const Assignment *assignment) {
@@ -101,6 +103,7 @@ void outline_free(Outline *outline) {
     vector_each (definition, &outline->definitions) {
         vector_free(&definition->references);
         vector_free(&definition->calls_through);
+        vector_free(&definition->notable);
     }
     vector_free(&outline->definitions);
     vector_free(&outline->assignments);

@@ -1,4 +1,4 @@
-// The right-hand side: one finding, report, check or skipped file.
+// The right-hand side: one finding, report, check, skipped file or thing not covered.
 // A view is {parts, move}, where move(by) walks along its path if it has one.
 
 const MEANINGS = {
@@ -6,6 +6,13 @@ const MEANINGS = {
   handover: "No error, but the function leaves an object to its caller in another state.",
   bug: "A feasible path reaches an error.",
   undecided: "Neither an error nor a proof was found.",
+};
+
+const GAPS = {
+  allocator: "This is likely an allocator, and no rule follows it.",
+  lock: "This is likely a lock, and no rule follows it.",
+  "indirect-call": "This call through a pointer has no known target.",
+  "c++": "C++ is not checked.",
 };
 
 const inputText = ({ name, value, enumerator }) =>
@@ -120,7 +127,8 @@ function checkView(check, openFinding) {
     Size: `${counted(check.instructions, "instruction")}, ${check.sliced_away} sliced away, ` +
       counted(check.paths, "path"),
     "Known by their summaries": check.summarised?.join(", "),
-    "Assumed harmless": check.assumed?.join(", "),
+    "Unseen code": check.assumed?.join(", ") ??
+      (check.calls_unseen && "It may call functions with neither a body nor a description."),
   });
   const title = heading(`${check.entry} under rule ${check.rule}`, badge(check.verdict),
     ` ${placeOf(check)}`);
@@ -130,4 +138,16 @@ function checkView(check, openFinding) {
 function skippedView(skipped) {
   const title = heading(placeOf(skipped), badge("skipped"), " This input was not analysed.");
   return { parts: [title, facts({ Reason: skipped.reason })] };
+}
+
+function uncheckedView(row) {
+  const title = heading(row.name, badge("undecided", row.kind), ` ${placeOf(row)}`,
+    row.function && ` in ${row.function}`);
+  const lines = row.rule_lines?.trimEnd().split("\n").map((line) => html("div", {}, line));
+  const details = facts({
+    Meaning: GAPS[row.kind],
+    Evidence: row.reason,
+    "Lines for --rules": lines && [html("pre", {}, lines)],
+  });
+  return { parts: [title, details] };
 }

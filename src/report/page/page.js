@@ -24,6 +24,8 @@ const tabs = [
     ({ ...describeFinding(found), tone: "undecided" })),
   makeTab("Checks", results.checks, (check) => checkView(check, openFinding), (check) =>
     ({ kind: check.verdict, title: check.entry, aside: check.rule })),
+  makeTab("Not covered", results.unchecked, uncheckedView, (row) =>
+    ({ kind: row.kind, tone: "undecided", title: row.name, aside: row.function })),
   makeTab("Skipped", results.skipped, skippedView, (skipped) =>
     ({ kind: "skipped", title: skipped.reason })),
 ].filter((tab, i) => i === 0 || tab.rows.length);
@@ -38,7 +40,10 @@ function showRow(row) {
   currentView = row ? currentTab.view(row.item)
     : { parts: [html("p", { class: "empty" }, nothing)] };
   byId("detail").replaceChildren(...currentView.parts);
+  // In a narrow window the whole page scrolls, and the list must stay where it is.
+  const [left, top] = [scrollX, scrollY];
   currentView.move?.(0);
+  scrollTo(left, top);
   history.replaceState(null, "", `#${row?.item.fingerprint ?? ""}`);
 }
 
@@ -70,8 +75,11 @@ function openFinding({ fingerprint }) {
 
 function showTotals() {
   const verdicts = groupBy(results.reports ?? results.checks, (row) => row.verdict);
+  const assuming = results.checks
+    .filter((row) => row.verdict === "proved" && row.calls_unseen).length;
   fill(byId("totals"), { title: `Assay ${data.version}` }, [
     counted(results.files.length, "file"),
+    assuming > 0 && `, ${counted(assuming, "proof")} with unseen code`,
     data.ignored > 0 && `, ${data.ignored} ignored by comments`,
     data.known > 0 && `, ${data.known} in the baseline`,
     URGENCY.filter((verdict) => verdicts.has(verdict))

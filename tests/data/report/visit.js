@@ -13,6 +13,7 @@
     facts: texts(".facts dd"),
     rows: all(".row").length,
     shown: texts("#shown")[0],
+    scrolled: [scrollX, scrollY],
     images: all("img").length,
     background: getComputedStyle(document.body).backgroundColor,
   });
