@@ -13,15 +13,15 @@ from functools import partial
 from pathlib import Path
 
 from generator.draw import FEATURES, draw
-from generator.judge import MODES, Judge, Score, check_command
-from generator.layout import Layout, write
+from generator.judge import CHECK_MODES, MODES, Judge, Score
+from generator.layout import Layout
 from generator.native import compile_runtime
 
 BATCH = 150
 
 
-def score_seeds(judge, without, seeds):
-    programs, score = [draw(seed, without=without) for seed in seeds], Score()
+def score_seeds(judge, program_of, seeds):
+    programs, score = [program_of(seed) for seed in seeds], Score()
     for rule in sorted({program.rule for program in programs}):
         score.add(judge.score([program for program in programs if program.rule == rule]))
     return score
@@ -31,8 +31,7 @@ def save(judge, disagreement, folder):
     program = disagreement.program
     folder = folder / f"seed-{program.seed}"
     folder.mkdir(parents=True, exist_ok=True)
-    sources = write(folder, {"": Layout(program)})
-    command = check_command(judge.assay, program.rule, disagreement.mode, ["entry"], sources)
+    command = judge.save(disagreement, folder)
     print(f"seed {program.seed} ({disagreement.mode}): {disagreement.kind}: {disagreement.detail}\n"
           f"    {shlex.join(command)}", flush=True)
 
@@ -43,6 +42,10 @@ def summarise(score, modes, verbose):
     print(f"{judged} programs, {programs['buggy']} with a bug; "
           f"{programs['rejected']} more rejected")
     for mode in modes:
+        if mode not in CHECK_MODES:
+            print(f"{mode}:", ", ".join(f"{score.verdicts[mode, verdict]} {verdict}"
+                                        for verdict in ("real", "false", "undecided")))
+            continue
         counts = ", ".join(f"{score.verdicts[mode, verdict]} {verdict}"
                            for verdict in ("proved", "bug", "waiting", "undecided"))
         print(f"{mode}: {counts} ({score.verdicts[mode, 'undecided'] / max(judged, 1):.1%})")
@@ -61,6 +64,8 @@ def parse_arguments():
     parser.add_argument("--mode", choices=MODES, action="append", help="all of them by default")
     parser.add_argument("--without", choices=FEATURES, action="append", default=[],
                         help="keep each program in one file, or call the library directly")
+    parser.add_argument("--unseen", action="store_true",
+                        help="other programs, with hidden bodies or a second thread")
     parser.add_argument("-j", type=int, default=os.cpu_count())
     parser.add_argument("-v", action="store_true", help="list what was undecided, and why")
     parser.add_argument("--save", type=Path, default=Path("build/disagreements"), metavar="DIR")
@@ -74,15 +79,16 @@ def parse_arguments():
 
 def main():
     args = parse_arguments()
+    program_of = partial(draw, without=args.without, unseen=args.unseen)
     if args.show is not None:
-        print(Layout(draw(args.show, without=args.without)).listing())
+        print(Layout(program_of(args.show)).listing())
         return 0
     seeds, score = range(args.first, args.first + args.count), Score()
     with tempfile.TemporaryDirectory(prefix="assay-") as folder, \
             ProcessPoolExecutor(args.j) as pool:
         judge = Judge(args.assay, compile_runtime(folder), tuple(args.mode or MODES), args.sanitize)
         batches = [seeds[at:at + BATCH] for at in range(0, len(seeds), BATCH)]
-        for part in pool.map(partial(score_seeds, judge, args.without), batches):
+        for part in pool.map(partial(score_seeds, judge, program_of), batches):
             score.add(part)
         one_a_seed = {}
         for found in score.disagreements:

@@ -11,6 +11,7 @@ from generator.draw import draw
 from generator.judge import finding_fault, verdict_fault
 from generator.native import Answer, Batch, compile_runtime
 from generator.program import Function, Program, Variable, line
+from generator.triage import report_fault, write_reports
 
 COUNT = os.environ.get("GENERATED_PROGRAMS", "140")
 
@@ -25,6 +26,7 @@ class Agreement(AssayTest):
         counts = re.search(r"default: (\d+) proved, (\d+) bug", done.stdout)
         judged = int(re.search(r"(\d+) programs", done.stdout)[1])
         self.assertGreater(int(counts[1]) + int(counts[2]), judged * 3 / 4, done.stdout)
+        self.assertRegex(done.stdout, r"triage: [1-9]\d* real")
 
 
 class TheJudgeItself(AssayTest):
@@ -36,7 +38,8 @@ class TheJudgeItself(AssayTest):
         return batch.ask([batch.question(index) for index in range(len(programs))])
 
     def test_programs_are_correct_until_mutated(self):
-        for truth in self.truths([draw(seed, mutated=False) for seed in range(60)]):
+        programs = [draw(seed, mutated=False, unseen=seed >= 60) for seed in range(90)]
+        for truth in self.truths(programs):
             self.assertEqual(truth.errors, [])
 
     def test_about_half_of_them_then_have_a_bug(self):
@@ -87,3 +90,45 @@ class TheJudgeItself(AssayTest):
         self.assertEqual(fault("proved", "helper", hits=1), "wrong proof")
         self.assertEqual(fault("bug", "helper", hits=0), "false alarm")
         self.assertEqual(fault("proved", "entry", hits=0), "verdict and findings differ")
+
+    def test_a_hidden_body_runs_and_is_only_declared_for_assay(self):
+        error = Variable("$error", "int $error;", is_hidden=True)
+        flush = Function("$flush", "int $flush(void)", body=[line("$error = decide();")],
+                         is_hidden=True)
+        entry = Function("$entry", "int $entry(int a)", body=[
+            line("pthread_mutex_t m;"), line("$flush();"),
+            line("if ($error) pthread_mutex_unlock(&m);")])
+        program = Program(0, "lock", {"a": range(1)}, entry, [error, flush])
+        self.assertEqual(self.truths([program])[0].errors, ["double-unlock"])
+        seen = subprocess.run(["gcc", "-E", "-P", self.folder / "entry.c"], capture_output=True,
+                              text=True, check=True).stdout
+        self.assertIn("int p0_flush(void);", seen)
+        self.assertNotIn("decide();", seen)
+
+    def test_the_second_thread_changes_a_flag_only_at_its_turns(self):
+        def case(between, access, fickle=False):
+            entry = Function("$entry", "int $entry(int a)", body=[
+                line("pthread_mutex_t m, other;"), line(f"CLEAR($flag); {between}"),
+                line(f"if ({access}($flag)) pthread_mutex_unlock(&m);")])
+            flag = Variable("$flag", "int $flag;")
+            return Program(0, "lock", {"a": range(1)}, entry, [flag]), fickle
+
+        lock = "pthread_mutex_lock(&other); pthread_mutex_unlock(&other);"
+        programs, fickle = zip(case("", "SHARED"), case("snooze();", "SHARED"),
+                               case(lock, "SHARED"), case(lock, "STEADY"),
+                               case(lock, "STEADY", fickle=True))
+        batch = self.batch(programs)
+        truths = batch.ask([batch.question(index, fickle=one) for index, one in enumerate(fickle)])
+        self.assertEqual([truth.hits for truth in truths], [0, 1, 1, 0, 1])
+
+    def test_native_errors_become_reports_that_may_not_be_dismissed(self):
+        entry = Function("$entry", "int $entry(int a)", body=[
+            line("void *p = malloc(1);"), line("if (a) free(p);"), line("if (a) free(p);")])
+        batch = self.batch([Program(0, "memory", {"a": range(2)}, entry, [])])
+        reports, owners = write_reports(batch, self.folder)
+        self.assertEqual(re.findall(r"entry.c:(\d+):1: warning: (\S+)", reports.read_text()),
+                         [("5", "double-free"), ("3", "leak")])
+        self.assertEqual(owners, [0, 0])
+        row = {"file": "entry.c", "line": 3, "message": "leak", "reason": "none"}
+        self.assertEqual(report_fault(batch, {**row, "verdict": "false"})[0], "wrong dismissal")
+        self.assertIsNone(report_fault(batch, {**row, "verdict": "undecided"}))

@@ -76,7 +76,8 @@ class Messages(AssayTest):
     def test_the_input_that_decides_is_shown(self):
         earlier = " || ".join(f"words[{i}]" for i in range(12))
         found = self.findings(f"""
-            int refuses(struct book *b) {{ while (busy()) {{}} if (b->flags == 9) return 1; return 0; }}
+            int refuses(struct book *b) {{ while (busy()) {{}}
+                if (b->flags == 9) return 1; return 0; }}
             void in_a_callee(struct book *b) {{ char *p = get(1); if (!refuses(b)) free(p); }}
             void after_many(int *words, struct book *b) {{
                 char *p = get(1);

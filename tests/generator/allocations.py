@@ -5,9 +5,9 @@ An access to a node goes through USE, or through LINK if what follows depends on
 from dataclasses import replace
 
 from . import values
-from .calls import CallShapes
 from .program import block, key, line, when
 from .routes import perhaps_routed
+from .unseen import UnseenShapes
 from .values import Condition
 
 
@@ -54,7 +54,7 @@ class Allocation:
             drop = builder.helper("drop", "static int @(struct node *old)",
                                   lambda _: [key(f"{free}(old);")])
             return [key(f"{drop}({place});", f"{drop}({place});\n{late_use}")]
-        if form == 3:
+        if form == 3 and not builder.has_unseen:
             kept = builder.global_("kept", "struct node *@;", "@ = 0;", holds_pointers=True)
             return [line(f"{free}({kept});"), key(f"{kept} = {place};")]
         return [key(f"{free}({place});", f"{free}({place});\n{late_use}")]
@@ -87,7 +87,7 @@ def new_allocation(builder, scope):
     index = builder.random.choice(scope.stable)
     if scope.parent and builder.chance(0.6):
         place = f"LINK({scope.parent})->next"
-    elif builder.chance(0.15):
+    elif builder.may_share(0.15):
         place = builder.global_("cache", "struct node *@;", "@ = 0;", holds_pointers=True)
     else:
         declaration, access = builder.random.choice([
@@ -100,7 +100,7 @@ def new_allocation(builder, scope):
     return Allocation(builder, place, builder.chance(0.7) and builder.may_choose(scope), alias)
 
 
-class MemoryShapes(CallShapes):
+class MemoryShapes(UnseenShapes):
     rule, result = "memory", "struct node *"
     hooked = ("malloc", "free")
     loop_bounds, most_inputs = (2, 3, 4, 7), 128
@@ -112,6 +112,17 @@ class MemoryShapes(CallShapes):
         return [*super().regions(), self.checked, self.checked, self.checked, self.array,
                 self.listed, self.listed, self.replaced, self.returned, self.attached,
                 self.attached, self.renewed, self.copied, self.moved, self.chained]
+
+    def unseen_regions(self):
+        return [*super().unseen_regions(), self.borrowed, self.borrowed]
+
+    def borrowed(self, scope):
+        """A hidden body only looks at it, as its prototype says."""
+        if not self.may_choose(scope):
+            return self.plain(scope)
+        allocation = self.certain(scope)
+        is_valid = self.hidden("is_valid", "int @(const struct node *it)", "", "return decide();")
+        return self.left_if(scope, allocation, ";", f"!{is_valid}(USE({allocation.place}))")
 
     def checked(self, scope):
         """A failure leaves at once. Another allocation may then hang from this one."""

@@ -29,8 +29,9 @@ class Scope:
 
 
 class Builder:
-    def __init__(self, seed):
+    def __init__(self, seed, has_unseen=False):
         self.random = Random(seed)
+        self.has_unseen = has_unseen
         self.definitions = []
         self.locks = []
         self.choices = MOST_CHOICES
@@ -40,6 +41,10 @@ class Builder:
 
     def chance(self, probability):
         return self.random.random() < probability
+
+    def may_share(self, probability):
+        """Whether some state goes into a global. Unseen code could change it there."""
+        return self.chance(probability) and not self.has_unseen
 
     def name(self, stem):
         return f"{stem}{next(self.numbers)}"
@@ -75,7 +80,7 @@ class Builder:
         kinds = self.random.sample(values.SCRATCH_TYPES, 2)
         scratch = [self.local(scope, "v", f"{kind} @ = {self.random.choice((0, 1, *stable))};")
                    for kind in kinds]
-        if self.chance(0.3):
+        if self.may_share(0.3):
             scratch.append(self.global_("count", "unsigned char @;", "@ = 1;"))
         return replace(scope, scratch=tuple(scratch))
 
@@ -99,7 +104,7 @@ class Builder:
 
     def flag(self, scope):
         index = self.random.choice(scope.stable)
-        if self.chance(0.2):
+        if self.may_share(0.2):
             declaration, setup, *texts = self.random.choice(values.GLOBAL_FLAGS)
             name = self.global_("flag", declaration.format(f="@"), setup.format(f="@"))
         else:

@@ -117,7 +117,8 @@ class CallShapes(Shapes):
     def by_members(self, scope):
         """A struct holds the resource, whether it is wanted, and whether it is held."""
         resource, head = self.passable(scope), "static int @(struct carrier *it)"
-        carrier = (self.local(scope, "carrier", "struct carrier @ = {0};") if self.chance(0.7)
+        carrier = (self.local(scope, "carrier", "struct carrier @ = {0};")
+                   if self.chance(0.7) or self.has_unseen
                    else self.global_("carrier", "static struct carrier @;",
                                      "@ = (struct carrier){0};"))
         passed, wanted = resource.passed(f"it->{resource.member}"), values.predicate(
@@ -139,6 +140,8 @@ class CallShapes(Shapes):
 
     def flagged_by_helpers(self, scope):
         """Helpers keep a global flag, and their caller goes by it."""
+        if self.has_unseen:
+            return self.flagged(scope)
         resource = self.passable(scope)
         declaration, setup, *texts = self.random.choice(values.GLOBAL_FLAGS)
         name = self.global_("flag", declaration.format(f="@"), setup.format(f="@"))

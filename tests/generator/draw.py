@@ -21,12 +21,13 @@ def scatter(definitions, random):
             file = definition.file = random.randrange(len(FILES)) if random.random() < 0.5 else file
 
 
-def draw(seed, mutated=True, without=()):
+def draw(seed, mutated=True, without=(), unseen=False):
     """The program of a seed, `without` some of the FEATURES.
 
     Every third one is about allocations, every second has several files, and every fifth has hooks.
+    With `unseen` it is another program, with hidden bodies or a second thread.
     """
-    shapes = (MemoryShapes if seed % 3 == 0 else LockShapes)(seed)
+    shapes = (MemoryShapes if seed % 3 == 0 else LockShapes)(seed, unseen)
     if seed % 5 == 0 and "hooks" not in without:
         install_hooks(shapes)
     kinds = []
@@ -38,7 +39,8 @@ def draw(seed, mutated=True, without=()):
         Variable(name, kind[1].format(name=name, raw=f"in_{name}"))
         for name, kind in named.items()])
     scope = shapes.new_scope(entry, tuple(named))
-    parts = [shapes.region(scope), shapes.body(scope, shapes.random.randrange(2))]
+    region = shapes.random.choice(shapes.unseen_regions()) if unseen else shapes.region
+    parts = [region(scope), shapes.body(scope, shapes.random.randrange(2))]
     shapes.random.shuffle(parts)
     entry.body = parts[0] + parts[1]
     program = Program(seed, shapes.rule, {f"in_{name}": kind[2] for name, kind in named.items()},

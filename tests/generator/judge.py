@@ -7,11 +7,14 @@ from collections import Counter
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 
-from .layout import Layout
+from .layout import Layout, write
 from .native import ERRORS, Batch, prefix
 from .program import Program
+from .triage import report_fault, triage_command, write_reports
 
-MODES = {"default": [], "no-slice": ["--no-slice"], "no-flow": ["--no-flow"]}
+CHECK_MODES = {"default": [], "no-slice": ["--no-slice"], "no-flow": ["--no-flow"]}
+MODES = (*CHECK_MODES, "triage")
+TRIAGED = 7  # one seed in so many; it shares no factor with those that choose a program's features
 PLACED_AT_THE_EVENT = {"double-lock", "double-unlock", "double-free", "use-after-free"}
 CRASH = re.compile(r"crash|signal|killed|Sanitizer|runtime error: |Assertion .* failed")
 SECONDS = 1800
@@ -39,7 +42,7 @@ class Score:
 
 
 def check_command(assay, rule, mode, entries, sources):
-    return [str(assay), "check", "--strict", "--rule", rule, *MODES[mode],
+    return [str(assay), "check", "--strict", "--rule", rule, *CHECK_MODES[mode],
             "--rules", str(Path(__file__).with_name("runtime.sm")),
             *(word for entry in entries for word in ("--entry", entry)), *map(str, sources)]
 
@@ -48,7 +51,7 @@ def check_command(assay, rule, mode, entries, sources):
 class Judge:
     assay: Path
     runtime: Path
-    modes: tuple = tuple(MODES)
+    modes: tuple = MODES
     sanitize: bool = False
 
     def score(self, programs):
@@ -61,13 +64,16 @@ class Judge:
                                   for truth in answers)
             truths = {index: truth for index, truth in enumerate(answers) if truth}
             for mode in self.modes if truths else ():
-                self.score_mode(batch, truths, mode, score)
+                if mode in CHECK_MODES:
+                    self.score_mode(batch, truths, mode, score)
+        if "triage" in self.modes:  # by itself, it gets them all
+            self.score_triage([program for program in programs if program.seed % TRIAGED == 0
+                               or self.modes == ("triage",)], score)
         return score
 
-    def run_assay(self, batch, indices, mode):
+    @staticmethod
+    def run_assay(command):
         """The results, or else what went wrong."""
-        command = check_command(self.assay, batch.programs[0].rule, mode,
-                                [batch.entries[index] for index in indices], batch.sources)
         done = subprocess.run([*command, "--format", "json", "--no-cache", "-j", "1"], text=True,
                               capture_output=True, timeout=SECONDS)
         if done.returncode not in (0, 1) or CRASH.search(done.stderr):
@@ -76,7 +82,9 @@ class Judge:
         return (None, f"skipped: {results['skipped']}") if results["skipped"] else (results, None)
 
     def score_mode(self, batch, truths, mode, score):
-        results, failure = self.run_assay(batch, truths, mode)
+        results, failure = self.run_assay(check_command(
+            self.assay, batch.programs[0].rule, mode, [batch.entries[index] for index in truths],
+            batch.sources))
         if failure and len(truths) > 1:
             before, items = len(score.disagreements), list(truths.items())
             for half in (items[:len(items) // 2], items[len(items) // 2:]):
@@ -100,9 +108,40 @@ class Judge:
                 score.undecided.append(program.seed)
             faults = [*(finding_fault(batch, index, found) for found in findings
                         if found["entry"] == entry),
-                      verdict_fault(check, findings, truth)]
+                      verdict_fault(check, findings, ask_leniently(batch, index)
+                                    if check["verdict"] == "bug" and not truth.hits else truth)]
             if fault := next(filter(None, faults), None):
                 score.disagreements.append(Disagreement(program, mode, *fault))
+
+    def score_triage(self, programs, score):
+        with tempfile.TemporaryDirectory(prefix="assay-") as folder:
+            batch = Batch(programs, folder, self.runtime) if programs else None
+            reports, owners = write_reports(batch, folder) if batch else (None, [])
+            if not owners:
+                return
+            results, failure = self.run_assay(triage_command(
+                self.assay, reports, [batch.entries[index] for index in sorted(set(owners))],
+                batch.sources))
+        if failure and len(programs) > 1:
+            for half in (programs[:len(programs) // 2], programs[len(programs) // 2:]):
+                self.score_triage(half, score)
+        elif failure:
+            score.disagreements.append(Disagreement(programs[0], "triage", "crash", failure))
+        else:
+            for index, row in zip(owners, results["reports"], strict=True):
+                score.verdicts["triage", row["verdict"]] += 1
+                if fault := report_fault(batch, row):
+                    score.disagreements.append(Disagreement(programs[index], "triage", *fault))
+
+    def save(self, disagreement, folder):
+        """Writes its program, and gives the command that shows the disagreement."""
+        program = disagreement.program
+        if disagreement.mode in CHECK_MODES:
+            return check_command(self.assay, program.rule, disagreement.mode, ["entry"],
+                                 write(folder, {"": Layout(program)}))
+        batch = Batch([program], folder, self.runtime)
+        return triage_command(self.assay, write_reports(batch, folder)[0], batch.entries,
+                              batch.sources)
 
     def reduce(self, disagreement):
         """Tries every single edit in one batch, then as many of the good ones together as work."""
@@ -139,16 +178,22 @@ def verdict_fault(check, findings, truth):
     return None
 
 
+def ask_leniently(batch, index, *what):
+    """About fickle runs, which excuse a finding and bind no proof, unless those are rejected."""
+    return (batch.ask([batch.question(index, *what, fickle=True)])[0]
+            or batch.ask([batch.question(index, *what)])[0])
+
+
 def finding_fault(batch, index, found):
     error, names = found["error"], batch.programs[index].inputs
     if error not in ERRORS:
         return "false alarm", f"{error} is not an error of these programs"
     line = batch.line_of(found) if error in PLACED_AT_THE_EVENT else 0
     given = {item["name"]: int(item["value"]) for item in found["inputs"] if item["name"] in names}
-    [witness] = batch.ask([batch.question(index, [error], line, given)])
+    witness = ask_leniently(batch, index, [error], line, given)
     if witness and witness.hits == witness.inputs:
         return None
-    here, anywhere = batch.ask([batch.question(index, [error], place) for place in (line, 0)])
+    here, anywhere = (ask_leniently(batch, index, [error], place) for place in (line, 0))
     claim = f"{error} at `{batch.lines[batch.line_of(found) - 1].strip()}`"
     if not anywhere.hits:
         return "false alarm", f"no input has {claim}"

@@ -1,7 +1,7 @@
 """The text of programs: a header, and a few C files that are checked together.
 
 Only what the entry reaches is written. A definition that another file uses loses its `static`, and
-is declared in the header.
+is declared in the header. So is a hidden one, whose text only the native compiler reads.
 """
 from collections import defaultdict
 from pathlib import Path
@@ -15,13 +15,17 @@ PRELUDE = """\
 #ifndef NATIVE
 typedef struct { long opaque; } pthread_mutex_t;
 int pthread_mutex_lock(pthread_mutex_t *), pthread_mutex_unlock(pthread_mutex_t *);
-int pthread_mutex_trylock(pthread_mutex_t *), decide(void);
+int pthread_mutex_trylock(pthread_mutex_t *), decide(void), snooze(void);
 void *malloc(unsigned long), *calloc(unsigned long, unsigned long), *realloc(void *, unsigned long);
 void *memcpy(void *, const void *, unsigned long), *memset(void *, int, unsigned long);
 void free(void *), abort(void);
 #define USE(pointer) (pointer)
 #define LINK(pointer) (pointer)
 #define HOOK(pointer) pointer
+#define CLEAR(flag) flag = 0
+#define SHARED(flag) flag
+#define STEADY(flag) flag
+#define AWAITED(flag) flag
 #endif
 struct node { int value; struct node *next; };
 struct device { int state; pthread_mutex_t lock; struct device *next; pthread_mutex_t inner; };
@@ -55,8 +59,8 @@ class Layout:
         if isinstance(definition, Variable):
             self.globals.append(definition)
             self.use(definition.setup, self.entry.name)
-            if definition.replacer:
-                self.reach(definition.replacer)
+            for function in filter(None, (definition.replacer, definition.writer)):
+                self.reach(function)
 
     def use(self, text, user):
         for word in WORD.findall(text):
@@ -72,13 +76,14 @@ class Layout:
         lines = self.files[definition.file]
         declared = (f"{definition.head};" if isinstance(definition, Function)
                     else f"extern {first.removeprefix('static ').split(' = ')[0].rstrip(';')};")
-        if any(self.definitions[user].file != definition.file
-               for user in self.users[definition.name]):
+        if definition.is_hidden or any(self.definitions[user].file != definition.file
+                                       for user in self.users[definition.name]):
             self.header.append(declared.removeprefix("static "))
             first = first.removeprefix("static ")
         elif is_used_earlier:
             lines.insert(0, declared)
-        lines += [first, *rest]
+        text = [first, *rest]
+        lines += ["#ifdef NATIVE", *text, "#endif"] if definition.is_hidden else text
 
     def listing(self):
         parts = zip((HEADER, *FILES), ([PRELUDE.rstrip(), *self.header], *self.files))

@@ -2,9 +2,9 @@
 from dataclasses import replace
 
 from . import values
-from .calls import CallShapes
 from .program import block, key, line, when
 from .routes import perhaps_routed
+from .unseen import UnseenShapes
 from .values import Condition
 
 
@@ -70,7 +70,7 @@ def new_lock(builder, scope):
     if builder.chance(0.6):
         return Lock(builder, names, others, family)
     spare = "&" + builder.global_("spare", "pthread_mutex_t @;")
-    if builder.chance(0.5):
+    if builder.chance(0.5) or builder.has_unseen:
         pointer = builder.local(scope, "lock", f"pthread_mutex_t *@ = {spare};")
     else:
         pointer = builder.global_("holder", "struct { int tag; pthread_mutex_t *lock; } @;",
@@ -81,7 +81,7 @@ def new_lock(builder, scope):
     return Lock(builder, [pointer], [names[0], spare], family, [line(chosen)])
 
 
-class LockShapes(CallShapes):
+class LockShapes(UnseenShapes):
     rule, result = "lock", "int "
     hooked = ("pthread_mutex_lock", "pthread_mutex_unlock")
     loop_bounds, most_inputs = (2, 3, 4, 7, 12, 40, 255), 1024
@@ -122,6 +122,8 @@ class LockShapes(CallShapes):
                 *outer.release()]
 
     def hand_over_hand(self, scope):
+        if self.has_unseen:  # which could change the links
+            return self.plain(scope)
         family = lock_family(self, scope, "devices")
         at = self.local(scope, "at", f"struct device *@ = {family};")
         here = Lock(self, [f"&{at}->lock"], [f"&{at}->inner"], family)

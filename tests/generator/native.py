@@ -18,6 +18,7 @@ class Answer:
     hits: int  # how many of the inputs can have an error that was asked for
     errors: list
     example: list
+    places: tuple = ()  # some errors with their lines, as runtime.c gives them
 
 
 def compile_runtime(folder):
@@ -66,9 +67,20 @@ class Batch:
         """The number of a finding's line, counted through all files."""
         return self.lines_before[Path(found["file"]).name] + found["line"]
 
-    def question(self, index, errors=ERRORS, line=0, given=None):
-        """Which inputs, of those that agree with `given`, have one of the errors on that line?"""
-        words = [index, sum(1 << ERRORS.index(error) for error in errors), line,
+    def lines_of_entry(self, index):
+        head = next(at for at, text in enumerate(self.lines) if f"{self.entries[index]}(" in text)
+        return range(head + 1, self.lines.index("}", head) + 2)
+
+    def place_of(self, line):
+        """The file and the line there, of a line that is counted through all files."""
+        source = [one for one in self.sources if self.lines_before[one.name] < line][-1]
+        return source, line - self.lines_before[source.name]
+
+    def question(self, index, errors=ERRORS, line=0, given=None, fickle=False):
+        """Which inputs, of those that agree with `given`, have one of the errors on that line?
+
+        In `fickle` runs, a flag may change even between tests that a proof may take to agree."""
+        words = [index, sum(1 << ERRORS.index(error) for error in errors), line, int(fickle),
                  len(self.programs[index].inputs)]
         for name, values in self.programs[index].inputs.items():
             values = [given[name]] if given and name in given else values
@@ -84,6 +96,8 @@ class Batch:
 
 
 def parse_answer(line):
-    inputs, hits, errors, *example = map(int, line.split())
+    counts, *places = line.split(",")
+    inputs, hits, errors, *example = map(int, counts.split())
+    places = tuple((ERRORS[int(error)], int(at)) for error, at in map(str.split, places))
     return Answer(inputs, hits, [name for bit, name in enumerate(ERRORS) if errors >> bit & 1],
-                  example)
+                  example, places)

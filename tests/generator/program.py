@@ -79,7 +79,9 @@ class Variable:
     holds_pointers: bool = False
     replacer: str = ""  # of a hook: a function that others may call before the entry
     restore: str = ""  # and what undoes that
+    writer: str = ""  # of a shared flag: a function that another thread may run
     file: int = 0
+    is_hidden: bool = False  # Assay gets only its declaration
 
 
 @dataclass
@@ -90,6 +92,7 @@ class Function:
     body: list = field(default_factory=list)
     last: str = "return 0;"
     file: int = 0
+    is_hidden: bool = False
 
     def spell(self, edits):
         """The lines after the head, with only the variables that they use."""

@@ -2,11 +2,12 @@
  *
  * Reads questions, and answers each with a line:
  *
- *     PROGRAM ERRORS LINE PARAMETERS (COUNT VALUE...)...
- *     INPUTS HITS ERRORS VALUE...      or      rejected
+ *     PROGRAM ERRORS LINE FICKLE PARAMETERS (COUNT VALUE...)...
+ *     INPUTS HITS ERRORS VALUE... (, ERROR LINE)...      or      rejected
  *
  * ERRORS is a set of bits, and LINE is 0 for any. An input hits if some run of it has one of those
- * errors there. The answer gives the errors that were hit, and the first input that did. */
+ * errors there. The answer gives the errors that were hit, the first input that did, and some of
+ * their places. That of a leak, or of a lock that stays held, is where it was taken. */
 #include "runtime.h"
 
 #include <setjmp.h>
@@ -18,31 +19,46 @@
 
 enum { DOUBLE_LOCK, DOUBLE_UNLOCK, HELD_AT_RETURN, LEAK, DOUBLE_FREE, USE_AFTER_FREE };
 enum { MAX_PARAMETERS = 4, MAX_VALUES = 256, MAX_LOCKS = 128, MAX_BLOCKS = 512, BLOCK_WORDS = 8 };
-enum { MAX_CHOICES = 512, MAX_USES = 20000, MAX_RUNS = 200000 };
+enum { MAX_CHOICES = 512, MAX_USES = 20000, MAX_RUNS = 200000, MAX_FLAGS = 64, MAX_PLACES = 4 };
 
 typedef enum { IDLE, TAKEN, FREED, SILENT } State;
 
 typedef struct {
     const RuntimeMutex *mutex;
     State state;
+    int line; /* that took it */
 } Lock;
 
 typedef struct {
     uintptr_t words[BLOCK_WORDS];
     State state;
     bool is_kept;
+    int line;
 } Block;
+
+typedef struct {
+    const volatile int *address;
+    int turn; /* of its last access */
+    bool has_changed;
+} Flag;
+
+typedef struct {
+    int error, line;
+} Place;
 
 static struct {
     long line, runs;
     unsigned errors, hit;
-    bool is_rejected;
+    bool is_fickle, is_rejected;
+    Place places[MAX_PLACES];
+    int place_count;
 } question;
 
 static struct {
     Lock locks[MAX_LOCKS];
     Block blocks[MAX_BLOCKS]; /* never reused within a run */
-    int lock_count, block_count, uses, choices_made;
+    Flag flags[MAX_FLAGS];
+    int lock_count, block_count, flag_count, uses, choices_made, turn;
     jmp_buf end;
 } run;
 
@@ -64,8 +80,14 @@ static void require(bool holds) {
 }
 
 static void record(int error, int line) {
-    if (!question.line || question.line == line)
-        question.hit |= question.errors & 1U << error;
+    if ((question.line && question.line != line) || !(question.errors & 1U << error))
+        return;
+    question.hit |= 1U << error;
+    for (int i = 0; i < question.place_count; i++)
+        if (question.places[i].error == error && question.places[i].line == line)
+            return;
+    if (question.place_count < MAX_PLACES)
+        question.places[question.place_count++] = (Place){error, line};
 }
 
 static void fail(State *state, int error, int line) {
@@ -95,44 +117,77 @@ static bool next_choices(void) {
     return choice_count;
 }
 
-static State *lock_state(const RuntimeMutex *mutex) {
+void runtime_turn(void) {
+    run.turn++;
+}
+
+/* A flag starts a run with either value. */
+static Flag *flag_at(volatile int *address, RuntimeAccess access) {
+    for (int i = 0; i < run.flag_count; i++)
+        if (run.flags[i].address == address)
+            return &run.flags[i];
+    require(run.flag_count < MAX_FLAGS);
+    *address = access != RUNTIME_CLEAR && runtime_choose();
+    run.flags[run.flag_count] = (Flag){address, run.turn, false};
+    return &run.flags[run.flag_count++];
+}
+
+int runtime_access(volatile int *flag, RuntimeAccess access) {
+    require(++run.uses < MAX_USES);
+    Flag *known = flag_at(flag, access);
+    bool had_turn = known->turn != run.turn;
+    bool may_change = access == RUNTIME_SHARED || (question.is_fickle && !known->has_changed);
+    known->turn = run.turn;
+    if (access == RUNTIME_CLEAR || access == RUNTIME_AWAITED) {
+        *flag = access == RUNTIME_AWAITED && had_turn;
+    } else if (had_turn && may_change && runtime_choose()) {
+        *flag = !*flag;
+        known->has_changed |= access == RUNTIME_STEADY;
+    }
+    return *flag;
+}
+
+static Lock *lock_at(const RuntimeMutex *mutex) {
     for (int i = 0; i < run.lock_count; i++)
         if (run.locks[i].mutex == mutex)
-            return &run.locks[i].state;
+            return &run.locks[i];
     require(run.lock_count < MAX_LOCKS);
-    run.locks[run.lock_count] = (Lock){mutex, IDLE};
-    return &run.locks[run.lock_count++].state;
+    run.locks[run.lock_count] = (Lock){mutex, IDLE, 0};
+    return &run.locks[run.lock_count++];
 }
 
 void runtime_lock(RuntimeMutex *mutex, int line) {
-    State *state = lock_state(mutex);
-    if (*state == TAKEN)
-        fail(state, DOUBLE_LOCK, line);
-    else if (*state == IDLE)
-        *state = TAKEN;
+    Lock *lock = lock_at(mutex);
+    runtime_turn();
+    if (lock->state == TAKEN)
+        fail(&lock->state, DOUBLE_LOCK, line);
+    else if (lock->state == IDLE)
+        *lock = (Lock){mutex, TAKEN, line};
 }
 
 /* Another thread may hold a lock that this one does not. */
-int runtime_trylock(RuntimeMutex *mutex) {
-    if (*lock_state(mutex) == TAKEN || runtime_choose())
+int runtime_trylock(RuntimeMutex *mutex, int line) {
+    if (lock_at(mutex)->state == TAKEN || runtime_choose())
         return 1;
-    runtime_lock(mutex, 0);
+    runtime_lock(mutex, line);
     return 0;
 }
 
 void runtime_unlock(RuntimeMutex *mutex, int line) {
-    State *state = lock_state(mutex);
-    if (*state == IDLE)
-        fail(state, DOUBLE_UNLOCK, line);
-    else if (*state == TAKEN)
-        *state = IDLE;
+    Lock *lock = lock_at(mutex);
+    if (question.is_fickle)
+        runtime_turn();
+    if (lock->state == IDLE)
+        fail(&lock->state, DOUBLE_UNLOCK, line);
+    else if (lock->state == TAKEN)
+        lock->state = IDLE;
 }
 
-void *runtime_allocate(size_t size) {
+void *runtime_allocate(size_t size, int line) {
     require(run.block_count < MAX_BLOCKS && size <= sizeof run.blocks->words);
     if (runtime_choose())
         return NULL;
-    run.blocks[run.block_count] = (Block){.state = TAKEN};
+    run.blocks[run.block_count] = (Block){.state = TAKEN, .line = line};
     return &run.blocks[run.block_count++];
 }
 
@@ -161,9 +216,9 @@ void *runtime_link(void *pointer, int line) {
 
 void *runtime_reallocate(void *old, size_t size, int line) {
     Block *from = runtime_link(old, line);
-    Block *to = runtime_allocate(size);
+    Block *to = runtime_allocate(size, line);
     if (to) {
-        *to = *from;
+        memcpy(to->words, from->words, sizeof to->words);
         from->state = FREED;
     }
     return to;
@@ -185,17 +240,17 @@ void runtime_keep(const void *root, size_t size) {
 }
 
 static void run_once(long program, const long *inputs) {
-    run.lock_count = run.block_count = run.uses = run.choices_made = 0;
+    run.lock_count = run.block_count = run.flag_count = run.uses = run.choices_made = run.turn = 0;
     if (setjmp(run.end))
         return;
     require(++question.runs < MAX_RUNS);
     runtime_programs[program](inputs);
     for (int i = 0; i < run.lock_count; i++)
         if (run.locks[i].state == TAKEN)
-            record(HELD_AT_RETURN, 0);
+            record(HELD_AT_RETURN, run.locks[i].line);
     for (int i = 0; i < run.block_count; i++)
         if (run.blocks[i].state == TAKEN && !run.blocks[i].is_kept)
-            record(LEAK, 0);
+            record(LEAK, run.blocks[i].line);
 }
 
 static long read_number(void) {
@@ -216,7 +271,8 @@ static void answer_question(void) {
     long program = read_number();
     question.errors = (unsigned)read_number();
     question.line = read_number();
-    question.runs = 0;
+    question.is_fickle = read_number();
+    question.runs = question.place_count = 0;
     question.is_rejected = false;
     long parameters = read_count(MAX_PARAMETERS), total = 1;
     long counts[MAX_PARAMETERS], values[MAX_PARAMETERS][MAX_VALUES];
@@ -247,6 +303,8 @@ static void answer_question(void) {
     printf("%ld %ld %u", total, hits, errors);
     for (long i = 0; i < parameters; i++)
         printf(" %ld", first[i]);
+    for (int i = 0; i < question.place_count; i++)
+        printf(",%d %d", question.places[i].error, question.places[i].line);
     putchar('\n');
 }
 

@@ -18,9 +18,9 @@ extern int runtime_hook_line;
 
 int runtime_choose(void);
 void runtime_lock(RuntimeMutex *mutex, int line);
-int runtime_trylock(RuntimeMutex *mutex);
+int runtime_trylock(RuntimeMutex *mutex, int line);
 void runtime_unlock(RuntimeMutex *mutex, int line);
-void *runtime_allocate(size_t size);
+void *runtime_allocate(size_t size, int line);
 void *runtime_reallocate(void *old, size_t size, int line);
 void runtime_free(void *pointer, int line);
 void *runtime_use(void *pointer, int line);
@@ -28,6 +28,19 @@ void *runtime_use(void *pointer, int line);
 void *runtime_link(void *pointer, int line);
 void runtime_keep(const void *root, size_t size);
 _Noreturn void runtime_abort(void);
+
+/* A second thread has a turn here, and at each lock. What it wrote is chosen when a flag is next
+ * read, so that only reads add to the number of runs. */
+void runtime_turn(void);
+
+typedef enum {
+    RUNTIME_CLEAR,   /* the program writes 0 */
+    RUNTIME_SHARED,  /* it reads a flag that each turn may change */
+    RUNTIME_STEADY,  /* one that only a fickle run changes, once */
+    RUNTIME_AWAITED, /* one that the next turn raises */
+} RuntimeAccess;
+
+int runtime_access(volatile int *flag, RuntimeAccess access);
 
 #ifdef NATIVE
 /* What a hook points to where the program gives it the address of a library function. */
@@ -42,7 +55,7 @@ static int pthread_mutex_unlock(RuntimeMutex *mutex) {
 }
 
 static void *malloc(size_t size) {
-    return runtime_allocate(size);
+    return runtime_allocate(size, runtime_hook_line);
 }
 
 static void free(void *pointer) {
@@ -54,14 +67,20 @@ static void free(void *pointer) {
 #define HOOK(pointer) (runtime_hook_line = HERE, pointer)
 #define pthread_mutex_t RuntimeMutex
 #define pthread_mutex_lock(mutex) runtime_lock(mutex, HERE)
-#define pthread_mutex_trylock(mutex) runtime_trylock(mutex)
+#define pthread_mutex_trylock(mutex) runtime_trylock(mutex, HERE)
 #define pthread_mutex_unlock(mutex) runtime_unlock(mutex, HERE)
 #define decide() runtime_choose()
-#define malloc(size) runtime_allocate(size)
-#define calloc(count, size) runtime_allocate((count) * (size))
+#define malloc(size) runtime_allocate(size, HERE)
+#define calloc(count, size) runtime_allocate((count) * (size), HERE)
 #define realloc(old, size) runtime_reallocate(old, size, HERE)
 #define free(pointer) runtime_free(pointer, HERE)
 #define abort() runtime_abort()
+#define snooze() runtime_turn()
+#define UNSEEN() runtime_turn()
+#define CLEAR(flag) runtime_access(&(flag), RUNTIME_CLEAR)
+#define SHARED(flag) runtime_access(&(flag), RUNTIME_SHARED)
+#define STEADY(flag) runtime_access(&(flag), RUNTIME_STEADY)
+#define AWAITED(flag) runtime_access(&(flag), RUNTIME_AWAITED)
 #define memcpy __builtin_memcpy
 #define memset __builtin_memset
 #define USE(pointer) ((struct node *)runtime_use(pointer, HERE))

@@ -47,10 +47,15 @@ class Shapes(Builder):
     def region(self, scope):
         return self.random.choice(self.regions())(scope)
 
-    def leave(self, scope):
+    def way_out(self, scope):
+        """A jump, after the release of all that it leaves behind."""
         jump, within = self.random.choice(scope.jumps)
         undo = [part for release in reversed(scope.releases[within:]) for part in release()]
-        return [when(self.any_condition(scope), [*undo, line(jump)])]
+        return [*undo, line(jump)]
+
+    def leave(self, scope):
+        way_out = self.way_out(scope)
+        return [when(self.any_condition(scope), way_out)]
 
     def branch(self, scope):
         return [when(self.any_condition(scope), self.body(scope.deeper(), 1),
