@@ -30,10 +30,12 @@ void naming_enumerate(Naming *naming, Name subject, LLVMValueRef constant) {
     DebugType *type = subject.type;
     if (!subject.expr || !debug_enumerators(naming->exprs.types, type))
         return;
-    const DebugEnumerator *own = enumerator_of(type, constant);
-    for (uint32_t i = 0; i < type->enumerator_count; i++)
-        if (type->enumerator_count <= MOST_LISTED_ENUMERATORS || &type->enumerators[i] == own)
-            note_enumerator(naming, subject.expr, &type->enumerators[i]);
+    bool is_short = type->enumerator_count <= MOST_LISTED_ENUMERATORS;
+    for (uint32_t i = 0; is_short && i < type->enumerator_count; i++)
+        note_enumerator(naming, subject.expr, &type->enumerators[i]);
+    const DebugEnumerator *own = is_short ? NULL : enumerator_of(type, constant);
+    if (own)
+        note_enumerator(naming, subject.expr, own);
 }
 
 static bool is_text(const DebugType *type) {

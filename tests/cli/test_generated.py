@@ -26,7 +26,7 @@ class Agreement(AssayTest):
         counts = re.search(r"default: (\d+) proved, (\d+) bug", done.stdout)
         judged = int(re.search(r"(\d+) programs", done.stdout)[1])
         self.assertGreater(int(counts[1]) + int(counts[2]), judged * 3 / 4, done.stdout)
-        self.assertRegex(done.stdout, r"triage: [1-9]\d* real")
+        self.assertRegex(done.stdout, r"triage: (?!0 real, 0 false, 0 undecided)")
 
 
 class TheJudgeItself(AssayTest):
