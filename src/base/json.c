@@ -3,6 +3,7 @@
 #include "base/intern.h"
 #include "base/utf8.h"
 
+#include <errno.h>
 #include <string.h>
 
 enum { RAW_BYTE_BASE = 0xef00 };
@@ -77,8 +78,12 @@ uint32_t json_position(const json_t *number) {
 
 json_t *json_parse(const char *path, const char *text, Error *error) {
     json_error_t fault;
+    errno = 0;
     json_t *value = json_loads(text, 0, &fault);
-    if (!value) {
+    /* Where an allocation fails, Jansson gives no reason, or blames the token. */
+    if (!value && errno == ENOMEM) {
+        error_at(error, (Location){.file = intern(path)}, "there is not enough memory to read it");
+    } else if (!value) {
         Location place = {intern(path), fault.line > 0 ? (uint32_t)fault.line : 0,
                           fault.column > 0 ? (uint32_t)fault.column : 0};
         error_at(error, place, "not valid JSON: %s", fault.text);

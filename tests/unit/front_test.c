@@ -1,6 +1,7 @@
 /* Command lines, databases, and running clang. */
 #include "base/alloc.h"
 #include "base/intern.h"
+#include "base/json.h"
 #include "base/path.h"
 #include "front/flags.h"
 #include "front/front.h"
@@ -9,6 +10,7 @@
 #include "support.h"
 #include "testing.h"
 
+#include <errno.h>
 #include <string.h>
 #include <sys/stat.h>
 
@@ -113,6 +115,25 @@ static void a_broken_database_is_located(void **state) {
     (void)state;
     assert_int_equal(load("[\n{\"file\": }]").error.location.line, 2);
     assert_contains(load("{}").error.message, "not a compilation database");
+}
+
+static int allocations_left;
+
+static void *allocate_while_allowed(size_t size) {
+    if (allocations_left-- > 0)
+        return malloc(size);
+    errno = ENOMEM;
+    return NULL;
+}
+
+static void a_lack_of_memory_is_not_blamed_on_the_database(void **state) {
+    (void)state;
+    json_set_alloc_funcs(allocate_while_allowed, free);
+    for (int allowed = 0; allowed < 8; allowed++) {
+        allocations_left = allowed;
+        assert_contains(load("[{\"file\": \"a.c\"}, [], []]").error.message, "not enough memory");
+    }
+    json_set_alloc_funcs(malloc, free);
 }
 
 static CompileCommand command_for(const char *name, const char *text) {
@@ -231,6 +252,7 @@ int main(void) {
         cmocka_unit_test(flags_that_write_or_load_are_dropped),
         cmocka_unit_test(a_database_keeps_its_usable_entries),
         cmocka_unit_test(a_broken_database_is_located),
+        cmocka_unit_test(a_lack_of_memory_is_not_blamed_on_the_database),
         cmocka_unit_test(bad_input_names_the_file_and_the_cause),
         cmocka_unit_test(flags_that_clang_rejects_are_left_out),
         cmocka_unit_test(ir_without_debug_information_is_located_in_its_file),
