@@ -14,17 +14,24 @@ static void sight(Sighter *sighter, const Pattern *pattern, SightingType type) {
         vector_push(sighter->sightings, sighting);
 }
 
+static void sight_name(Sighter *sighter, const Matcher *matcher, SymbolId id, SightingType type) {
+    for (const Pattern *pattern = matcher->callees[id].patterns; pattern;
+         pattern = rules_previous_pattern(matcher->rules, pattern))
+        sight(sighter, pattern, type);
+}
+
 static void sight_symbol(Sighter *sighter, const Matcher *matcher, SymbolId id,
                          PatternList *found) {
     const Symbol *symbol = ir_symbol(matcher->program, id);
-    for (const Pattern *pattern = matcher->callees[id].patterns; pattern;
-         pattern = rules_previous_pattern(matcher->rules, pattern))
-        sight(sighter, pattern, symbol->address_taken ? SIGHTED_MATCH : SIGHTED_NAME);
+    sight_name(sighter, matcher, id, symbol->address_taken ? SIGHTED_MATCH : SIGHTED_NAME);
     if (!symbol->function)
         return;
     vector_each (instr, &symbol->function->instrs) {
         if (instr->op != OP_CALL)
             continue;
+        SymbolId callee = ir_callee(symbol->function, instr);
+        if (callee != NO_ID)
+            sight_name(sighter, matcher, callee, SIGHTED_CALL);
         matcher_for_call(matcher, symbol->function, instr, UINT64_MAX, found);
         vector_each (pattern, found)
             sight(sighter, *pattern, SIGHTED_MATCH);

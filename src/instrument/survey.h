@@ -9,8 +9,8 @@
 void survey_sightings(const Program *program, const RuleSet *rules, IndexList *sightings);
 
 /* How far a program came to matching a pattern. */
-typedef enum { SIGHTED_NAME, SIGHTED_MATCH } SightingType;
+typedef enum { SIGHTED_NAME, SIGHTED_CALL, SIGHTED_MATCH, SIGHTING_COUNT } SightingType;
 
 static inline uint32_t sighting_of(uint32_t pattern, SightingType type) {
-    return pattern * 2 + type;
+    return (pattern * SIGHTING_COUNT) + type;
 }

@@ -20,7 +20,7 @@ enum {
 typedef struct {
     const Pattern *first;
     uint32_t count;
-    bool named;
+    bool named, called;
     uint32_t files_tried;
     const char *macro, *expansion;
 } Line;
@@ -55,6 +55,7 @@ static Lines unmatched_lines(const RuleSet *rules, RuleMask selected, const Inde
              id++, line.count++) {
             matched |= map_get(&seen, sighting_of(id, SIGHTED_MATCH)) != 0;
             line.named |= map_get(&seen, sighting_of(id, SIGHTED_NAME)) != 0;
+            line.called |= map_get(&seen, sighting_of(id, SIGHTED_CALL)) != 0;
         }
         if (!matched && !line.first->built_in && selected & rule_bit(line.first->rule))
             vector_push(&lines, line);
@@ -138,12 +139,15 @@ static const char *explain(const Line *line) {
                         callee);
         else
             text_add(&text, "make it call a function when __ASSAY__ is defined, and name that");
-    } else if (line->named) {
+    } else if (line->called) {
         text_format(&text, "the function exists, but no call of it has %s%u argument%s%s",
                     pattern->shape.variadic ? "at least " : "", pattern->shape.count,
                     pattern->shape.count == 1 ? "" : "s", " and the types that the pattern needs");
+    } else if (line->named) {
+        text_add(&text, "the function is defined, but never called");
     } else if (pattern->through_member) {
-        text_add(&text, "no call with these arguments goes through a member of that name");
+        text_format(&text, "no call with these arguments goes through a %s of that name",
+                    *pattern->name == '*' ? "variable" : "member");
     } else {
         text_add(&text, "no function of that name is called; is it misspelled?");
     }
