@@ -4,6 +4,7 @@
 #include "base/intern.h"
 #include "instrument/condition.h"
 #include "instrument/forward.h"
+#include "instrument/match.h"
 
 #include <string.h>
 
@@ -12,6 +13,7 @@ enum { BLOCK_ENABLED, BLOCK_CHOSEN, BLOCK_CALL, BLOCK_AFTERWARDS, BLOCK_RETURN, 
 
 static const LibraryFunction thread_runs = {
     .name = "thread", .assumes = 1, .doubt = "when a new thread runs"};
+static const LibraryFunction keeper = {.name = "keeper", .keeps = 1};
 static const LibraryFunction handler_runs = {
     .name = "handler", .assumes = 1, .doubt = "the order in which exit handlers were registered"};
 
@@ -235,13 +237,33 @@ static void register_handler(Additions *additions, const CallbackSite *site, Sym
           resize(site->edit, enabled, 8));
 }
 
+/* Whether the call's constant arguments leave nothing to call, or nothing to hand on. */
+static bool is_idle(const CallbackSite *site, const Callback *callback) {
+    const Function *function = site->edit->function;
+    const Instr *tested = ir_instr(function, argument(site, callback->condition.argument));
+    ArgumentNumber needed = callback->function ? callback->function : callback->passed[0].argument;
+    return ir_instr(function, argument(site, needed))->op == OP_CONSTANT ||
+           (callback->conditional && tested->op == OP_CONSTANT && tested->width <= 64 &&
+            !test_passes(&callback->condition, tested->immediate, tested->width));
+}
+
+static SymbolId receiver_of(Additions *additions, const CallbackSite *site,
+                            const Callback *callback) {
+    if (callback->receiver == RECEIVER_KEEPER)
+        return additions_declare(additions, "keeper.keeps", &keeper);
+    if (callback->receiver == RECEIVER_UNSEEN)
+        return additions_declare(additions, intern_format("the code behind %s", site->name), NULL);
+    const Instr *given = ir_instr(site->edit->function, argument(site, callback->function));
+    return given->op == OP_ADDRESS ? (SymbolId)given->immediate : NO_ID;
+}
+
 void callback_lower(Additions *additions, const CallbackSite *site, const Callback *callback) {
     Edit *edit = site->edit;
-    Instr given = *ir_instr(edit->function, argument(site, callback->function));
-    Runner runner = {additions, callback,
-                     .target = given.op == OP_ADDRESS ? (SymbolId)given.immediate : NO_ID,
+    if (is_idle(site, callback))
+        return;
+    Runner runner = {additions, callback, .target = receiver_of(additions, site, callback),
                      .doubt = callback->time == CALL_IN_THREAD ? &thread_runs : NULL};
-    if (given.op == OP_CONSTANT || (callback->time == CALL_AT_EXIT && runner.target == NO_ID))
+    if (callback->time == CALL_AT_EXIT && runner.target == NO_ID)
         return;
     ValueId enabled = condition_of(site, callback);
     if (callback->time == CALL_AT_EXIT) {

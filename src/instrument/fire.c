@@ -33,7 +33,7 @@ static ValueId compare_with_tied(Edit *edit, ValueId value, ValueId object, bool
 
 /* The tests that could be decided beforehand have passed, and are left out. */
 static ValueId match_condition(Edit *edit, ValueId call, const Match *match) {
-    ValueId all = ALWAYS;
+    ValueId all = key_is_given(edit, call, match->pattern);
     for (uint32_t i = 0; i < match->pattern->test_count; i++) {
         const Test *test = &match->pattern->tests[i];
         ValueId value = call;

@@ -169,14 +169,34 @@ static Instr element_type(const KeyMaker *maker, Edit *edit, ValueId call, const
     return type;
 }
 
+ValueId key_is_given(Edit *edit, ValueId call, const Pattern *pattern) {
+    if (!pattern->key_is_optional)
+        return NO_ID;
+    const Function *function = edit->function;
+    ValueId target = ir_operand(function, ir_instr(function, call), pattern->key_argument);
+    Instr pointer = *ir_instr(function, target);
+    if (pointer.op == OP_ALLOCA || pointer.op == OP_ADDRESS)
+        return NO_ID;
+    return edit_binary(edit, OP_NE, 1, target, edit_constant(edit, pointer.width, 0));
+}
+
+/* In the place of an argument that is left out, a local of its own holds zero. */
 static ValueId element_address(Edit *edit, ValueId call, const Pattern *pattern, uint32_t width) {
     const Function *function = edit->function;
     ValueId target = ir_operand(function, ir_instr(function, call), pattern->key_argument);
-    uint32_t pointer_width = ir_instr(function, target)->width;
-    if (!pattern->element)
+    Instr pointer = {.flags = INSTR_POINTER, .width = ir_instr(function, target)->width};
+    if (pattern->element)
+        target = edit_binary(edit, OP_OFFSET, pointer.width, target,
+                             edit_constant(edit, pointer.width, pattern->element * (width / 8ULL)));
+    ValueId given = key_is_given(edit, call, pattern);
+    if (given == NO_ID)
         return target;
-    return edit_binary(edit, OP_OFFSET, pointer_width, target,
-                       edit_constant(edit, pointer_width, pattern->element * (width / 8ULL)));
+    Instr local = {
+        .op = OP_ALLOCA, .flags = INSTR_POINTER, .width = pointer.width, .immediate = width / 8};
+    ValueId unused = edit_add(edit, local, NULL, 0);
+    edit_add(edit, (Instr){.op = OP_STORE}, (ValueId[]){unused, edit_constant(edit, width, 0)}, 2);
+    pointer.op = OP_SELECT;
+    return edit_add(edit, pointer, (ValueId[]){given, target, unused}, 3);
 }
 
 static Key stored_key(const KeyMaker *maker, Edit *edit, ValueId call, const Pattern *pattern) {

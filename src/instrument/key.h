@@ -19,3 +19,6 @@ typedef struct {
 
 /* For a key in memory this adds the access, at the edit's place, so ask only once for each call. */
 Key key_make(KeyMaker *maker, Edit *edit, ValueId call, const Pattern *pattern);
+
+/* One bit, which is clear if the call leaves out the place of an optional x. NO_ID if it cannot. */
+ValueId key_is_given(Edit *edit, ValueId call, const Pattern *pattern);

@@ -119,12 +119,35 @@ static bool takes_zero_for_failure(const Function *function, ValueId result) {
     return false;
 }
 
+/* The partner may be given the call's result, which then is x again. */
+static bool is_paired(const Matcher *matcher, const Function *function, const Instr *call,
+                      const Pattern *pattern, EventId partner) {
+    const Instr *key = ir_instr(function, ir_operand(function, call, pattern->key_argument));
+    bool paired = false;
+    PatternList found = {0};
+    vector_each (other, &function->instrs) {
+        if (other->op != OP_CALL || other == call)
+            continue;
+        matcher_for_call(matcher, function, other, rule_bit(pattern->rule), &found);
+        vector_each (match, &found) {
+            const Instr *its =
+                ir_instr(function, ir_operand(function, other, (*match)->key_argument));
+            paired |= (*match)->key == KEY_ARGUMENT && (*match)->event == partner &&
+                      (its == key || its == call);
+        }
+    }
+    vector_free(&found);
+    return paired;
+}
+
 static bool test_allows(const Kinds *kinds, const Matcher *matcher, SymbolId id, const Instr *call,
                         const Pattern *pattern, const Test *test) {
     const Function *function = ir_symbol(matcher->program, id)->function;
     if (test->type == TEST_HOLLOW)
         return matcher_is_hollow(matcher, ir_callee(function, call), pattern->rule) !=
                test->negated;
+    if (test->type == TEST_PAIRED)
+        return is_paired(matcher, function, call, pattern, test->partner);
     if (test->type == TEST_ZERO_FAILS)
         return takes_zero_for_failure(function, (ValueId)(call - function->instrs.items));
     if (!test->argument || test->type == TEST_TIED ||

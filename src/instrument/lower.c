@@ -52,6 +52,8 @@ static bool is_address(const Lowering *lowering, ValueId value) {
 }
 
 static ValueId source_of(Lowering *lowering, const PointerSource *sources, uint32_t count) {
+    if (!count)
+        return edit_constant(&lowering->edit, pointer_width(lowering), 0);
     ValueId first = argument(lowering, sources->argument);
     if (sources->loaded) {
         Instr load = {.op = OP_LOAD, .flags = INSTR_POINTER, .width = pointer_width(lowering)};

@@ -1,6 +1,7 @@
 #include "instrument/match.h"
 
 #include "base/alloc.h"
+#include "base/intern.h"
 
 static bool count_fits(const Shape *shape, uint32_t count) {
     return shape->variadic ? count >= shape->count : count == shape->count;
@@ -74,9 +75,11 @@ static bool key_is_number(const Pattern *pattern) {
  * something larger. */
 static bool gives_way(const Matcher *matcher, SymbolId symbol, const Pattern *pattern) {
     const Callee *callee = &matcher->callees[symbol];
+    bool wraps = callee->wraps & rule_bit(pattern->rule);
+    if (pattern->library)
+        return pattern->library & matcher->absent || callee->is_own || wraps;
     if (!pattern->built_in || !callee->has_body)
         return false;
-    bool wraps = callee->wraps & rule_bit(pattern->rule);
     if (!pattern->shape.external)
         return wraps;
     const LibraryFunction *library = rules_library(matcher->rules, pattern->name);
@@ -99,6 +102,18 @@ void matcher_for_symbol(const Matcher *matcher, SymbolId symbol, RuleMask select
     }
 }
 
+/* The name that a pattern has for the external variable that a call goes through, or NULL. */
+static const char *called_variable(const Program *program, const Function *function,
+                                   const Instr *call) {
+    const Instr *load = ir_instr(function, ir_operand(function, call, 0));
+    const Instr *address =
+        load->op == OP_LOAD ? ir_instr(function, ir_operand(function, load, 0)) : NULL;
+    if (!address || address->op != OP_ADDRESS || load->member)
+        return NULL;
+    const Symbol *variable = ir_symbol(program, (SymbolId)address->immediate);
+    return variable->defined ? NULL : intern_format("*%s", variable->name);
+}
+
 /* The name of the member that an indirect call goes through, or NULL. */
 static const char *called_member(const Function *function, const Instr *call) {
     const Expr *exprs = function->exprs.items;
@@ -113,9 +128,11 @@ void matcher_for_call(const Matcher *matcher, const Function *function, const In
     SymbolId symbol = ir_callee(function, call);
     matcher_for_symbol(matcher, symbol, selected, found);
     const char *member = symbol == NO_ID ? called_member(function, call) : NULL;
+    if (symbol == NO_ID && !member)
+        member = called_variable(matcher->program, function, call);
     const Pattern *pattern = member ? rules_last_pattern(matcher->rules, member, true) : NULL;
     for (; pattern; pattern = rules_previous_pattern(matcher->rules, pattern))
-        if (selected & rule_bit(pattern->rule))
+        if (selected & rule_bit(pattern->rule) && !(pattern->library & matcher->absent))
             vector_insert(found, 0, pattern);
     uint32_t kept = 0;
     vector_each (candidate, found)
@@ -148,6 +165,20 @@ static void look_up(Matcher *matcher, SymbolId id, const Surroundings *surroundi
     callee->has_body = symbol->function || namesake;
     callee->is_own = namesake ? namesake->is_own : has_own_body(symbol);
     callee->wraps = namesake ? namesake->wraps : 0;
+}
+
+/* A library's patterns only make sense together, so one that gives way takes the others along. */
+static void note_libraries(Matcher *matcher, SymbolId id) {
+    const Symbol *symbol = ir_symbol(matcher->program, id);
+    Callee *callee = &matcher->callees[id];
+    for (const Pattern *pattern = callee->patterns; pattern;
+         pattern = rules_previous_pattern(matcher->rules, pattern))
+        callee->libraries |= pattern->library;
+    if (is_exported(symbol))
+        matcher->sources |= rules_libraries_defining(matcher->rules, symbol->name);
+    matcher->absent |= matcher->sources | (callee->is_own ? callee->libraries : 0);
+    for (const Description *other = callee->description; other; other = other->previous)
+        callee->libraries |= other->library;
 }
 
 static void survey_body(Matcher *matcher, SymbolId id, RuleMask *wraps, PatternList *found) {
@@ -183,6 +214,8 @@ static bool description_applies(const Matcher *matcher, SymbolId id,
     if (!symbol_fits(&description->shape, description->function.name,
                      ir_symbol(matcher->program, id)))
         return false;
+    if (description->library)
+        return !(description->library & matcher->absent) && !callee->is_own && !callee->wraps;
     return !description->built_in || (!callee->wraps && !callee->is_own) ||
            (is_allocator(&description->function) && keeps_patterns(matcher, id));
 }
@@ -217,10 +250,12 @@ static void settle_descriptions(Matcher *matcher) {
 Matcher matcher_new(const Program *program, const RuleSet *rules,
                     const Surroundings *surroundings) {
     uint32_t count = program->symbols.count;
-    Matcher matcher = {program, rules, alloc_zeroed(count + 1, sizeof(Callee)), count};
+    Matcher matcher = {program, rules, alloc_zeroed(count + 1, sizeof(Callee)), .count = count};
     for (SymbolId id = 0; id < count; id++)
-        if (ir_symbol(program, id)->is_function)
+        if (ir_symbol(program, id)->is_function) {
             look_up(&matcher, id, surroundings);
+            note_libraries(&matcher, id);
+        }
     /* Kept aside until all are known, so that the order of the symbols does not matter. */
     RuleMask *wraps = alloc_zeroed(count + 1, sizeof *wraps);
     PatternList found = {0};
@@ -267,7 +302,9 @@ static Namesake namesake_of(const Matcher *matcher, SymbolId id) {
 void matcher_find_boundary(const Matcher *matcher, Boundary *boundary) {
     for (SymbolId id = 0; id < matcher->count; id++) {
         const Symbol *symbol = ir_symbol(matcher->program, id);
-        Namesake namesake = is_exported(symbol) ? namesake_of(matcher, id) : (Namesake){0};
+        bool is_offered =
+            is_exported(symbol) && !(matcher->callees[id].libraries & matcher->sources);
+        Namesake namesake = is_offered ? namesake_of(matcher, id) : (Namesake){0};
         if (namesake.is_own || namesake.stores_keys)
             vector_push(&boundary->offered.namesakes, namesake);
         if (!symbol->function &&

@@ -16,13 +16,16 @@ typedef struct {
     RuleMask wraps;                 /* of those, the ones where the pattern is `extern` */
     bool has_body;                  /* here or in the surroundings */
     bool is_own;                    /* and that body is the project's, not a library header's */
+    LibrarySet libraries;           /* those that have a pattern or a description for its name */
 } Callee;
 
 typedef struct {
     const Program *program;
     const RuleSet *rules;
-    Callee *callees; /* by SymbolId */
-    uint32_t count;  /* symbols added later match nothing */
+    Callee *callees;    /* by SymbolId */
+    uint32_t count;     /* symbols added later match nothing */
+    LibrarySet sources; /* the libraries whose own source this unit is */
+    LibrarySet absent;  /* those, and the ones whose events are functions of the project's own */
 } Matcher;
 
 Matcher matcher_new(const Program *program, const RuleSet *rules, const Surroundings *surroundings);

@@ -52,3 +52,6 @@ ArgumentNumber describe_argument_or_result(DescriptionDraft *draft);
 
 /* describe_callback.c */
 void describe_calls(DescriptionDraft *draft);
+void describe_shares(DescriptionDraft *draft);
+/* Starts at the word `when`. */
+void describe_keeps_when(DescriptionDraft *draft, ArgumentNumber kept);

@@ -1,4 +1,4 @@
-/* The effect that says when a function calls one that it is given. */
+/* The effects that say when a function calls one that it is given, or hands an argument on. */
 #include "rule/describe.h"
 
 /* '_' | NAME ['[' NAME '*' NAME ']'] */
@@ -49,16 +49,10 @@ static void parse_time(DescriptionDraft *draft, Callback *callback) {
     }
 }
 
-/* 'calls' NAME passed-list time ['when' (NAME | 'result') range-test] */
-void describe_calls(DescriptionDraft *draft) {
+/* The condition is ['when' (NAME | 'result') range-test]. */
+static void add_callback(DescriptionDraft *draft, Callback callback) {
     Lexer *lexer = draft->lexer;
     LoweredEffects *lowered = &draft->lowered;
-    Callback callback = {.function = describe_pointer(draft)};
-    Location location = lexer->token.location;
-    parse_passed_list(draft, &callback);
-    parse_time(draft, &callback);
-    if (callback.time == CALL_AT_EXIT && callback.passed_count)
-        lexer_fail(lexer, location, "a function that is called at exit can be passed nothing");
     callback.conditional = lexer_accept(lexer, "when");
     if (callback.conditional) {
         callback.condition.argument = describe_argument_or_result(draft);
@@ -67,4 +61,26 @@ void describe_calls(DescriptionDraft *draft) {
     draft->has_lowered = true;
     if (parse_has_room(draft->parser, lowered->callback_count, MAX_CALLBACKS, "callbacks"))
         lowered->callbacks[lowered->callback_count++] = callback;
+}
+
+/* 'calls' NAME passed-list time condition */
+void describe_calls(DescriptionDraft *draft) {
+    Lexer *lexer = draft->lexer;
+    Callback callback = {.function = describe_pointer(draft)};
+    Location location = lexer->token.location;
+    parse_passed_list(draft, &callback);
+    parse_time(draft, &callback);
+    if (callback.time == CALL_AT_EXIT && callback.passed_count)
+        lexer_fail(lexer, location, "a function that is called at exit can be passed nothing");
+    add_callback(draft, callback);
+}
+
+void describe_keeps_when(DescriptionDraft *draft, ArgumentNumber kept) {
+    add_callback(draft, (Callback){RECEIVER_KEEPER, .passed = {{kept}}, .passed_count = 1});
+}
+
+/* 'shares' NAME condition */
+void describe_shares(DescriptionDraft *draft) {
+    ArgumentNumber shared = describe_argument(draft);
+    add_callback(draft, (Callback){RECEIVER_UNSEEN, .passed = {{shared}}, .passed_count = 1});
 }

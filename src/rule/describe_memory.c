@@ -84,8 +84,13 @@ void describe_reorders(DescriptionDraft *draft) {
     describe_use(draft, parse_target(draft, USE_REORDER));
 }
 
-/* 'keeps' (arguments | '*' target) {',' ...} */
+/* 'keeps' ((arguments | '*' target) {',' ...} | NAME condition) */
 void describe_keeps(DescriptionDraft *draft) {
+    Token next = lexer_peek(draft->lexer);
+    if (draft->lexer->token.type == TOKEN_WORD && token_is(&next, "when")) {
+        describe_keeps_when(draft, describe_argument(draft));
+        return;
+    }
     do {
         if (lexer_accept(draft->lexer, "*"))
             describe_use(draft, parse_target(draft, USE_KEEP));

@@ -103,9 +103,11 @@ void describe_returns(DescriptionDraft *draft) {
     }
 }
 
-/* 'stores' pointer 'at' NAME ['?'] */
+/* 'stores' (pointer | 'null') 'at' NAME ['?'] */
 void describe_stores(DescriptionDraft *draft) {
-    PointerStore store = {.value = parse_pointer(draft)};
+    PointerStore store = {0};
+    if (is_argument(draft, &draft->lexer->token) || !lexer_accept(draft->lexer, "null"))
+        store.value = parse_pointer(draft);
     require_pointers(draft, &store.value);
     lexer_expect(draft->lexer, "at");
     store.through = describe_pointer(draft);

@@ -56,7 +56,7 @@ typedef struct {
     ArgumentNumber returns;         /* the result is this argument */
     ArgumentNumber returns_or_null; /* or is that or null */
     ArgumentNumber returns_inside;  /* the result is null or points into this argument's object */
-    bool never_null;                /* and it is not null */
+    bool never_null;                /* and that, or a new object, is not null */
     ArgumentNumber returns_big_endian;            /* the result is this, in that byte order */
     ArgumentNumber copy_to, copy_from, copy_size; /* as OP_COPY */
     ArgumentNumber fill_to, fill_byte, fill_size; /* as OP_FILL */

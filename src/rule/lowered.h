@@ -4,7 +4,7 @@
 
 #include "rule/test.h"
 
-enum { MAX_SOURCES = 2, MAX_STORES = 4, MAX_VARIABLES = 4, MAX_CALLBACKS = 2, MAX_PASSED = 8 };
+enum { MAX_SOURCES = 2, MAX_STORES = 4, MAX_VARIABLES = 4, MAX_CALLBACKS = 4, MAX_PASSED = 8 };
 
 /* An argument, or the pointer that it points at before the call. */
 typedef struct {
@@ -12,7 +12,7 @@ typedef struct {
     bool loaded;
 } PointerSource;
 
-/* A pointer that comes from the first of its sources that is not null. */
+/* A pointer that comes from the first of its sources that is not null. With none it is null. */
 typedef struct {
     PointerSource sources[MAX_SOURCES];
     uint32_t source_count;
@@ -44,7 +44,15 @@ typedef struct {
     ArgumentNumber argument, count, size;
 } PassedValue;
 
+/* Who gets the values that are passed. */
+typedef enum {
+    RECEIVER_ARGUMENT, /* the function that is the argument `function` */
+    RECEIVER_KEEPER,   /* one that only keeps them */
+    RECEIVER_UNSEEN,   /* one without a body */
+} Receiver;
+
 typedef struct {
+    Receiver receiver;
     ArgumentNumber function, control;
     CallTime time;
     PassedValue passed[MAX_PASSED];

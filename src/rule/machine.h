@@ -50,6 +50,7 @@ typedef struct {
 typedef struct {
     const char *name, *description;
     bool by_default;
+    bool replaceable; /* a later file's own rule of this name takes the name over */
     VECTOR(RuleEvent) events;
     VECTOR(RuleState) states;
     StringList errors; /* names, by ErrorId */

@@ -69,12 +69,40 @@ static bool declare(Parser *parser, uint64_t key) {
     return first;
 }
 
+/* Whether the rest of the file gives states to the rule of this name, which is the current one. */
+static bool gives_states(Lexer ahead, const char *name) {
+    bool is_current = true;
+    while (ahead.token.type != TOKEN_END) {
+        bool starts_line = ahead.token.type == TOKEN_LINE_END;
+        lexer_advance(&ahead);
+        Token next = starts_line ? lexer_peek(&ahead) : (Token){.type = TOKEN_END};
+        if (next.type != TOKEN_WORD || token_is(&next, "when"))
+            continue;
+        if (token_is(&ahead.token, "rule"))
+            is_current = token_is(&next, name);
+        else if (is_current && token_is(&ahead.token, "state"))
+            return true;
+    }
+    return false;
+}
+
+/* A file that was written before a rule was built in may have its own of that name. */
+static void free_name(Parser *parser, const char *name) {
+    RuleId id = 0;
+    Rule *known = rules_find(parser->rules, name, &id) ? &parser->rules->rules[id] : NULL;
+    if (known && known->replaceable && !parser->built_in && gives_states(parser->lexer, name)) {
+        known->name = intern_format("built-in-%s", name);
+        known->replaceable = false;
+    }
+}
+
 /* 'rule' NAME [STRING] */
 static void parse_rule(Parser *parser, Section *section) {
     Lexer *lexer = &parser->lexer;
     RuleSet *rules = parser->rules;
     Location location = lexer->token.location;
     const char *name = lexer_name(lexer, "the name of a rule");
+    free_name(parser, name);
     if (!rules_find(rules, name, &parser->rule_id)) {
         if (!parse_has_room(parser, rules->count, MAX_RULES, "rules"))
             return;
@@ -96,6 +124,32 @@ static void parse_default(Parser *parser, Section *section) {
     if (!parser->rule->by_default && !lexer_accept(&parser->lexer, "off"))
         lexer_fail_expected(&parser->lexer, "'on' or 'off'");
     section->type = SECTION_NONE;
+}
+
+/* 'replaceable' */
+static void parse_replaceable(Parser *parser, Section *section) {
+    parser->rule->replaceable = parser->built_in;
+    section->type = SECTION_NONE;
+}
+
+/* 'library' STRING ['defines' NAMES] */
+static void parse_library(Parser *parser, Section *section) {
+    RuleSet *rules = parser->rules;
+    const char *name = lexer_string(&parser->lexer, "the library's name in double quotes");
+    uint32_t index = 0;
+    while (index < rules->libraries.count && rules->libraries.items[index] != name)
+        index++;
+    if (!parse_has_room(parser, index, MAX_LIBRARIES, "libraries"))
+        return;
+    if (index == rules->libraries.count)
+        vector_push(&rules->libraries, name);
+    parser->library = (LibrarySet)1 << index;
+    section->type = SECTION_NONE;
+    if (!lexer_accept(&parser->lexer, "defines"))
+        return;
+    lexer_identifiers(&parser->lexer, "the name of a function", &parser->names);
+    vector_each (function, &parser->names)
+        *map_at(&rules->library_sources, map_pointer(*function)) |= parser->library;
 }
 
 /* 'first' 'member' NAMES */
@@ -184,10 +238,15 @@ static const struct {
     void (*parse)(Parser *, Section *);
     bool needs_rule;
 } keywords[] = {
-    {"function", parse_function, false}, {"rule", parse_rule, false},
-    {"event", parse_event, true},        {"state", parse_state, true},
-    {"kind", parse_kind, true},          {"default", parse_default, true},
+    {"function", parse_function, false},
+    {"rule", parse_rule, false},
+    {"event", parse_event, true},
+    {"state", parse_state, true},
+    {"kind", parse_kind, true},
+    {"default", parse_default, true},
     {"first", parse_first_member, true},
+    {"library", parse_library, false},
+    {"replaceable", parse_replaceable, true},
 };
 
 /* No word is reserved: before a sign, a keyword is the name of a function or of an event. */

@@ -10,7 +10,8 @@ typedef struct {
     Lexer lexer;
     RuleSet *rules;
     bool built_in;
-    Rule *rule; /* the one that the last `rule` line named */
+    LibrarySet library; /* the one that the last `library` line named */
+    Rule *rule;         /* the one that the last `rule` line named */
     RuleId rule_id;
     Map undeclared;   /* the states and events that were only referred to so far */
     StringList names; /* scratch, for lexer_identifiers */

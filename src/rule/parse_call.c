@@ -8,9 +8,10 @@ static bool accept_before_word(Lexer *lexer, const char *word) {
            lexer_accept(lexer, word);
 }
 
-/* ['extern'] ['void'] */
+/* ['extern' | 'inline'] ['void'] */
 void parse_qualifiers(Parser *parser, Shape *shape) {
-    shape->external = accept_before_word(&parser->lexer, "extern");
+    shape->external = accept_before_word(&parser->lexer, "extern") ||
+                      (parser->library && !accept_before_word(&parser->lexer, "inline"));
     shape->no_result = accept_before_word(&parser->lexer, "void");
 }
 
@@ -32,7 +33,7 @@ static KeySource parse_key_source(Lexer *lexer) {
     return is_old ? KEY_OLD : KEY_ARGUMENT;
 }
 
-/* ['int' | 'pointer'] (NAME | '_' | ['old'] ('*' 'x' | 'x' '[' NUMBER ']') | 'tied' 'x') */
+/* ['int' | 'pointer'] (NAME | '_' | ['old'] ('*' 'x' | 'x' '[' NUMBER ']') ['?'] | 'tied' 'x') */
 static void parse_parameter(Parser *parser, Parameters *parameters, Pattern *pattern) {
     enum { MAX_ELEMENT = 255 };
     Lexer *lexer = &parser->lexer;
@@ -62,6 +63,7 @@ static void parse_parameter(Parser *parser, Parameters *parameters, Pattern *pat
         pattern->key = stored && source == KEY_ARGUMENT ? KEY_STORED : source;
         pattern->key_argument = (ArgumentNumber)(shape->count + 1);
         pattern->key_is_int = is_int;
+        pattern->key_is_optional = stored && lexer_accept(lexer, "?");
     }
     if (is_pointer || stored || source == KEY_TIED)
         shape->pointers |= argument_bit(shape->count);

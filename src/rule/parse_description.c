@@ -17,8 +17,15 @@ static void parse_pure(DescriptionDraft *draft) {
     draft->function.pure = true;
 }
 
-/* 'never' 'returns' ['when' NAME '!=' '0'] */
+/* 'never' ('fails' | 'returns' ['when' NAME '!=' '0']) */
 static void parse_never(DescriptionDraft *draft) {
+    Location location = draft->lexer->token.location;
+    if (lexer_accept(draft->lexer, "fails")) {
+        if (!draft->function.allocates)
+            lexer_fail(draft->lexer, location, "'never fails' needs 'allocates' before it");
+        draft->function.never_null = true;
+        return;
+    }
     lexer_expect(draft->lexer, "returns");
     draft->function.never_returns = !lexer_accept(draft->lexer, "when");
     if (draft->function.never_returns)
@@ -96,6 +103,7 @@ static const struct {
     {"ends", parse_ends},
     {"runs", parse_runs},
     {"calls", describe_calls},
+    {"shares", describe_shares},
 };
 
 static void parse_effect(DescriptionDraft *draft) {
@@ -111,7 +119,7 @@ static void add_descriptions(DescriptionDraft *draft) {
     Parser *parser = draft->parser;
     RuleSet *rules = parser->rules;
     Description common = {draft->function, draft->parameters.shape, parser->built_in,
-                          .exits_if = draft->exits_if};
+                          parser->library, .exits_if = draft->exits_if};
     common.function.use_count = draft->uses.count;
     if (draft->uses.count)
         common.function.uses =

@@ -45,15 +45,37 @@ static bool accept_tied_test(Draft *draft, Test *test) {
     return true;
 }
 
-/* ['not'] 'hollow' | 'zero' 'fails' | NAME (range-test | kind-test | tied-test) */
+/* Accepts two words, of which the first alone may be an argument's name. */
+static bool accept_pair(Lexer *lexer, const char *first, const char *second) {
+    Token next = lexer_peek(lexer);
+    return token_is(&next, second) && lexer_accept(lexer, first) && lexer_accept(lexer, second);
+}
+
+/* 'body' 'has' ('no' | 'an') 'event', or in its older spelling ['not'] 'hollow' */
+static bool accept_body_test(Lexer *lexer, Test *test) {
+    if (accept_pair(lexer, "body", "has")) {
+        test->negated = lexer_accept(lexer, "an");
+        if (!test->negated && !lexer_accept(lexer, "no"))
+            lexer_fail_expected(lexer, "'no event' or 'an event'");
+        lexer_expect(lexer, "event");
+        return true;
+    }
+    test->negated = accept_pair(lexer, "not", "hollow");
+    return test->negated || lexer_accept(lexer, "hollow");
+}
+
+/* body-test | 'zero' 'fails' | 'paired' 'with' EVENT | NAME (range-test | kind-test | tied-test) */
 static void parse_condition(Draft *draft) {
     Parser *parser = draft->parser;
     Lexer *lexer = &parser->lexer;
     Location location = lexer->token.location;
-    Test test = {.negated = lexer_accept(lexer, "not")};
-    if (test.negated || token_is(&lexer->token, "hollow")) {
-        lexer_expect(lexer, "hollow");
+    Test test = {0};
+    if (accept_body_test(lexer, &test)) {
         test.type = TEST_HOLLOW;
+    } else if (accept_pair(lexer, "paired", "with")) {
+        if (draft->pattern.key != KEY_ARGUMENT)
+            lexer_fail(lexer, location, "'paired with' needs x as an argument");
+        test = (Test){TEST_PAIRED, .partner = parse_event_name(parser)};
     } else if (!parse_find_parameter(&draft->parameters, intern("zero")) &&
                lexer_accept(lexer, "zero")) {
         lexer_expect(lexer, "fails");
@@ -93,7 +115,7 @@ static void parse_conditions(Draft *draft) {
     }
 }
 
-/* qualifiers [['int'] 'x' '='] [NAME ('->' | '.')] NAMES parameters */
+/* qualifiers [['int'] 'x' '='] [NAME ('->' | '.') | '*'] NAMES parameters */
 static void parse_call(Draft *draft) {
     Parser *parser = draft->parser;
     Lexer *lexer = &parser->lexer;
@@ -112,11 +134,15 @@ static void parse_call(Draft *draft) {
         lexer_name(lexer, "a pattern such as 'f(x)'");
         lexer_advance(lexer);
     }
+    bool through_variable = !pattern->through_member && lexer_accept(lexer, "*");
     lexer_identifiers(lexer, "a pattern such as 'f(x)'", &parser->names);
+    for (uint32_t i = 0; through_variable && i < parser->names.count; i++)
+        parser->names.items[i] = intern_format("*%s", parser->names.items[i]);
     if (pattern->through_member && !token_is(&lexer->token, "("))
         lexer_fail(lexer, pattern->location,
                    "expected a pattern such as 'f(x)': a transition needs a line 'state NAME:' "
                    "above it");
+    pattern->through_member |= through_variable;
     parse_parameters(parser, &draft->parameters, pattern);
     pattern->shape = draft->parameters.shape;
 }
@@ -174,6 +200,7 @@ void parse_pattern(Parser *parser, Pattern pattern) {
     }
     pattern.location = lexer->token.location;
     pattern.built_in = parser->built_in;
+    pattern.library = parser->library;
     Draft draft = {.parser = parser, .pattern = pattern};
     parse_call(&draft);
     parse_conditions(&draft);

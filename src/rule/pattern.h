@@ -5,9 +5,10 @@
 #include "rule/lowered.h"
 #include "rule/rules.h"
 
-enum { MAX_PARAMETERS = 31, MAX_KINDS = 64 };
+enum { MAX_PARAMETERS = 31, MAX_KINDS = 64, MAX_LIBRARIES = 64 };
 
 typedef uint32_t PatternId;
+typedef uint64_t LibrarySet; /* a bit for each name on a `library` line */
 
 /* The calls that a pattern or a description is meant for. */
 typedef struct {
@@ -28,10 +29,13 @@ typedef enum {
 } KeySource;
 
 typedef struct {
-    const char *name; /* of the function, or of the member through which it is called */
+    /* Of the function, or of the member through which it is called. A variable through which it is
+     * called counts as a member whose name starts with a star. */
+    const char *name;
     bool through_member;
     bool built_in;
-    bool gives_kind; /* it is no event: a match says that x is of `kind` */
+    LibrarySet library; /* the one that it belongs to, or none */
+    bool gives_kind;    /* it is no event: a match says that x is of `kind` */
     RuleId rule;
     EventId event;
     KindId kind;
@@ -39,6 +43,7 @@ typedef struct {
     KeySource key;
     ArgumentNumber key_argument;
     bool key_is_int, key_is_element;
+    bool key_is_optional; /* the argument may be null, and then nothing matches */
     uint32_t element;
     const char *display;
     const Test *tests; /* all must hold */
@@ -52,6 +57,7 @@ typedef struct Description {
     LibraryFunction function;
     Shape shape;
     bool built_in;
+    LibrarySet library;
     ArgumentNumber exits_if;            /* it returns only if this argument is zero */
     const LoweredEffects *lowered;      /* or NULL */
     const struct Description *previous; /* an earlier one of this name */
@@ -75,6 +81,9 @@ const Pattern *rules_previous_pattern(const RuleSet *rules, const Pattern *patte
 
 const Description *rules_last_description(const RuleSet *rules, const char *name);
 const KindInitializers *rules_kind_initializers(const RuleSet *rules);
+
+/* The libraries whose own source a file is if it defines this function. */
+LibrarySet rules_libraries_defining(const RuleSet *rules, const char *name);
 
 /* Whether a `first member` line of the rule says that `&x->member` stands for x. */
 bool rules_is_first_member(const RuleSet *rules, RuleId rule, const char *member);

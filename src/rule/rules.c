@@ -17,17 +17,24 @@ static bool load(RuleSet *rules, const char *path, const char *text, bool built_
     return parse_rule_file(rules, intern(path), text, built_in, error);
 }
 
-RuleSet *rules_new(void) {
-    RuleSet *rules = alloc_zeroed(1, sizeof *rules);
+static void load_built_in(RuleSet *rules, bool of_libraries) {
+    static const char folder[] = "rules/libraries/";
     for (const EmbeddedFile *file = embedded_files; file->path; file++) {
         const char *extension = strrchr(file->path, '.');
         Error error = {0};
         if (extension && strcmp(extension, ".sm") == 0 &&
+            (strncmp(file->path, folder, strlen(folder)) == 0) == of_libraries &&
             !load(rules, file->path, file->text, true, &error)) {
             diagnostic_print(error.location, "internal error", error.message);
             abort();
         }
     }
+}
+
+RuleSet *rules_new(void) {
+    RuleSet *rules = alloc_zeroed(1, sizeof *rules);
+    load_built_in(rules, false);
+    load_built_in(rules, true); /* These add to the others' rules. */
     return rules;
 }
 
@@ -51,6 +58,8 @@ void rules_free(RuleSet *rules) {
     vector_free(&rules->kinds);
     vector_free(&rules->initializers);
     vector_free(&rules->first_members);
+    vector_free(&rules->libraries);
+    map_free(&rules->library_sources);
     arena_free(&rules->arena);
     free(rules);
 }
@@ -125,6 +134,10 @@ const Description *rules_last_description(const RuleSet *rules, const char *name
 
 const KindInitializers *rules_kind_initializers(const RuleSet *rules) {
     return &rules->initializers;
+}
+
+LibrarySet rules_libraries_defining(const RuleSet *rules, const char *name) {
+    return map_get(&rules->library_sources, map_pointer(name));
 }
 
 uint32_t rule_names_find(const RuleNames *names, RuleId rule, const char *name) {

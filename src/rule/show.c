@@ -87,7 +87,7 @@ static void add_event(Text *out, const RuleSet *rules, RuleId rule, EventId even
         if (pattern->rule != rule || pattern->gives_kind || pattern->event != event ||
             !map_add(&shown, map_pointer(pattern->name)))
             continue;
-        const char *prefix = pattern->through_member ? " ->" : " ";
+        const char *prefix = pattern->through_member && *pattern->name != '*' ? " ->" : " ";
         size_t length = strlen(prefix) + strlen(pattern->name);
         if (column + length > LINE_WIDTH) {
             text_add(out, "\n   ");

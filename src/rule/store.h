@@ -22,7 +22,9 @@ struct RuleSet {
     RuleNames kinds; /* by KindId */
     KindInitializers initializers;
     RuleNames first_members;
-    Arena arena; /* tests and descriptions */
+    StringList libraries;
+    Map library_sources; /* name to a LibrarySet */
+    Arena arena;         /* tests and descriptions */
     uint64_t hash;
 };
 

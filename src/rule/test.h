@@ -2,6 +2,7 @@
 #pragma once
 
 #include "rule/library.h"
+#include "rule/machine.h"
 
 typedef uint32_t KindId;
 
@@ -11,6 +12,7 @@ typedef enum {
     TEST_HOLLOW,     /* the callee has a body in which no call matches a pattern of the rule */
     TEST_TIED,       /* the argument equals what is tied to x */
     TEST_ZERO_FAILS, /* the caller compares the result so that 0 goes with the negative numbers */
+    TEST_PAIRED,     /* the caller has another call, which gives the event `partner` to x */
 } TestType;
 
 typedef struct {
@@ -21,4 +23,5 @@ typedef struct {
     uint64_t mask;
     int64_t least, most;
     KindId kind;
+    EventId partner;
 } Test;

@@ -46,10 +46,26 @@ static void built_in_rules_are_clean(void **unused) {
     for (RuleId rule = 0; rule < rules_count(rules); rule++)
         lint_rule(rules, rule, &notices);
     assert_int_equal(notices.count, 0);
-    assert_int_equal(rules_default(rules), rule_bit(id_of(rules, "lock")) |
-                                               rule_bit(id_of(rules, "memory")) |
-                                               rule_bit(id_of(rules, "file")));
+    assert_int_equal(rules_default(rules),
+                     rule_bit(id_of(rules, "lock")) | rule_bit(id_of(rules, "memory")) |
+                         rule_bit(id_of(rules, "file")) | rule_bit(id_of(rules, "reference")));
     rules_free(rules);
+}
+
+static void conditions_keep_their_older_spellings(void **unused) {
+    (void)unused;
+    static const char *const spellings[] = {"hollow", "not hollow", "body has no event",
+                                            "body has an event"};
+    for (size_t i = 0; i < COUNT_OF(spellings); i++) {
+        RuleSet *rules = rules_new();
+        Error error = {0};
+        const char *text =
+            intern_format("rule lock\nevent try: f(x, body) when body > 0 and %s", spellings[i]);
+        assert_true(rules_load_text(rules, "test.sm", text, &error));
+        const Test *test = &rules_last_pattern(rules, intern("f"), false)->tests[1];
+        assert_true(test->type == TEST_HOLLOW && test->negated == i % 2);
+        rules_free(rules);
+    }
 }
 
 static void layout_means_nothing(void **unused) {
@@ -125,6 +141,10 @@ static void errors_are_located(void **unused) {
         {"rule lock\nevent try: f(old x)", "2:18: only '*x' or an element"},
         {"rule lock\nevent try: f(tied y)", "2:19: only x can follow 'tied'"},
         {"rule lock\nevent try: x = f(n) when n == tied", "2:31: 'tied' needs x as an argument"},
+        {"rule lock\nevent try: f(x) when body has events", "2:31: expected 'no event' or"},
+        {"rule lock\nevent try: f() when paired with release", "2:21: 'paired with' needs x"},
+        {"function f(): never fails", "1:21: 'never fails' needs 'allocates'"},
+        {"library glib", "1:9: expected the library's name in double quotes"},
         {"function f(): saves context", "1:21: this needs at least 1 argument"},
     };
     for (size_t i = 0; i < COUNT_OF(cases); i++) {
@@ -158,6 +178,7 @@ static void assert_limited(const char *head, const char *repeated, uint32_t coun
 static void limits_are_refused(void **unused) {
     (void)unused;
     assert_limited("", "rule r%u\nstate s:\n", 65, "", "too many rules");
+    assert_limited("", "library \"l%u\"\n", 65, "", "too many libraries");
     assert_limited("rule r\n", "state s%u:\n", 65, "", "too many states");
     assert_limited("rule r\n", "event e%u:\n", 257, "", "too many events");
     assert_limited("rule r\n", "kind k%u:\n", 65, "", "too many kinds");
@@ -287,6 +308,7 @@ static void damaged_files_fail_cleanly(void **unused) {
 int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(built_in_rules_are_clean),
+        cmocka_unit_test(conditions_keep_their_older_spellings),
         cmocka_unit_test(layout_means_nothing),
         cmocka_unit_test(keywords_can_be_names),
         cmocka_unit_test(braces_spell_every_combination),

@@ -65,7 +65,8 @@ static TermId allocate(const LibraryCall *call) {
     TermId object = unknown_fresh(call->run, call->state, TAG_CREATED, width, true);
     assume_sane_sizes(call);
     RangeId valid = path_valid_addresses(engine);
-    map_put(&engine->logic.bounds, object, range_union(engine->ranges, RANGE_ZERO, valid));
+    map_put(&engine->logic.bounds, object,
+            call->library->never_null ? valid : range_union(engine->ranges, RANGE_ZERO, valid));
     if (call->zeroed)
         spans_put(call->state, (Span){object, term_constant(engine->terms, 8, 0), -OFFSET_LIMIT,
                                       OFFSET_LIMIT, 0});
