@@ -29,7 +29,7 @@ file(REAL_PATH ${LLVM_LIBRARY} LLVM_LIBRARY)
 include(cmake/embed.cmake)
 file(GLOB_RECURSE SOURCES CONFIGURE_DEPENDS src/*.c)
 list(FILTER SOURCES EXCLUDE REGEX "/cli/main\\.c$")
-embed_files(EMBEDDED rules/*.* rules/libc/*.sm src/report/page/*.*)
+embed_files(EMBEDDED rules/*.* rules/libc/*.sm rules/libraries/*.sm src/report/page/*.*)
 
 add_library(assay_core STATIC ${SOURCES} ${EMBEDDED})
 target_include_directories(assay_core PUBLIC src)

@@ -54,9 +54,14 @@ def read_prototypes(flags):
     """By the linker's name."""
     done = run_clang([*flags, "-fno-color-diagnostics", "-Xclang", "-ast-dump"])
     done.check_returncode()
+    return parse_prototypes(done.stdout)
+
+
+def parse_prototypes(tree):
+    """From clang's dump of the syntax tree."""
     typed = r"(\w*) ?'([^']*)'(?::'([^']*)')?"
     prototypes = {}
-    for declaration in re.split(r"\n[|`]-", done.stdout):
+    for declaration in re.split(r"\n[|`]-", tree):
         head = re.match(r"FunctionDecl .*? " + typed + "(.*)", declaration)
         if not head or "static" in head[4] or "implicit" in declaration.partition("'")[0]:
             continue

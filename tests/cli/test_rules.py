@@ -12,7 +12,7 @@ class RulesCommand(AssayTest):
         done = self.assay("rules", status=0)
         self.assertEqual([line.split()[:2] for line in done.stdout.splitlines()],
                          [["assert", "off"], ["atomic", "off"], ["file", "on"], ["irq", "off"],
-                          ["lock", "on"], ["memory", "on"], ["null", "off"]])
+                          ["lock", "on"], ["memory", "on"], ["null", "off"], ["reference", "on"]])
         self.assertEqual(done.stderr, "")
 
     def test_shows_and_draws_one_rule(self):
@@ -64,6 +64,10 @@ class UnmatchedPatterns(AssayTest):
         [note] = self.notes(LOCKS.replace("take(x)", "take(x, _)"), TWICE)
         self.assertIn("no call of it has 2 arguments", note)
 
+    def test_defined_but_never_called(self):
+        [note] = self.notes(LOCKS, "void take(int *m) {}\nvoid give(int *);\nvoid f(int *m) { give(m); }\n")
+        self.assertIn("'take' matched nothing: the function is defined, but never called", note)
+
     def test_macro(self):
         source = TWICE.replace("void take(int *),", "#define take(m) grab((m), 0)\nvoid grab(int *, int),")
         [note] = self.notes(LOCKS, source)
@@ -89,9 +93,11 @@ class UserFiles(AssayTest):
 class Tutorial(AssayTest):
     def test_each_step_does_what_it_says(self):
         page = (ROOT / "docs/rules-tutorial.md").read_text()
-        board, transaction, source, description = re.findall(r"```c?\n(.*?)```", page, re.S)
-        self.write("board.sm", board)
+        board, pool, transaction, source, description = re.findall(r"```c?\n(.*?)```", page, re.S)
+        self.write("board.sm", board + pool)
         self.assertEqual(self.assay("rules", "--rules", "board.sm", status=0).stderr, "")
+        self.write("pool.c", "void *pool_get(int);\nint f(void) { return pool_get(1) != 0; }\n")
+        self.assertIn("[memory/leak]", self.assay("check", "--rules", "board.sm", "pool.c").stdout)
         command = ("check", "--rules", "transaction.sm", "save.c")
         self.write("transaction.sm", transaction)
         self.write("save.c", source)
