@@ -41,7 +41,7 @@ _assay() {
     --dump) _assay_offer -W "ir instrument flow slice execute summary" -- "$word" ;;
     --rule) _assay_offer -W "$(_assay_rules "$program")" -- "$word" ;;
     --cache | --report-root) _assay_offer_paths -d -- "$word" ;;
-    --entry | --explain | --extra-flag | --effort | --timeout | --*-limit | --shard | -j | --jobs) ;;
+    --entry | --explain | --extra-flag | --since | --effort | --timeout | --*-limit | --shard | -j | --jobs) ;;
     *)
         if [[ $word == -* ]]; then
             _assay_offer -W "$(_assay_options "$program" "$command")" -- "$word"

@@ -7,6 +7,7 @@
 #include "cli/commands.h"
 #include "cli/exclude.h"
 #include "cli/setup.h"
+#include "cli/since.h"
 #include "instrument/unmatched.h"
 
 #include <stdio.h>
@@ -49,6 +50,7 @@ static void label_shard(const Project *project, const Options *options, const Ru
     WireWriter writer = {.out = &text};
     digest_put(&writer, run_digest(project, run));
     wire_put_strings(&writer, &options->excludes);
+    wire_put_string(&writer, options->output.since);
     results->run = digest_name(digest_finish(&writer));
     if (options->shard.index > 1) /* The first one reports what was wrong with the input. */
         results->skipped.count = 0;
@@ -131,8 +133,24 @@ static void print_stats(const Stats *stats, double started) {
     text_free(&text);
 }
 
-static ExitStatus check_project(Project *project, const Options *options, Results *results) {
-    RunOptions run = {options->check, options->strict, options->entries, options->output.explain};
+static ExitStatus conclude(Project *project, const RunOptions *run, const Revision *revision,
+                           const OutputOptions *output, Results *results) {
+    const RuleSet *rules = project_options(project)->rules;
+    Hidden hidden = output_hide(results, rules, output);
+    Error error = {0};
+    if (output->since && !since_apply(project, run, revision, results, &hidden.older, &error)) {
+        diagnostic_print(error.location, "error", error.message);
+        hidden.has_failed = true;
+    }
+    return output_show(results, rules, output, &hidden);
+}
+
+static ExitStatus check_project(Project *project, const Options *options, const Revision *revision,
+                                Results *results) {
+    RunOptions run = {.check = options->check,
+                      .strict = options->strict,
+                      .entries = options->entries,
+                      .explained = options->output.explain};
     run.check.print = print_dump;
     project_compile(project);
     setup_note_left_out(project);
@@ -148,7 +166,7 @@ static ExitStatus check_project(Project *project, const Options *options, Result
     output.complete_rules = options->entries.count ? 0 : settings->selected;
     prepare_explanations(project, options, results, &output);
     bool names_found = entries_found && output.explain.count == options->output.explain.count;
-    ExitStatus status = output_results(results, settings->rules, &output);
+    ExitStatus status = conclude(project, &run, revision, &output, results);
     free_explanations(&output);
     return names_found ? status : STATUS_TROUBLE;
 }
@@ -158,11 +176,16 @@ static ExitStatus check(const Options *options, const RuleSet *rules, RuleMask s
     Error error = {0};
     Results results = {0};
     FrontOptions front = {.wanted = options->entries};
-    Project *project = setup_project(options, rules, selected, &front, &results, &error);
-    ExitStatus status = project ? check_project(project, options, &results) : setup_fail(&error);
+    Revision revision = {0};
+    Project *project = NULL;
+    if (!options->output.since || revision_open(&revision, options->output.since, &error))
+        project = setup_project(options, rules, selected, &front, &results, &error);
+    ExitStatus status =
+        project ? check_project(project, options, &revision, &results) : setup_fail(&error);
     if (project && options->stats)
         print_stats(project_stats(project), started);
     project_free(project);
+    revision_free(&revision);
     results_free(&results);
     return status;
 }

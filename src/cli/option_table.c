@@ -78,6 +78,8 @@ const OptionRow option_rows[] = {
         "write here, not to standard output"),
     ROW("--baseline", 0, "FILE", PATH, output.baseline, IN_CHECK | IN_MERGE | IN_FILE,
         "hide the findings that this JSON result has"),
+    ROW("--since", 0, "REVISION", PATH, output.since, IN_CHECK,
+        "hide the findings that this git revision has too"),
     ROW("--possible", 0, NULL, NONE, output.possible, IN_CHECK | IN_MERGE | IN_FILE,
         "also show the errors whose paths rest on a guess"),
     ROW("--explain", 0, "FUNCTION", WORDS, output.explain, IN_CHECK | IN_MERGE,

@@ -6,7 +6,6 @@
 #include "base/path.h"
 #include "check/results/results_fingerprint.h"
 #include "report/baseline.h"
-#include "report/ignore.h"
 #include "report/wording.h"
 
 #include <errno.h>
@@ -105,25 +104,27 @@ bool output_write(const char *path, const Text *text) {
     return !error.message;
 }
 
-/* False if the baseline cannot be read; it then hides nothing. */
-static bool hide_findings(Results *results, const OutputOptions *options, Report *report,
-                          IgnoreRemarks *remarks) {
+Hidden output_hide(Results *results, const RuleSet *rules, const OutputOptions *options) {
+    Hidden hidden = {0};
+    results_put_in_order(results);
+    if (results->is_triage) /* It answers every report that it was given. */
+        return hidden;
     /* The finding under a comment may come from an entry in another shard. */
     RuleMask complete_rules = results->shard_count > 1 ? 0 : options->complete_rules;
-    report->ignored = ignore_apply(results, report->rules, complete_rules, remarks);
+    hidden.ignored = ignore_apply(results, rules, complete_rules, &hidden.remarks);
     /* Numbered without the ignored ones, as a merge of shards would number them. */
     fingerprints_assign(results);
     if (!options->baseline)
-        return true;
+        return hidden;
     Results baseline = {0};
     Error error;
-    if (!baseline_read(options->baseline, &baseline, &error)) {
+    hidden.has_failed = !baseline_read(options->baseline, &baseline, &error);
+    if (hidden.has_failed)
         diagnostic_print(error.location, "error", error.message);
-        return false;
-    }
-    report->known = baseline_apply(&baseline, results);
+    else
+        hidden.known = baseline_apply(&baseline, results);
     results_free(&baseline);
-    return true;
+    return hidden;
 }
 
 static void add_explanations(const Report *report, const OutputOptions *options, Text *out) {
@@ -190,30 +191,36 @@ static bool require_proof(const Results *results) {
     return decided;
 }
 
-ExitStatus output_results(Results *results, const RuleSet *rules, const OutputOptions *options) {
-    results_put_in_order(results);
+ExitStatus output_show(const Results *results, const RuleSet *rules, const OutputOptions *options,
+                       Hidden *hidden) {
     Sources sources = {0};
     const char *repository = path_repository(path_current());
     Report report = {.results = results,
                      .root = repository ? repository : path_current(),
                      .rules = rules,
                      .sources = &sources,
+                     .ignored = hidden->ignored,
+                     .known = hidden->known,
+                     .since = options->since,
+                     .older = hidden->older,
                      .shows_possible = options->possible};
-    IgnoreRemarks remarks = {0};
-    /* A triage answers every report that it was given. */
-    bool sound = results->is_triage || hide_findings(results, options, &report, &remarks);
-    sound &= write_document(report, options);
-    vector_each (remark, &remarks)
+    bool sound = write_document(report, options) && !hidden->has_failed;
+    vector_each (remark, &hidden->remarks)
         diagnostic_print(remark->location, "note", remark->message);
     vector_each (skipped, &results->skipped)
         diagnostic_print(skipped->location, "error", skipped->reason);
     bool lacks_proof = options->require_proof && !require_proof(results);
     print_closing(report, options);
-    vector_free(&remarks);
+    vector_free(&hidden->remarks);
     sources_free(&sources);
 
     if (!sound || results->skipped.count)
         return STATUS_TROUBLE;
     bool found = results->is_triage ? has_reports(results, REPORT_REAL) : results->findings.count;
     return lacks_proof || (found && !options->exit_zero) ? STATUS_FINDINGS : STATUS_CLEAN;
+}
+
+ExitStatus output_results(Results *results, const RuleSet *rules, const OutputOptions *options) {
+    Hidden hidden = output_hide(results, rules, options);
+    return output_show(results, rules, options, &hidden);
 }

@@ -1,8 +1,7 @@
 /* The end of `check`, `triage` and `merge`: from results to what the user sees, and the status. */
 #pragma once
 
-#include "check/results/results.h"
-#include "rule/rules.h"
+#include "report/ignore.h"
 
 typedef enum { STATUS_CLEAN, STATUS_FINDINGS, STATUS_TROUBLE } ExitStatus;
 
@@ -13,6 +12,7 @@ typedef struct {
     OutputFormat format;
     const char *path;      /* -o; NULL or "-" is standard output */
     const char *baseline;  /* --baseline, or NULL */
+    const char *since;     /* --since, or NULL */
     StringList explain;    /* --explain: the functions */
     MissingChecks missing; /* why some of those have no check */
     bool possible;         /* --possible */
@@ -30,9 +30,22 @@ bool output_parse_format(const char *name, OutputFormat *format, Error *error);
 /* To call before a long run: refuses a baseline that cannot be read, or a path in no folder. */
 bool output_check_options(const OutputOptions *options, Error *error);
 
-/* Puts `results` in order, removes the findings that comments or the baseline hide, and writes the
- * format. Skipped files (as errors) and the summary go to standard error. The caller still frees
- * `results`. */
+/* What was removed from the results before they are shown. */
+typedef struct {
+    uint32_t ignored, known, older; /* as in Report */
+    IgnoreRemarks remarks;
+    bool has_failed; /* an error has been printed, and more is shown than should be */
+} Hidden;
+
+/* Puts `results` in order, and removes the findings that comments or the baseline hide. */
+Hidden output_hide(Results *results, const RuleSet *rules, const OutputOptions *options);
+
+/* Writes the format, and frees `hidden`. Skipped files (as errors) and the summary go to standard
+ * error. */
+ExitStatus output_show(const Results *results, const RuleSet *rules, const OutputOptions *options,
+                       Hidden *hidden);
+
+/* Both of those. The caller still frees `results`. */
 ExitStatus output_results(Results *results, const RuleSet *rules, const OutputOptions *options);
 
 /* Writes to `path`, or to standard output if that is NULL or "-". A full disk or a closed pipe is

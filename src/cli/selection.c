@@ -31,7 +31,7 @@ static const char *real_path(const char *path) {
     return real ? real : absolute;
 }
 
-static bool is_header(const char *path) {
+bool selection_is_header(const char *path) {
     static const char *const endings[] = {".h",   ".H",   ".hh",  ".hpp", ".hxx",
                                           ".inc", ".inl", ".def", NULL};
     return word_matches(path_extension(path), endings);
@@ -145,7 +145,7 @@ static void choose(Selector *selector, const char *operand, bool has_c) {
         diagnostic_print((Location){.file = operand}, "note", "left out: only C is checked");
         if (!is_other)
             add_cxx(selector, operand);
-    } else if (has_c && is_header(operand) && path_is_file(operand)) {
+    } else if (has_c && selection_is_header(operand) && path_is_file(operand)) {
         vector_push(&selector->headers, operand);
     } else if (selector->options->database) {
         skip(selector, operand, "not among the database's C files");
@@ -184,7 +184,7 @@ static void choose_includers(Selector *selector) {
 static bool is_relevant(Selector *selector) {
     give_roles(selector->selection, ROLE_CONTEXT);
     vector_each (operand, &selector->options->operands)
-        if (choose_listed(selector, *operand) || is_header(*operand) || is_cxx(*operand))
+        if (choose_listed(selector, *operand) || selection_is_header(*operand) || is_cxx(*operand))
             return true;
     return false;
 }

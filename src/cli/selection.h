@@ -15,3 +15,6 @@ typedef struct {
  * way. */
 bool selection_make(const Options *options, Selection *selection, Results *results, Error *error);
 void selection_free(Selection *selection);
+
+/* By the ending of its name. */
+bool selection_is_header(const char *path);

@@ -114,8 +114,10 @@ static json_t *machines_data(const Report *report) {
 
 static void add_data(const Report *report, Text *out) {
     Text json = {0};
-    text_format(&json, "{\"version\": \"%s\", \"ignored\": %u, \"known\": %u,\n\"results\": ",
-                ASSAY_VERSION, report->ignored, report->known);
+    text_format(
+        &json,
+        "{\"version\": \"%s\", \"ignored\": %u, \"known\": %u, \"older\": %u,\n\"results\": ",
+        ASSAY_VERSION, report->ignored, report->known, report->older);
     results_to_json(report->results, &json);
     text_add(&json, ",\"machines\": ");
     text_take_json(&json, machines_data(report), JSON_COMPACT);

@@ -15,6 +15,8 @@ typedef struct {
     Sources *sources;
     const char *root;        /* absolute: that of the repository, or else the current folder */
     uint32_t ignored, known; /* the findings that comments, and that the baseline, have removed */
+    const char *since;       /* --since, or NULL */
+    uint32_t older;          /* and the findings that it has removed */
     bool shows_possible;     /* in the formats that do not always have them */
     bool colour;
 } Report;

@@ -26,6 +26,10 @@ static void add_check_counts(const Report *report, Text *out) {
         text_format(out, ", %u more ignored by comments", report->ignored);
     if (report->known)
         text_format(out, ", %u more in the baseline", report->known);
+    if (report->older) {
+        text_format(out, ", %u more already in ", report->older);
+        text_add_printable(out, report->since);
+    }
     if (results->possible.count)
         text_format(out, ", %u possible%s", results->possible.count,
                     report->shows_possible ? "" : " (see --possible)");

@@ -27,6 +27,7 @@ struct Cache {
     uint64_t bucket_limit; /* in bytes */
     Digest build;
     time_t opened;
+    bool only_reads;
 };
 
 typedef struct {
@@ -64,6 +65,15 @@ Cache *cache_open(const char *folder, uint32_t limit, Error *error) {
     return cache;
 }
 
+Cache *cache_open_reader(const Cache *cache) {
+    if (!cache)
+        return NULL;
+    Cache *reader = alloc_zeroed(1, sizeof *reader);
+    *reader = *cache;
+    reader->only_reads = true;
+    return reader;
+}
+
 static const char *bucket_path(const Cache *cache, uint64_t number) {
     return intern_format("%s/%02x", cache->folder, (unsigned)(number % BUCKETS));
 }
@@ -97,7 +107,7 @@ bool cache_get(const Cache *cache, Digest key, Text *value) {
 }
 
 bool cache_put(const Cache *cache, Digest key, const Text *value) {
-    if (!cache || value->length > cache->bucket_limit)
+    if (!cache || cache->only_reads || value->length > cache->bucket_limit)
         return false;
     Digest name = combine(cache->build, key);
     Digest checksum = combine(name, digest_of(text_string(value), value->length));
@@ -152,7 +162,7 @@ static void trim_bucket(const Cache *cache, DIR *bucket) {
 }
 
 void cache_close(Cache *cache) {
-    for (uint32_t number = 0; cache && number < BUCKETS; number++) {
+    for (uint32_t number = 0; cache && !cache->only_reads && number < BUCKETS; number++) {
         const char *path = bucket_path(cache, number);
         struct stat status;
         bool written = stat(path, &status) == 0 && status.st_mtime >= cache->opened - 1;

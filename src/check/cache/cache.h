@@ -15,6 +15,9 @@ const char *cache_default_folder(void);
 /* Makes the folder if need be. `limit` is in MiB. NULL if the folder cannot be written. */
 Cache *cache_open(const char *folder, uint32_t limit, Error *error);
 
+/* A second handle, which finds all that `cache` does and keeps nothing. */
+Cache *cache_open_reader(const Cache *cache);
+
 /* Evicts the entries used longest ago until the cache is within its limit, and frees it. */
 void cache_close(Cache *cache);
 

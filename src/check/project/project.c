@@ -49,7 +49,9 @@ void project_add(Project *project, const CompileCommand *command, UnitRole role)
     store_put_command(&writer, command);
     if (!map_add(&project->commands, digest_finish(&writer).low))
         return;
-    Unit unit = {.command = *command, .role = role};
+    Unit unit = {.command = *command, .source = command->path, .role = role};
+    if (command->output)
+        unit.object = path_absolute(command->directory, command->output);
     unit.command.flags = (StringList){0};
     vector_assign(&unit.command.flags, &command->flags);
     vector_push(&project->units, unit);

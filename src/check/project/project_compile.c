@@ -1,7 +1,6 @@
 /* The first phase: which units are compiled, in which order, and the catalog of what they define.
  */
 #include "base/clock.h"
-#include "base/path.h"
 #include "check/project/units.h"
 #include "front/commands.h"
 
@@ -112,9 +111,8 @@ static void make_catalog(Project *project) {
     for (UnitId id = 0; id < project->units.count; id++) {
         Unit *unit = &project->units.items[id];
         const CompileCommand *command = &unit->command;
-        CatalogUnit member = {.source = command->path, .is_stub = unit->role == ROLE_STUB};
-        if (command->output)
-            member.object = path_absolute(command->directory, command->output);
+        CatalogUnit member = {
+            .source = unit->source, .object = unit->object, .is_stub = unit->role == ROLE_STUB};
         unit->original = id;
         if (unit->state == UNIT_COMPILED) {
             uint64_t *first =

@@ -35,7 +35,7 @@ ContextSearch *context_search_new(Project *project) {
     StringList checked = {0}, names = {0};
     vector_each (unit, &project->units)
         if (unit->role == ROLE_CHECKED)
-            vector_push(&checked, unit->command.path);
+            vector_push(&checked, unit->source);
     for (UnitId id = 0; id < project->units.count; id++) {
         Unit *unit = &project->units.items[id];
         names.count = 0;
@@ -48,7 +48,7 @@ ContextSearch *context_search_new(Project *project) {
             *latest = search->guesses.count;
         }
         vector_each (path, &checked) {
-            uint32_t closeness = catalog_closeness(*path, unit->command.path);
+            uint32_t closeness = catalog_closeness(*path, unit->source);
             search->closeness[id] =
                 closeness > search->closeness[id] ? closeness : search->closeness[id];
         }

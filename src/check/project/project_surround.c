@@ -25,9 +25,9 @@ static uint32_t home_depth(Namesakes *namesakes, UnitId id) {
     uint64_t *known = map_at(&namesakes->homes, id);
     if (!*known)
         vector_each (other, &namesakes->mains) {
-            uint64_t depth = *other == id ? UINT32_MAX
-                                          : catalog_closeness(units[id].command.path,
-                                                              units[*other].command.path);
+            uint64_t depth = *other == id
+                                 ? UINT32_MAX
+                                 : catalog_closeness(units[id].source, units[*other].source);
             *known = depth + 1 > *known ? depth + 1 : *known;
         }
     return (uint32_t)(*known - 1);
@@ -40,7 +40,7 @@ static bool replaces_library(Namesakes *namesakes, UnitId owner, UnitId user) {
     if (unit_is_library(&units[owner]))
         return false;
     return units[owner].role == ROLE_STUB || namesakes->mains.count < 2 ||
-           catalog_closeness(units[owner].command.path, units[user].command.path) >=
+           catalog_closeness(units[owner].source, units[user].source) >=
                home_depth(namesakes, owner);
 }
 

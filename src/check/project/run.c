@@ -238,16 +238,31 @@ static void dump_units(Project *project, const RunOptions *options) {
     }
 }
 
+static void want_reported(Run *run) {
+    const Catalog *catalog = &run->codebase->catalog;
+    const IndexList *changed = &run->options->changed;
+    Arena scratch = {0};
+    BitSet affected = bitset_new(&scratch, catalog->entries.count);
+    Graph users = graph_reverse(&scratch, &run->codebase->callees.needs);
+    vector_each (unit, changed)
+        for (DefinitionId id = catalog->units.items[*unit].first;
+             id < catalog->units.items[*unit].end; id++)
+            graph_mark_reachable(&users, id, affected);
+    for (DefinitionId id = 0; id < catalog->entries.count; id++)
+        if (is_reported(run, id) && (!changed->count || bitset_has(affected, id)))
+            want(run, id,
+                 codebase_node(run->codebase, id)->reaches &
+                     project_options(run->project)->selected);
+    arena_free(&scratch);
+}
+
 void run_checks(Project *project, const RunOptions *options, Results *results) {
     Run run;
     list_units(project, results);
     dump_units(project, options);
     if (!start(&run, project, options, results))
         return;
-    for (DefinitionId id = 0; id < run.codebase->catalog.entries.count; id++)
-        if (is_reported(&run, id))
-            want(&run, id,
-                 codebase_node(run.codebase, id)->reaches & project_options(project)->selected);
+    want_reported(&run);
     want_callers(&run);
     schedule_run(run.codebase, run.dispatch, run.wanted, &run.standings);
     run_second_pass(&run);

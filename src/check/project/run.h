@@ -10,6 +10,7 @@ typedef struct {
     bool strict;
     StringList entries;   /* if any, only these; they are among the front end's wanted functions */
     StringList explained; /* the functions whose rows are to have their summaries in words */
+    IndexList changed; /* units; if any, the checks that cannot depend on those may be left out */
 } RunOptions;
 
 /* Whether the unit is checked, compiled, not a repeat, and has one of `entries` if there are any.

@@ -8,6 +8,7 @@ typedef enum { UNIT_UNTRIED, UNIT_COMPILED, UNIT_FAILED } UnitState;
 
 typedef struct {
     CompileCommand command;
+    const char *source, *object; /* as in CatalogUnit: in the user's tree, even for a variant */
     UnitRole role;
     UnitState state;
     StoredUnit stored; /* if compiled */

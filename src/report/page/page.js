@@ -82,6 +82,7 @@ function showTotals() {
     assuming > 0 && `, ${counted(assuming, "proof")} with unseen code`,
     data.ignored > 0 && `, ${data.ignored} ignored by comments`,
     data.known > 0 && `, ${data.known} in the baseline`,
+    data.older > 0 && `, ${data.older} older than the change`,
     URGENCY.filter((verdict) => verdicts.has(verdict))
       .map((verdict) => badge(verdict, `${verdicts.get(verdict).length} ${verdict}`)),
   ]);
