@@ -18,14 +18,7 @@ if(ASSAY_SANITIZE)
   add_link_options(-fsanitize=address,undefined)
 endif()
 
-find_program(LLVM_CONFIG NAMES llvm-config-19 REQUIRED)
-execute_process(COMMAND ${LLVM_CONFIG} --includedir OUTPUT_VARIABLE LLVM_INCLUDE
-                OUTPUT_STRIP_TRAILING_WHITESPACE)
-execute_process(COMMAND ${LLVM_CONFIG} --libfiles OUTPUT_VARIABLE LLVM_LIBRARY
-                OUTPUT_STRIP_TRAILING_WHITESPACE)
-# Debian's is a link into the system's folder. There it needs no run path, and dpkg knows its package.
-file(REAL_PATH ${LLVM_LIBRARY} LLVM_LIBRARY)
-
+include(cmake/llvm.cmake)
 include(cmake/embed.cmake)
 file(GLOB_RECURSE SOURCES CONFIGURE_DEPENDS src/*.c)
 list(FILTER SOURCES EXCLUDE REGEX "/cli/main\\.c$")
@@ -34,6 +27,8 @@ embed_files(EMBEDDED rules/*.* rules/libc/*.sm rules/libraries/*.sm src/report/p
 add_library(assay_core STATIC ${SOURCES} ${EMBEDDED})
 target_include_directories(assay_core PUBLIC src)
 target_include_directories(assay_core SYSTEM PRIVATE ${LLVM_INCLUDE})
+set_source_files_properties(src/front/clang.c PROPERTIES
+                            COMPILE_DEFINITIONS ASSAY_LLVM_PROGRAMS="${LLVM_PROGRAMS}")
 target_compile_options(assay_core PRIVATE -Wconversion $<$<BOOL:${ASSAY_WERROR}>:-Werror>)
 target_link_libraries(assay_core PUBLIC ${LLVM_LIBRARY} z3 jansson expat xxhash)
 
@@ -57,6 +52,7 @@ foreach(source ${UNIT_TESTS})
   get_filename_component(name ${source} NAME_WE)
   add_executable(${name} EXCLUDE_FROM_ALL ${source})
   target_link_libraries(${name} PRIVATE $<TARGET_NAME_IF_EXISTS:unit_support> assay_core cmocka)
+  target_compile_definitions(${name} PRIVATE ASSAY_LLVM_MAJOR="${LLVM_MAJOR}")
   add_dependencies(unit_tests ${name})
   add_test(NAME ${name} COMMAND ${name} WORKING_DIRECTORY ${CMAKE_SOURCE_DIR})
 endforeach()

@@ -3,12 +3,16 @@
 PREFIX ?= /usr/local
 JOBS ?= $(shell getconf _NPROCESSORS_ONLN)
 FUZZ_SECONDS ?= 10
+# The major version of LLVM and clang, if it is not to be 19.
+LLVM =
+export ASSAY_LLVM = $(LLVM)
 
 # $(call build,FOLDER,CMAKE-OPTIONS,TARGETS)
-build = { test -f $1/build.ninja || cmake -G Ninja -B $1 --log-level=WARNING $2; } && \
+build = { test -z "$(LLVM)" -a -f $1/build.ninja || \
+	cmake -G Ninja -B $1 --log-level=WARNING -DASSAY_LLVM=$(LLVM) $2; } && \
 	cmake --build $1 -j $(JOBS) --target $3
 
-.PHONY: all demo test lint bench bench-projects fuzz install deb clean
+.PHONY: all demo test test-llvm lint bench bench-projects fuzz install deb clean
 .NOTPARALLEL:
 
 all:
@@ -24,6 +28,12 @@ test:
 	@$(call build,build,,assay unit_tests)
 	@$(call build,build-san,-DASSAY_SANITIZE=ON,assay unit_tests)
 	@python3 tests/run.py -j $(JOBS) build build-san
+
+# The other tests name clang 19.
+test-llvm:
+	@scripts/need-packages build python3 libcmocka-dev
+	@$(call build,build-llvm,,assay unit_tests)
+	@python3 tests/run.py -j $(JOBS) -k '^(unit/|cases/\S+$$)' build-llvm
 
 lint:
 	@scripts/need-packages build lint
@@ -51,4 +61,4 @@ deb: all
 	cd build && cpack -G DEB
 
 clean:
-	rm -rf build build-san build-lint build-fuzz
+	rm -rf build build-san build-lint build-fuzz build-llvm

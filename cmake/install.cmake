@@ -28,6 +28,6 @@ set(CPACK_DEBIAN_FILE_NAME DEB-DEFAULT)
 set(CPACK_DEBIAN_PACKAGE_SECTION devel)
 # dpkg-shlibdeps finds the libraries. Clang is run, not linked, so it has to be named.
 set(CPACK_DEBIAN_PACKAGE_SHLIBDEPS ON)
-set(CPACK_DEBIAN_PACKAGE_DEPENDS clang-19)
+set(CPACK_DEBIAN_PACKAGE_DEPENDS clang-${LLVM_MAJOR})
 set(CPACK_DEBIAN_PACKAGE_SUGGESTS "bash-completion, bear, graphviz")
 include(CPack)

@@ -7,6 +7,7 @@
 #include "front/commands.h"
 #include "front/invocation.h"
 #include "front/keeper.h"
+#include "front/retry.h"
 #include "front/words.h"
 
 #include <ctype.h>
@@ -32,8 +33,7 @@ static const char *const bitcode_flags[] = {
 
 static const char *default_name(void) {
     const char *names[] = {intern_format("clang-%d", LLVM_VERSION_MAJOR),
-                           intern_format("/usr/lib/llvm-%d/bin/clang", LLVM_VERSION_MAJOR),
-                           intern("clang")};
+                           intern(ASSAY_LLVM_PROGRAMS "/clang"), intern("clang")};
     for (size_t i = 0; i < COUNT_OF(names); i++)
         if (process_find(names[i]))
             return names[i];
@@ -159,12 +159,7 @@ static bool run_once(const CompileCommand *command, const Clang *clang, const St
     return exited;
 }
 
-/* Some code refuses to be compiled without optimisation, and says so in an #error. */
-static bool demands_optimisation(const char *errors) {
-    return strcasestr(errors, "optimiz") || strcasestr(errors, "optimis") || strstr(errors, "-O");
-}
-
-/* Runs clang with the project's flags and `mode`, again without the flags that it rejects. */
+/* Runs clang with the project's flags and `mode`, and again as its errors suggest. */
 static bool run(const CompileCommand *command, StringList *mode, const Text *input,
                 ProcessResult *result, Error *error) {
     const Clang *clang = find_clang(error);
@@ -172,18 +167,12 @@ static bool run(const CompileCommand *command, StringList *mode, const Text *inp
         return false;
     StringList flags = {0};
     vector_assign(&flags, &command->flags);
-    bool exited = false, optimised = false;
+    bool exited = false;
     for (int attempt = 0; attempt < MOST_ATTEMPTS; attempt++) {
         exited = run_once(command, clang, &flags, mode, input, result, error);
-        const char *errors = text_string(&result->errors);
-        if (!exited || result->status == 0)
+        if (!exited || result->status == 0 ||
+            !retry_adjust(&flags, mode, text_string(&result->errors)))
             break;
-        if (flags_drop_rejected(&flags, errors))
-            continue;
-        if (optimised || !demands_optimisation(errors))
-            break;
-        vector_push(mode, "-D__OPTIMIZE__");
-        optimised = true;
     }
     vector_free(&flags);
     return exited &&

@@ -4,6 +4,7 @@
 #include "base/json.h"
 #include "base/path.h"
 #include "front/commands.h"
+#include "front/toolchain.h"
 #include "front/words.h"
 
 #include <string.h>
@@ -14,6 +15,7 @@ typedef struct {
     const char *path, *folder; /* of the database: as given, and absolute */
     CompileCommands *commands;
     StringList *other_languages;
+    Toolchains toolchains;
 } Database;
 
 static bool entry_words(const json_t *entry, StringList *words, Error *error) {
@@ -31,25 +33,11 @@ static bool entry_words(const json_t *entry, StringList *words, Error *error) {
     return words->count || error_at(error, none, "it has neither \"arguments\" nor \"command\"");
 }
 
-/* Removes the compiler and what launches it from the front of `words`, and returns the compiler. */
-static const char *take_compiler(StringList *words) {
-    static const char *const launchers[] = {"ccache", "sccache",    "distcc", "icecc",
-                                            "env",    "buildcache", NULL};
-    const char *compiler = "";
-    while (words->count && words->items[0][0] != '-' && words->items[0][0] != '@') {
-        compiler = words->items[0];
-        vector_remove(words, 0);
-        if (!word_matches(path_name(compiler), launchers) && !strchr(compiler, '='))
-            break;
-    }
-    return compiler;
-}
-
 static bool add_entry(Database *database, const json_t *entry, const char *directory,
                       const char *file, Error *error) {
     StringList words = {0};
     bool read = entry_words(entry, &words, error);
-    const char *compiler = take_compiler(&words);
+    Launch launch = launcher_take(&words);
     SortedWords sorted = {0};
     read = read && commands_sort_words(directory, &words, &sorted, error);
     vector_free(&words);
@@ -57,11 +45,13 @@ static bool add_entry(Database *database, const json_t *entry, const char *direc
     sorted.output = output ? output : sorted.output;
     /* A C++ driver compiles even a .c file as C++. */
     bool is_c = command_is_supported(file, sorted.language) &&
-                (sorted.language || !strstr(path_name(compiler), "++"));
-    if (!is_c) {
+                (sorted.language || !strstr(path_name(launch.compiler), "++"));
+    /* The text of a precompiled header is read with the files that use it. */
+    bool is_header = sorted.language && strcmp(sorted.language, "c-header") == 0;
+    if (!is_c && !is_header) {
         vector_push(database->other_languages, path_absolute(directory, file));
-    } else if (read) {
-        flags_add_for_compiler(&sorted.flags, directory, compiler);
+    } else if (is_c && read) {
+        toolchains_add_flags(&database->toolchains, directory, launch, &sorted);
         vector_push(database->commands, command_make(directory, file, &sorted));
     }
     sorted_words_free(&sorted);
@@ -102,7 +92,7 @@ bool commands_add_database(CompileCommands *commands, const char *path, SkippedF
     if (path_is_directory(path))
         path = intern_format("%s%scompile_commands.json", path, *path_name(path) ? "/" : "");
     Database database = {intern(path), path_parent(path_absolute(path_current(), path)), commands,
-                         other_languages};
+                         .other_languages = other_languages};
     json_t *root = read_json(database.path, error);
     if (!root)
         return false;
@@ -110,6 +100,7 @@ bool commands_add_database(CompileCommands *commands, const char *path, SkippedF
     for (size_t i = 0; i < json_array_size(root); i++)
         read_entry(&database, json_array_get(root, i), i + 1, skipped);
     json_decref(root);
+    toolchains_free(&database.toolchains);
     return is_list || error_at(error, (Location){.file = database.path},
                                "not a compilation database: expected an array of commands");
 }

@@ -1,6 +1,7 @@
 #include "front/debug_types.h"
 
 #include "base/intern.h"
+#include "front/versions.h"
 
 #include <llvm-c/Core.h>
 #include <llvm-c/DebugInfo.h>
@@ -18,7 +19,8 @@ enum {
     TAG_UNION = 0x17,
 };
 
-enum { TYPE_BASE = 3, TYPE_ELEMENTS = 4, UNIT_RETAINED_TYPES = 5, ENUMERATOR_NAME = 0 };
+enum { TYPE_BASE = VERSIONS_TYPE_BASE, TYPE_ELEMENTS };
+enum { UNIT_RETAINED_TYPES = 5, ENUMERATOR_NAME = 0 };
 enum { MOST_TYPEDEFS = 256 };
 
 void debug_types_free(DebugTypes *types) {
@@ -95,14 +97,14 @@ static const char *name_of(LLVMMetadataRef node) {
     return length ? intern_bytes(name, length) : NULL;
 }
 
-static bool stands_for_another(LLVMMetadataRef node) {
-    uint16_t tag = LLVMGetDINodeTag(node);
+static bool stands_for_another(const DebugTypes *types, LLVMMetadataRef node) {
+    uint16_t tag = versions_debug_tag(types->context, node);
     return tag == TAG_ENUMERATION ||
            (LLVMGetMetadataKind(node) == LLVMDIDerivedTypeMetadataKind && tag != TAG_POINTER);
 }
 
-static DebugKind kind_of(LLVMMetadataRef node) {
-    switch (LLVMGetDINodeTag(node)) {
+static DebugKind kind_of(const DebugTypes *types, LLVMMetadataRef node) {
+    switch (versions_debug_tag(types->context, node)) {
     case TAG_POINTER:
         return DEBUG_POINTER;
     case TAG_ARRAY:
@@ -125,7 +127,7 @@ static void register_name(DebugTypes *types, const char *name, DebugType *type) 
 
 static DebugType *new_type(DebugTypes *types, LLVMMetadataRef node) {
     DebugType *type = ARENA_NEW(&types->arena, DebugType);
-    *type = (DebugType){.kind = kind_of(node),
+    *type = (DebugType){.kind = kind_of(types, node),
                         .name = name_of(node),
                         .bits = LLVMDITypeGetSizeInBits(node),
                         .node = node,
@@ -149,15 +151,15 @@ static DebugType *read_type(DebugTypes *types, LLVMMetadataRef node, int depth) 
     DebugType *type = known_type(&types->by_node, node);
     if (type)
         return type;
-    type = stands_for_another(node)
+    type = stands_for_another(types, node)
                ? read_type(types, debug_operand(types, node, TYPE_BASE), depth + 1)
                : new_type(types, node);
-    if (type && LLVMGetDINodeTag(node) == TAG_ENUMERATION) {
+    if (type && versions_debug_tag(types->context, node) == TAG_ENUMERATION) {
         type = arena_copy(&types->arena, type, sizeof *type);
         type->is_enumeration = true;
         type->node = node;
     }
-    if (type && !type->name && LLVMGetDINodeTag(node) == TAG_TYPEDEF)
+    if (type && !type->name && versions_debug_tag(types->context, node) == TAG_TYPEDEF)
         register_name(types, name_of(node), type);
     map_put(&types->by_node, map_pointer(node), map_pointer(type));
     return type;
@@ -190,7 +192,7 @@ bool debug_members(DebugTypes *types, DebugType *type) {
     LLVMMetadataRef *nodes = read_list(types, type->node, TYPE_ELEMENTS, &count);
     type->members = ARENA_ARRAY(&types->arena, DebugMember, count);
     for (uint32_t i = 0; i < count; i++)
-        if (is_type(nodes[i]) && LLVMGetDINodeTag(nodes[i]) == TAG_MEMBER)
+        if (is_type(nodes[i]) && versions_debug_tag(types->context, nodes[i]) == TAG_MEMBER)
             type->members[type->member_count++] = (DebugMember){
                 name_of(nodes[i]), LLVMDITypeGetOffsetInBits(nodes[i]),
                 LLVMDITypeGetSizeInBits(nodes[i]), debug_operand(types, nodes[i], TYPE_BASE)};

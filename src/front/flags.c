@@ -3,7 +3,7 @@
 #include "base/alloc.h"
 #include "base/intern.h"
 #include "base/path.h"
-#include "base/process.h"
+#include "front/target.h"
 #include "front/words.h"
 
 #include <ctype.h>
@@ -74,22 +74,18 @@ static const char *const dropped[] = {
     "-include-pch*", "-isystem-after*", "-I-", "-mindirect-branch*", "-mfunction-return*",
     "-mpreferred-stack-boundary*", "-mrecord-mcount", "-mfentry", "-mnop-mcount", "-mharden-sls*",
     "-mstack-protector*", "-maccumulate-outgoing-args", "-mthumb-interwork", "-mno-thumb-interwork",
-    "-mno-fp-ret-in-387", "-mskip-rax-setup", "-mtune=*", "-fbuiltin-module-map", NULL};
+    "-mno-fp-ret-in-387", "-mskip-rax-setup", "-mtune=*", "-fbuiltin-module-map",
+    "-meabi", "-mlongcalls", "-mtext-section-literals", "-misa-spec=*", NULL};
 
 /* Dropped together with the next word. */
 static const char *const dropped_with_value[] = {
     "-MF", "-MT", "-MQ", "-MJ", "-B", "-L", "-l", "-T", "-u", "-z", "-e", "-G", "-arch", "-mllvm",
-    "-mmlir", "-meabi", "-mthread-model", "-module-dependency-dir", "-main-file-name",
+    "-mmlir", "-mthread-model", "-module-dependency-dir", "-main-file-name",
     "-include-pch", "-isystem-after", "-imultilib", "-ivfsoverlay", "-Xlinker", "-Xassembler",
-    "-Xanalyzer", "-Xarch_*", "--param", "--config", "-specs", "--specs", "-aux-info", "-dumpbase",
+    "-Xanalyzer", "-Xarch_*", "--param", "--config", "-aux-info", "-dumpbase",
     "-dumpbase-ext", "-dumpdir", "-wrapper", "-load", "-plugin", "-add-plugin", "-plugin-arg-*",
     "-dependency-file", "-resource-dir", "-working-directory", "--serialize-diagnostics",
     "-gcc-toolchain", "-gcc-base-dir", "-multiarch-dir", NULL};
-
-static const char *const architectures[] = {
-    "aarch64*", "arm*", "avr", "bpf*", "csky", "hexagon", "i386", "i486", "i586", "i686",
-    "loongarch*", "m68k", "mips*", "msp430", "powerpc*", "ppc*", "riscv*", "s390x", "sparc*",
-    "thumb*", "wasm*", "x86_64", NULL};
 /* clang-format on */
 
 /* The names that kbuild gives a checker as --arch=. Width and byte order come as -m flags. */
@@ -148,9 +144,7 @@ static const char *take_value(const StringList *words, uint32_t *at, const char 
     return rest;
 }
 
-/* The driver splits names at commas and makes paths of them. With a `?` for each byte that no real
- * name has, clang rejects the name as it does any that it does not know. */
-static const char *safe_name(const char *name) {
+const char *flags_safe_name(const char *name) {
     Text text = {0};
     for (; *name; name++)
         text_add_bytes(&text,
@@ -169,7 +163,7 @@ static const char *safe_value(const Sorter *sorter, ValueKind kind, const char *
     case VALUE_MACRO:
         return strchr("@-", *value) ? intern_format(" %s", value) : value;
     case VALUE_NAME:
-        return safe_name(value);
+        return flags_safe_name(value);
     case VALUE_ROOT:
         return strchr(value, '@') ? path_absolute(sorter->directory, value) : safe_path(value);
     case VALUE_PREFIXED:
@@ -207,10 +201,15 @@ static void sort_word(Sorter *sorter, const StringList *words, uint32_t *at) {
         sorted->output = intern(take_value(words, at, "-o"));
     else if (word_starts(word, "-x"))
         sorted->language = intern(take_value(words, at, "-x"));
+    else if (word_matches(
+                 word, (const char *const[]){"-specs", "-specs=*", "--specs", "--specs=*", NULL}))
+        vector_push(&sorted->specs, take_value(words, at, word[1] == '-' ? "--specs" : "-specs"));
+    else if (word_matches(word, (const char *const[]){"-fopenmp", "-fopenmp=*", NULL}))
+        vector_push(&sorted->flags, intern(FLAG_OPENMP));
     else if (word_starts(word, "--arch="))
         add_kernel_target(&sorted->flags, strchr(word, '=') + 1);
     else if (is_kept(word))
-        vector_push(&sorted->flags, safe_name(word));
+        vector_push(&sorted->flags, flags_safe_name(word));
     else if (*word != '-' && *word != '@')
         vector_push(&sorted->inputs, word);
 }
@@ -227,62 +226,12 @@ SortedWords flags_sort(const char *directory, const StringList *words) {
 void sorted_words_free(SortedWords *sorted) {
     vector_free(&sorted->flags);
     vector_free(&sorted->inputs);
-}
-
-static bool is_processor(const char *triple) {
-    return word_matches(intern_bytes(triple, strcspn(triple, "-")), architectures);
+    vector_free(&sorted->specs);
 }
 
 bool flags_target_is_processor(const StringList *flags) {
     vector_each (flag, flags)
-        if (word_starts(*flag, "--target=") && !is_processor(strchr(*flag, '=') + 1))
+        if (word_starts(*flag, "--target=") && !target_is_processor(strchr(*flag, '=') + 1))
             return false;
     return true;
-}
-
-void flags_add_for_compiler(StringList *flags, const char *directory, const char *compiler) {
-    static const char *const drivers[] = {"-gcc", "-clang", "-cc"};
-    const char *name = path_name(compiler), *end = NULL;
-    for (size_t i = 0; !end && i < COUNT_OF(drivers); i++)
-        end = strstr(name, drivers[i]);
-    if (!end)
-        return;
-    const char *triple = safe_name(intern_bytes(name, (size_t)(end - name)));
-    if (is_processor(triple))
-        vector_insert(flags, 0, intern_format("--target=%s", triple));
-    vector_each (flag, flags)
-        if (strcmp(*flag, "-nostdinc") == 0 || word_starts(*flag, "--sysroot="))
-            return;
-    const char *path = process_find(name == compiler ? name : path_absolute(directory, compiler));
-    const char *headers =
-        path ? intern_format("%s/%s/include", path_parent(path_parent(path)), triple) : NULL;
-    if (headers && path_is_directory(headers))
-        vector_push(flags, intern_format("-idirafter%s", headers));
-}
-
-/* Clang quotes the flag, or its name, or its value. */
-static bool is_rejected(const char *flag, const char *line) {
-    static const char *const optional[] = {"-m*", "-f*", "-std=*", NULL};
-    if (!word_matches(flag, optional))
-        return false;
-    const char *value = strchr(flag, '=');
-    return strstr(line, intern_format("'%s'", flag)) ||
-           (value && (strstr(line, intern_format("'%s'", value + 1)) ||
-                      strstr(line, intern_format("'%.*s'", (int)(value + 1 - flag), flag))));
-}
-
-bool flags_drop_rejected(StringList *flags, const char *errors) {
-    uint32_t before = flags->count;
-    while (*errors) {
-        size_t length = strcspn(errors, "\n");
-        const char *line = intern_bytes(errors, length), *colon = strchr(line, ':');
-        errors += length + (errors[length] == '\n');
-        /* An error about the source starts with its place. */
-        if (!word_starts(line, "error: ") && !(colon && word_starts(colon, ": error: ")))
-            continue;
-        for (uint32_t i = flags->count; i--;)
-            if (is_rejected(flags->items[i], line))
-                vector_remove(flags, i);
-    }
-    return flags->count < before;
 }

@@ -10,9 +10,16 @@
 
 #include <stdbool.h>
 
+/* What -fopenmp becomes. The directives are ignored, so the code is read as one thread runs it. */
+#define FLAG_OPENMP "-D_OPENMP=201511"
+
+/* Before a folder that is searched only once a header has been missed. Clang never gets this. */
+#define FLAG_SPARE_HEADERS "--spare-headers="
+
 typedef struct {
     StringList flags;
     StringList inputs;    /* the words that are not flags or their values */
+    StringList specs;     /* gcc's files of specs, which are not read */
     const char *output;   /* of -o, or NULL */
     const char *language; /* of -x, or NULL */
 } SortedWords;
@@ -21,11 +28,9 @@ typedef struct {
 SortedWords flags_sort(const char *directory, const StringList *words);
 void sorted_words_free(SortedWords *sorted);
 
-/* Adds to `flags` what a cross compiler has built in: its target and its C library's headers. */
-void flags_add_for_compiler(StringList *flags, const char *directory, const char *compiler);
+/* The driver splits names at commas and makes paths of them. With a `?` for each byte that no real
+ * name has, clang rejects the name as it does any that it does not know. */
+const char *flags_safe_name(const char *name);
 
 /* Whether the target is this machine, or another of the known central processors. */
 bool flags_target_is_processor(const StringList *flags);
-
-/* Removes the flags that clang's `errors` reject. False if there is none. */
-bool flags_drop_rejected(StringList *flags, const char *errors);

@@ -98,8 +98,7 @@ static bool read_ir(const CompileCommand *command, Text *code, Error *error) {
 
 static Program *lower_unit(Unit *unit) {
     LLVMModuleRef module = unit->module;
-    /* Only as calls can the C API see the records that declare variables. */
-    LLVMSetIsNewDbgInfoFormat(module, false);
+    unit->declares_variables = versions_expose_declarations(module);
     unit->layout = LLVMGetModuleDataLayout(module);
     unit->folder = LLVMCreateBuilderInContext(unit->context);
     unit->types = (DebugTypes){.context = unit->context, .module = module};

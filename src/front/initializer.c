@@ -71,7 +71,7 @@ static bool evaluate(Unit *unit, LLVMValueRef constant, int depth, LinkValue *va
     if (LLVMIsAGlobalValue(constant))
         value->symbol = symbols_id(unit, constant);
     else if (LLVMIsABlockAddress(constant))
-        value->number = unit_label_address(unit, LLVMGetBlockAddressBasicBlock(constant));
+        value->number = unit_label_address(unit, versions_label_block(constant));
     else if (LLVMIsAConstantInt(constant))
         value->number = unit_constant_word(unit, constant, 0);
     else

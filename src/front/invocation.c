@@ -41,7 +41,8 @@ static void add_project_flags(StringList *words, const StringList *flags, bool p
             /* The driver would take a precompiled header that lies beside the file. */
             if (!preprocessed)
                 add_for_compiler_proper(words, "-include", strchr(*flag, '=') + 1);
-        } else if (may_be_native || !word_matches(*flag, native)) {
+        } else if (!word_starts(*flag, FLAG_SPARE_HEADERS) &&
+                   (may_be_native || !word_matches(*flag, native))) {
             vector_push(words, *flag);
         }
     }
@@ -65,8 +66,8 @@ void invocation_add_arguments(StringList *words, const CompileCommand *command,
     words_add(words, first_flags);
     add_project_flags(words, flags, preprocessed);
     words_add(words, common_flags);
+    vector_push(words, preprocessed ? "-xcpp-output" : "-xc");
     vector_each (flag, mode)
         vector_push(words, *flag);
-    vector_push(words, preprocessed ? "-xcpp-output" : "-xc");
     add_source(words, command);
 }

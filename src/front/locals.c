@@ -67,13 +67,9 @@ static void scan_slot(Unit *unit, Locals *locals, LLVMValueRef slot, bool has_de
         local->name = name_from_value(slot);
 }
 
-static void scan_declaration(Unit *unit, Locals *locals, LLVMValueRef call) {
-    LLVMValueRef wrapped = LLVMIsAValueAsMetadata(LLVMGetOperand(call, 0)), storage = NULL;
-    if (!wrapped)
-        return;
-    LLVMGetMDNodeOperands(wrapped, &storage);
-    LLVMMetadataRef variable = LLVMValueAsMetadata(LLVMGetOperand(call, 1));
-    Local *local = local_for(locals, storage);
+static void scan_declaration(Unit *unit, Locals *locals, Declaration declaration) {
+    LLVMMetadataRef variable = declaration.variable;
+    Local *local = local_for(locals, declaration.storage);
     local->name = debug_string(&unit->types, variable, DEBUG_VARIABLE_NAME);
     local->type =
         debug_type(&unit->types, debug_operand(&unit->types, variable, DEBUG_VARIABLE_TYPE));
@@ -81,22 +77,24 @@ static void scan_declaration(Unit *unit, Locals *locals, LLVMValueRef call) {
 
 Locals locals_scan(Unit *unit, LLVMValueRef function) {
     Locals locals = {0};
-    bool has_debug_names =
-        LLVMGetSubprogram(function) && LLVMGetNamedFunction(unit->module, "llvm.dbg.declare");
+    Declarations declarations = {0};
+    bool has_debug_names = LLVMGetSubprogram(function) && unit->declares_variables;
     for (LLVMBasicBlockRef block = LLVMGetFirstBasicBlock(function); block;
          block = LLVMGetNextBasicBlock(block)) {
         for (LLVMValueRef at = LLVMGetFirstInstruction(block); at;
              at = LLVMGetNextInstruction(at)) {
+            versions_add_declarations(at, &declarations);
             if (LLVMIsAAllocaInst(at))
                 scan_slot(unit, &locals, at, has_debug_names);
-            else if (LLVMIsADbgDeclareInst(at))
-                scan_declaration(unit, &locals, at);
             else if (LLVMIsACallInst(at) || LLVMIsAInvokeInst(at))
                 locals.returns_twice |=
                     !LLVMIsAIntrinsicInst(at) &&
                     unit_attribute(at, (unsigned)LLVMAttributeFunctionIndex, "returns_twice");
         }
     }
+    vector_each (declaration, &declarations)
+        scan_declaration(unit, &locals, *declaration);
+    vector_free(&declarations);
     return locals;
 }
 

@@ -5,6 +5,7 @@
 #include "front/lower.h"
 
 #include "base/intern.h"
+#include "front/retry.h"
 
 #include <string.h>
 #include <xxhash.h>
@@ -61,15 +62,13 @@ static void read_input(Lowering *lowering, Assembly *assembly, LLVMValueRef call
 }
 
 static Assembly read_assembly(Lowering *lowering, LLVMValueRef call) {
-    LLVMValueRef callee = LLVMGetCalledValue(call);
-    size_t length = 0;
-    const char *text = LLVMGetInlineAsmAsmString(callee, &length);
-    Assembly assembly = {.hash = XXH3_64bits(text, length),
-                         .is_empty = strspn(text, " \t\n") >= length};
-    text = LLVMGetInlineAsmConstraintString(callee, &length);
-    assembly.hash = hash_mix(assembly.hash, XXH3_64bits(text, length));
-    assembly.is_volatile = LLVMGetInlineAsmHasSideEffects(callee) || strstr(text, "~{memory}");
-    for (; *text; text += length + (text[length] == ',')) {
+    InlineAssembly source = versions_inline_assembly(LLVMGetCalledValue(call));
+    const char *text = source.constraints;
+    Assembly assembly = {.hash = hash_mix(XXH3_64bits(source.code, strlen(source.code)),
+                                          XXH3_64bits(text, strlen(text))),
+                         .is_volatile = source.has_side_effects || strstr(text, "~{memory}"),
+                         .is_empty = !source.code[strspn(source.code, " \t\n")]};
+    for (size_t length = 0; *text; text += length + (text[length] == ',')) {
         length = strcspn(text, ",");
         if (*text == '=')
             read_output(&assembly, call, intern_bytes(text, length));
@@ -96,6 +95,8 @@ static ValueId output_value(Lowering *lowering, const Assembly *assembly, uint32
 }
 
 ValueId lower_assembly(Lowering *lowering, LLVMValueRef call) {
+    if (strcmp(versions_inline_assembly(LLVMGetCalledValue(call)).code, RETRY_LEFT_OUT) == 0)
+        return lower_unsupported(lowering, call, "assembly in a file where clang refuses some");
     Assembly assembly = read_assembly(lowering, call);
     LLVMTypeRef type = LLVMTypeOf(call);
     ValueId result =

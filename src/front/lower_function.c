@@ -108,9 +108,9 @@ static void lower_switch(Lowering *lowering, LLVMValueRef exit) {
         if (!is_goto && i)
             naming_enumerate(&lowering->naming,
                              naming_of(&lowering->naming, LLVMGetOperand(exit, 0)),
-                             LLVMGetOperand(exit, 2 * i));
-        ValueId operand =
-            is_goto && i ? draft_size(draft, label) : lower_operand(lowering, exit, 2 * i);
+                             versions_case_value(exit, i));
+        LLVMValueRef value = is_goto || !i ? LLVMGetOperand(exit, 0) : versions_case_value(exit, i);
+        ValueId operand = is_goto && i ? draft_size(draft, label) : lower_value(lowering, value);
         vector_push(&operands, operand);
     }
     ValueId result = draft_add(draft, OP_SWITCH, 0, operands.items, operands.count);

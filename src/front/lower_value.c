@@ -116,7 +116,7 @@ static ValueId lower_constant(Lowering *lowering, LLVMValueRef constant) {
         return draft_address(draft, symbols_id(unit, constant));
     if (!LLVMIsABlockAddress(constant))
         return lower_unsupported(lowering, constant, "a constant of an unknown kind");
-    uint64_t label = unit_label_address(unit, LLVMGetBlockAddressBasicBlock(constant));
+    uint64_t label = unit_label_address(unit, versions_label_block(constant));
     return draft_pointer(draft, draft_size(draft, label));
 }
 

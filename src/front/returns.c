@@ -36,7 +36,7 @@ static LLVMBasicBlockRef after_cleanup(LLVMBasicBlockRef cleanup, LLVMValueRef c
     LLVMValueRef exit = LLVMGetBasicBlockTerminator(cleanup);
     unsigned count = LLVMGetNumSuccessors(exit);
     for (unsigned i = 1; LLVMIsASwitchInst(exit) && i < count; i++)
-        if (LLVMGetOperand(exit, 2 * i) == choice)
+        if (versions_case_value(exit, i) == choice)
             return LLVMGetSuccessor(exit, i);
     return LLVMGetSuccessor(exit, 0);
 }

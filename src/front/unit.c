@@ -37,7 +37,7 @@ uint64_t unit_element_count(LLVMTypeRef type) {
     case LLVMStructTypeKind:
         return LLVMCountStructElementTypes(type);
     case LLVMArrayTypeKind:
-        return LLVMGetArrayLength2(type);
+        return versions_array_length(type);
     case LLVMVectorTypeKind:
         return LLVMGetVectorSize(type);
     default:

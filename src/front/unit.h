@@ -3,6 +3,7 @@
 
 #include "front/debug_types.h"
 #include "front/locator.h"
+#include "front/versions.h"
 
 #include <llvm-c/Core.h>
 #include <llvm-c/Target.h>
@@ -16,9 +17,10 @@ typedef struct {
     LLVMTargetDataRef layout;
     LLVMBuilderRef folder; /* has no place to insert, and is used on constants only */
     Program *program;
-    Map symbols;     /* globals, and their interned names, to SymbolId + 1 */
-    Map labels;      /* blocks to their addresses */
-    Map own_members; /* see sealed.c */
+    Map symbols;             /* globals, and their interned names, to SymbolId + 1 */
+    Map labels;              /* blocks to their addresses */
+    Map own_members;         /* see sealed.c */
+    bool declares_variables; /* its debug information names locals */
     DebugTypes types;
     Locator locator;
 } Unit;

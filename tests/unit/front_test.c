@@ -92,7 +92,7 @@ static void a_database_keeps_its_usable_entries(void **state) {
     support_write("loop.rsp", "@loop.rsp");
     Loaded loaded =
         load("\xef\xbb\xbf[{\"directory\": \".\", \"file\": \"x/../a.c\",\r\n"
-             "  \"command\": \"ccache /none/arm-none-eabi-gcc @flags.rsp -o a.o -c a.c\"},"
+             "  \"command\": \"ccache /none/arm-none-eabi-clang @flags.rsp -o a.o -c a.c\"},"
              " {\"file\": \"b.cpp\", \"arguments\": [\"cc\"]}, {\"file\": \"b.c\", \"arguments\": "
              "[\"g++\"]},"
              " {\"file\": \"c.c\", \"command\": \"cc 'c.c\"}, {\"file\": \"d.c\", \"command\": "
@@ -237,10 +237,10 @@ static void a_wrong_clang_is_named_with_the_cure(void **state) {
     (void)state;
     const char *message = failure_with_clang("old", "echo clang version 14.0.6").message;
     assert_contains(message, "is clang 14");
-    assert_contains(message, "apt-get install clang-19");
+    assert_contains(message, "apt-get install clang-" ASSAY_LLVM_MAJOR);
     assert_contains(failure_with_clang("other", "echo gcc 12").message, "is not clang");
-    Error error =
-        failure_with_clang("frail", "[ $1 = --version ] || kill -SEGV $$\necho clang version 19.1");
+    Error error = failure_with_clang(
+        "frail", "[ $1 = --version ] || kill -SEGV $$\necho clang version " ASSAY_LLVM_MAJOR ".1");
     assert_contains(error.message, "crashed");
     assert_string_equal(error.location.file, "test.c");
 }
