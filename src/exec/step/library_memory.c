@@ -107,6 +107,11 @@ static void reorder(const LibraryCall *call, const MemoryUse *use, Place target,
 /* Bytes of unknown length from a member are taken to stay clear of the other members. */
 static void keep_contents(const LibraryCall *call, Place target, TermId size) {
     Cells cells = cells_within(call, target.at, size);
+    /* Without a size, what lies at an unknown distance may be a part of it too. */
+    CellRange all = size ? (CellRange){0} : cells_of(call->state, target.at.base);
+    for (uint32_t i = all.first; i < all.end; i++)
+        if (call->state->cells.items[i].at.index != target.at.index)
+            vector_push(&cells, call->state->cells.items[i]);
     bool is_exact = !size || term_is(call->run->engine->terms, size, TERM_CONSTANT);
     vector_each (cell, &cells)
         if (cell->written && (is_exact || members_may_overlap(cell->member, target.member)))
