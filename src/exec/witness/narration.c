@@ -94,9 +94,22 @@ static const char *tell_release(const Narration *narration, const TraceNode *nod
     const RuleEvent *event = &narration->engine->rule->events.items[node->event];
     if (!holder->place)
         return NULL;
-    return intern_format("%s: %s, but not '%s'", event->note ? event->note : event->name,
+    const char *unnoted = node->event == EVENT_DEREF ? "released here" : event->name;
+    return intern_format("%s: %s, but not '%s'", event->note ? event->note : unnoted,
                          holder->name ? intern_format("'%s'", holder->name) : "its holder",
                          holder->place);
+}
+
+/* An event without a note adds nothing to another that the same call has just given. */
+static bool joins_last_step(Narration *narration, const TraceNode *node, const TraceStep *step) {
+    TraceStep *last = narration->rounds.steps.count ? vector_last(&narration->rounds.steps) : NULL;
+    if (!last || last->kind != STEP_EVENT || node->event == EVENT_ESCAPE ||
+        narration->engine->rule->events.items[node->event].note ||
+        last->location.file != step->location.file || last->location.line != step->location.line ||
+        last->location.column != step->location.column)
+        return false;
+    last->state = step->state;
+    return true;
 }
 
 /* A step with no message if the node is not worth one. */
@@ -111,6 +124,8 @@ static TraceStep tell(Narration *narration, const TraceNode *node) {
         step.kind = STEP_EVENT;
         step.message = tell_event(narration, node);
         step.state = engine->rule->states.items[node->state].name;
+        if (joins_last_step(narration, node, &step))
+            step.message = NULL;
         narration->state = node->state;
     } else if (node == narration->holder->release) {
         step.message = tell_release(narration, node);
