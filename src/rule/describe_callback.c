@@ -76,11 +76,13 @@ void describe_calls(DescriptionDraft *draft) {
 }
 
 void describe_keeps_when(DescriptionDraft *draft, ArgumentNumber kept) {
-    add_callback(draft, (Callback){RECEIVER_KEEPER, .passed = {{kept}}, .passed_count = 1});
+    add_callback(draft,
+                 (Callback){RECEIVER_KEEPER, .passed = {{.argument = kept}}, .passed_count = 1});
 }
 
 /* 'shares' NAME condition */
 void describe_shares(DescriptionDraft *draft) {
     ArgumentNumber shared = describe_argument(draft);
-    add_callback(draft, (Callback){RECEIVER_UNSEEN, .passed = {{shared}}, .passed_count = 1});
+    add_callback(draft,
+                 (Callback){RECEIVER_UNSEEN, .passed = {{.argument = shared}}, .passed_count = 1});
 }

@@ -47,9 +47,14 @@ class PlantedBugs(AssayTest):
         result = self.json("check", status=1)
         self.assertEqual(result["skipped"], [])
         self.assertEqual(found_in(result), planted)
+        return result
 
     def test_glib(self):
-        self.check("glib.c", compiler=("cc", *header_flags()))
+        result = self.check("glib.c", compiler=("cc", *header_flags()))
+        [late] = [found for found in result["findings"] if found["function"] == "object_used_late"]
+        self.assertEqual([step["message"] for step in late["trace"][:2]],
+                         ["created here", "a reference is dropped here"])
+        self.assertEqual(late["trace"][1]["state"], "released")
 
     def test_openssl(self):
         self.check("openssl.c")

@@ -130,6 +130,16 @@ int error_tested_instead(const char *path) {
     return 0;
 }
 
+int error_matched_instead(const char *path) {
+    g_autoptr(GError) error = NULL;
+    char *text = NULL;
+    g_file_get_contents(path, &text, NULL, &error);
+    if (g_error_matches(error, G_FILE_ERROR, G_FILE_ERROR_NOENT))
+        return -1;
+    g_free(text);
+    return 0;
+}
+
 gboolean load(const char *path, GError **error) {
     g_autofree char *text = NULL;
     GError *inner = NULL;
@@ -233,6 +243,19 @@ void finaliser_frees_the_members(void) {
     g_print("%s", note->name);
     g_clear_object(&note);
     g_clear_object(&note);
+}
+
+extern int private_offset;
+
+static Note *note_with_private_data(void) {
+    Note *note = g_object_new(note_type(), NULL), *private = G_STRUCT_MEMBER_P(note, private_offset);
+    private->name = g_strdup("a");
+    private->file = g_file_new_for_path("a");
+    return note;
+}
+
+void finaliser_frees_the_private_data(void) {
+    g_object_unref(note_with_private_data());
 }
 
 void kept_alive_by_another(void) {

@@ -149,6 +149,10 @@ int pushed_and_then_counted(STACK_OF(X509) *chain, X509 *certificate) {
     return sk_X509_num(chain) > 9 ? -1 : 0;
 }
 
+void stack_takes_it_over(STACK_OF(X509) *chain) {
+    sk_X509_push(chain, X509_new());
+}
+
 void read_into_an_object(BIO *source, const unsigned char *bytes) {
     X509 *certificate = NULL;
     BIGNUM *number = BN_new();
