@@ -30,7 +30,7 @@ target_include_directories(assay_core SYSTEM PRIVATE ${LLVM_INCLUDE})
 set_source_files_properties(src/front/clang.c PROPERTIES
                             COMPILE_DEFINITIONS ASSAY_LLVM_PROGRAMS="${LLVM_PROGRAMS}")
 target_compile_options(assay_core PRIVATE -Wconversion $<$<BOOL:${ASSAY_WERROR}>:-Werror>)
-target_link_libraries(assay_core PUBLIC ${LLVM_LIBRARY} z3 jansson expat xxhash)
+target_link_libraries(assay_core PUBLIC ${LLVM_LIBRARY} z3 jansson expat xxhash stdc++)
 
 add_executable(assay src/cli/main.c)
 target_compile_options(assay PRIVATE -Wconversion $<$<BOOL:${ASSAY_WERROR}>:-Werror>)

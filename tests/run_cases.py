@@ -12,6 +12,7 @@ EXPECTED is one of
     proved       no finding, no check undecided, and some check proved
     handover     no finding, no check undecided, and some entry hands an object over
     decided      either of those two
+    possible     no finding, but a possible one
     quiet        no finding; undecided is acceptable
 A prelude line "// args: FLAGS" gives flags to every case; $HERE there is the file's folder.
 With a stage skipped, a verdict may turn into undecided, and may not change in any other way.
@@ -30,7 +31,7 @@ SECONDS = 120  # only a hang takes this long
 STAGE_SKIPS = ("--no-slice", "--no-flow")
 # The words that ask for a decision, each with the verdicts of which some check must have one.
 DECISIONS = {"proved": {"proved"}, "handover": {"handover"}, "decided": {"proved", "handover"}}
-WORDS = ("found", "unproved", "quiet", *DECISIONS)
+WORDS = ("found", "unproved", "possible", "quiet", *DECISIONS)
 
 
 @dataclass
@@ -74,6 +75,8 @@ def judge(case, report, may_give_up):
         return None
     if errors != wanted:
         return f"got {sorted(errors) or 'no finding'} {'; '.join(reasons)}"
+    if case.expected == "possible" and not report["possible"]:
+        return f"none is possible; verdicts {sorted(verdicts)} {'; '.join(reasons)}"
     lines = {found["line"] for found in report["findings"]}
     marked = {n for n, line in enumerate(case.source.split("\n"), 1) if line.endswith("// here")}
     if marked - lines:

@@ -3,12 +3,14 @@
 #include "base/alloc.h"
 #include "base/clock.h"
 #include "exec/machine/placement.h"
+#include "exec/memory/outside.h"
 #include "exec/search/directed.h"
 #include "exec/search/exact.h"
 #include "exec/search/merging.h"
 #include "exec/state/queue.h"
 #include "exec/step/contract.h"
 #include "exec/step/step.h"
+#include "exec/witness/siblings.h"
 #include "exec/witness/verdict.h"
 #include "exec/witness/witness.h"
 
@@ -24,7 +26,9 @@ enum {
     LAST_EXACT_WORK = 5000,
     HOPEFUL_EXACT_WORK = 50000,
     SEARCH_WORK_EACH = 10,
-    REPLAY_WORK = 200000, /* for all replays of a check */
+    REPLAY_WORK = 200000,  /* for all replays of a check */
+    POSSIBLE_WORK = 30000, /* likewise, of paths that rest on a guess */
+    SIBLINGS_WORK = 20000,
     LARGEST_PROMISING_SLICE = 12000,
     DIRECTED_WORK = 10000,
     MOST_DIRECTED_SEARCHES = 3,
@@ -75,6 +79,8 @@ static void check_begin(Check *check, Executor *executor, const Task *task, cons
         check->engine.deadline = clock_wall() + executor->options.seconds;
     check->evidence.engine = &check->engine;
     check->evidence.replay_work = (uint64_t)REPLAY_WORK * executor->options.effort;
+    check->evidence.possible_work = (uint64_t)POSSIBLE_WORK * executor->options.effort;
+    check->evidence.rank = executor->options.rank;
 }
 
 static Outcome check_end(Check *check) {
@@ -95,6 +101,7 @@ static uint64_t limit_after(const Check *check, uint64_t work, uint64_t work_eac
 }
 
 static Run run_new(Check *check, SearchMode mode, bool has_results) {
+
     return (Run){.engine = &check->engine,
                  .mode = mode,
                  .slice = check->slice,
@@ -109,6 +116,7 @@ static Run run_new(Check *check, SearchMode mode, bool has_results) {
 static void run_free(Run *run) {
     exits_free(run->exits);
     map_free(&run->plans);
+    map_free(&run->taken);
 }
 
 static void print_search(Check *check, const Run *run, const char *name) {
@@ -148,7 +156,11 @@ static bool merge(Check *check, bool thorough, bool has_results, uint64_t work) 
     run.work_limit = limit_after(check, work, thorough ? 0 : MERGING_WORK_EACH);
 
     merging_search(&run, step_start(&run));
-
+    if (outside_open_ways(&run)) {
+        check->evidence.heard.count = 0;
+        run_free(&run);
+        return merge(check, thorough, has_results, work);
+    }
     bool settled = weigh(check, &run, thorough ? "thorough merging" : "merging");
     run_free(&run);
     return settled;
@@ -157,6 +169,12 @@ static bool merge(Check *check, bool thorough, bool has_results, uint64_t work) 
 static bool search_exactly(Check *check, Run *run, uint64_t work) {
     run->work_limit = limit_after(check, work, SEARCH_WORK_EACH);
     exact_search(run);
+    while (outside_open_ways(run)) {
+        exact_finish(run);
+        queue_add(run, step_start(run));
+        run->work_limit = limit_after(check, work, SEARCH_WORK_EACH);
+        exact_search(run);
+    }
     return weigh(check, run, "exact");
 }
 
@@ -237,6 +255,23 @@ Outcome exec_decide(Executor *executor, const Task *task, const Slice *slice) {
         evidence_excuse_contested(&check.evidence);
     verdict_conclude(&check.evidence);
     return check_end(&check);
+}
+
+void exec_compare_siblings(Executor *executor, const Task *task, const Slice *slice,
+                           Outcome *outcome) {
+    Check check;
+    check_begin(&check, executor, task, slice);
+    Run run = run_new(&check, SEARCH_EXACT, false);
+    run.work_limit = limit_after(&check, SIBLINGS_WORK, SEARCH_WORK_EACH);
+    siblings_begin(&run, &check.evidence);
+    queue_add(&run, step_start(&run));
+    exact_search(&run);
+    exact_finish(&run);
+    siblings_finish(&run);
+    run_free(&run);
+    verdict_add(&check.evidence, outcome);
+    Outcome rest = check_end(&check);
+    outcome_free(&rest);
 }
 
 bool exec_relies_on(Executor *executor, const Task *task, const Slice *slice, SymbolId callee) {

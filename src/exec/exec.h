@@ -7,6 +7,7 @@
 #pragma once
 
 #include "exec/state/outcome.h"
+#include "exec/state/ranking.h"
 #include "slice/slice.h"
 
 typedef struct Executor Executor;
@@ -19,6 +20,7 @@ typedef struct {
     /* Asked, with the outcome so far, whether there will be another try with more real bodies. */
     bool (*will_refine)(void *asker, const Outcome *outcome);
     void *asker;
+    Ranking *rank;
     bool only_errors;                /* a callee is open, so a proof is not worth much work */
     void (*print)(const char *text); /* if set, gets a line about each search */
 } ExecOptions;
@@ -39,5 +41,8 @@ bool exec_prove(Executor *executor, const Task *task, const Slice *slice, SliceK
 
 Outcome exec_decide(Executor *executor, const Task *task, const Slice *slice);
 
+/* Adds to an outcome with `has_siblings`. The slice must have results. */
+void exec_compare_siblings(Executor *executor, const Task *task, const Slice *slice,
+                           Outcome *outcome);
 /* Whether this task's paths undo what `callee` does to an object, or prepare it for that. */
 bool exec_relies_on(Executor *executor, const Task *task, const Slice *slice, SymbolId callee);

@@ -28,7 +28,8 @@ typedef struct {
 static const char *const bitcode_flags[] = {
     "-c", "-emit-llvm", "-gdwarf-4", "-gcolumn-info", "-fno-discard-value-names",
     "-fno-strict-aliasing", "-Xclang", "-disable-llvm-passes", "-Xclang",
-    "-disable-lifetime-markers", "-MD", "-MT", "unit", "-MF", PROCESS_SIDE_PATH, NULL};
+    "-disable-lifetime-markers", "-Xclang", "-fsanitize=cfi-icall", "-Xclang", "-fsanitize-trap=cfi-icall", /* see prototype.h */
+    "-MD", "-MT", "unit", "-MF", PROCESS_SIDE_PATH, NULL};
 /* clang-format on */
 
 static const char *default_name(void) {

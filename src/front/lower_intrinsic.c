@@ -152,6 +152,12 @@ static ValueId lower_is_constant(Lowering *lowering, LLVMValueRef call) {
     return draft_constant(&lowering->draft, 1, LLVMIsAConstantInt(LLVMGetOperand(call, 0)) != NULL);
 }
 
+/* It is there only for the sake of prototype.h. */
+static ValueId lower_type_test(Lowering *lowering, LLVMValueRef call) {
+    (void)call;
+    return draft_constant(&lowering->draft, 1, 1);
+}
+
 /* Unknown: 0 if the least size was asked for, else -1. */
 static ValueId lower_object_size(Lowering *lowering, LLVMValueRef call) {
     return draft_constant(&lowering->draft, lower_width(lowering, LLVMTypeOf(call)),
@@ -195,6 +201,7 @@ static const struct {
     {"preserve.union.access.", lower_first_operand},
     {"ptrmask.", lower_pointer_mask},
     {"is.constant.", lower_is_constant},
+    {"type.test", lower_type_test},
     {"objectsize.", lower_object_size},
     {"assume", lower_assume},
     {"trap", lower_trap},

@@ -1,4 +1,5 @@
-/* Locals, addresses, loads and stores. One thread runs, so atomic operations are plain ones. */
+/* Locals, addresses, loads and stores. An atomic operation is a plain one, but its load is
+ * volatile. */
 #include "front/lower.h"
 #include "front/sealed.h"
 
@@ -129,6 +130,8 @@ ValueId lower_element_address(Lowering *lowering, LLVMValueRef element) {
     note_union(lowering, LLVMGetOperand(element, 0));
     ValueId address = draft_offset(draft, base, bytes);
     draft_instr(draft, address)->member = members_place(&lowering->members, element).member;
+    if (draft_instr(draft, address)->member && varying == NO_ID)
+        draft_instr(draft, address)->immediate = unit_size(unit, type);
     return address;
 }
 
@@ -170,7 +173,7 @@ ValueId lower_atomic_update(Lowering *lowering, LLVMValueRef update) {
     LLVMValueRef address = LLVMGetOperand(update, 0);
     LLVMTypeRef type = LLVMTypeOf(update);
     ValueId operand = lower_operand(lowering, update, 1);
-    ValueId old = lower_load_from(lowering, address, type, false);
+    ValueId old = lower_load_from(lowering, address, type, true);
     ValueId next = updated(&lowering->draft, LLVMGetAtomicRMWBinOp(update), old, operand);
     lower_store_to(lowering, address, type, next, false);
     return old;
@@ -180,7 +183,7 @@ ValueId lower_compare_exchange(Lowering *lowering, LLVMValueRef exchange) {
     Draft *draft = &lowering->draft;
     LLVMValueRef address = LLVMGetOperand(exchange, 0);
     LLVMTypeRef type = LLVMTypeOf(LLVMGetOperand(exchange, 1));
-    ValueId old = lower_load_from(lowering, address, type, false);
+    ValueId old = lower_load_from(lowering, address, type, true);
     ValueId matches = draft_binary(draft, OP_EQ, old, lower_operand(lowering, exchange, 1));
     ValueId next = draft_select(draft, matches, lower_operand(lowering, exchange, 2), old);
     lower_store_to(lowering, address, type, next, false);

@@ -174,7 +174,8 @@ ValueId lower_operation(Lowering *lowering, LLVMValueRef operation) {
         return lower_alloca(lowering, operation);
     case LLVMLoad:
         return lower_load_from(lowering, LLVMGetOperand(operation, 0), LLVMTypeOf(operation),
-                               LLVMGetVolatile(operation));
+                               LLVMGetVolatile(operation) ||
+                                   LLVMGetOrdering(operation) != LLVMAtomicOrderingNotAtomic);
     case LLVMStore:
         return lower_store(lowering, operation);
     case LLVMAtomicRMW:

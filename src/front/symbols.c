@@ -1,6 +1,7 @@
 #include "front/symbols.h"
 
 #include "base/intern.h"
+#include "front/prototype.h"
 
 #include <string.h>
 
@@ -112,6 +113,7 @@ static Symbol describe(Unit *unit, LLVMValueRef global, const char *name) {
             LLVMIsAFunction(global) &&
             (unit_attribute(global, LLVMAttributeReturnIndex, "noalias") ||
              unit_attribute(global, (LLVMAttributeIndex)LLVMAttributeFunctionIndex, "allocsize"));
+        symbol.const_pointers = LLVMIsAFunction(global) ? prototype_const_pointers(global) : 0;
     } else {
         symbol.constant = is_constant(global);
         symbol.size = unit_size(unit, LLVMGlobalGetValueType(global));

@@ -18,6 +18,7 @@
 #pragma once
 
 #include "instrument/surroundings.h"
+#include "instrument/usage.h"
 #include "ir/ir.h"
 
 enum { FIRE_KEY, FIRE_CONDITION, FIRE_CALL };
@@ -38,6 +39,7 @@ typedef struct {
      * any variable). */
     RuleMask reaches;
     bool starts_thread; /* synthetic: what it calls is the first function of a new thread */
+    bool synchronises;  /* it takes or releases a lock, under any rule, selected or not */
     CodeKind kind;
     bool has_body;   /* somewhere in the project, even if this program lacks it */
     bool is_open;    /* its own check is neither a proof nor a handover */
@@ -51,6 +53,7 @@ typedef struct {
     const Function *(*body)(void *owner, SymbolId function);
     /* The whole unit that defines a static variable, whose id there replaces `*variable`. */
     const Program *(*home)(void *owner, SymbolId *variable);
+    Usage (*usage)(void *owner, UsageKey key);
 } Origins;
 
 typedef struct {

@@ -26,14 +26,15 @@ typedef struct {
     GoalKind goal;
     /* File and line. Optional for GOAL_RULE, where it only says which error to look for first. */
     Location place;
-    bool strict;  /* objects start in the first state, and every return fires `return` */
-    bool literal; /* a feasible path counts, however implausible (see exec/witness/doubts.h) */
+    bool strict;        /* objects start in the first state, and every return fires `return` */
+    bool literal;       /* a feasible path counts, however implausible (see rank/rank.h) */
     bool program_start; /* the entry is `main`: variables hold their initial values */
     /* If set, says for each Family whether its events count. A replay follows all. */
     const Map *families;
     /* If set, only those errors count that happen while this function runs, or to an object that it
      * left in another state. */
     const Function *focus;
+    bool opens_focus; /* changes from outside open its dead ways, and not those of the entry */
 } Task;
 
 /* The family that `key` has if it lies in a variable which no pointer leads to, or else 0. */

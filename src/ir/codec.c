@@ -122,6 +122,7 @@ static void put_symbol(WireWriter *writer, const Symbol *symbol) {
     wire_put(writer, symbol->allocates);
     wire_put(writer, symbol->imported);
     wire_put(writer, symbol->size);
+    wire_put(writer, symbol->const_pointers);
     wire_put_bytes(writer, symbol->bytes.items, symbol->bytes.count);
     wire_put_list(writer, &symbol->relocations, put_relocation);
     wire_put(writer, symbol->function != NULL);
@@ -141,6 +142,7 @@ static void get_symbol(WireReader *reader, Symbol *symbol) {
     symbol->allocates = wire_get(reader);
     symbol->imported = wire_get(reader);
     symbol->size = wire_get(reader);
+    symbol->const_pointers = wire_get_index(reader);
     size_t length = 0;
     const char *bytes = wire_get_bytes(reader, &length);
     vector_reserve(&symbol->bytes, length);

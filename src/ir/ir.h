@@ -118,9 +118,10 @@ typedef struct {
     bool allocates;     /* a function declared with the attribute `malloc` or `alloc_size` */
     bool imported;      /* the definition is there to be called, and is checked with its own unit */
 
-    Function *function;             /* NULL without a body */
-    uint64_t size;                  /* of a variable; 0 if unknown */
-    VECTOR(uint8_t) bytes;          /* the initial value; what follows them is zero */
+    Function *function;      /* NULL without a body */
+    uint64_t size;           /* of a variable; 0 if unknown */
+    uint32_t const_pointers; /* of a function: bit i if parameter i points to something const */
+    VECTOR(uint8_t) bytes;   /* the initial value; what follows them is zero */
     VECTOR(Relocation) relocations; /* sorted by offset */
 } Symbol;
 

@@ -14,3 +14,8 @@ typedef struct {
 
 /* The result lives in `arena`. */
 LoopOrder loop_order_compute(Arena *arena, const Function *function);
+
+static inline bool loop_holds(const LoopOrder *order, BlockId head, BlockId block) {
+    return order->loop_end[head] != NO_ID && order->position[head] <= order->position[block] &&
+           order->position[block] <= order->loop_end[head];
+}

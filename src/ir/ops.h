@@ -37,11 +37,11 @@ typedef enum {
     X(SLE, "sle", PURE)                                                                            \
     X(ZEXT, "zext", PURE)                                                                          \
     X(SEXT, "sext", PURE)                                                                          \
-    X(EXTRACT, "extract", PURE)   /* `width` bits of a from bit imm; also every same-size cast */  \
-    X(CONCAT, "concat", PURE)     /* a above b */                                                  \
-    X(SELECT, "select", PURE)     /* a ? b : c */                                                  \
-    X(OFFSET, "offset", PURE)     /* pointer a plus b bytes; b is as wide as a */                  \
-    X(PHI, "phi", PURE)           /* operand i comes from predecessor i; first in its block */     \
+    X(EXTRACT, "extract", PURE) /* `width` bits of a from bit imm; also every same-size cast */    \
+    X(CONCAT, "concat", PURE)   /* a above b */                                                    \
+    X(SELECT, "select", PURE)   /* a ? b : c */                                                    \
+    X(OFFSET, "offset", PURE) /* pointer a plus b bytes, as wide as a; imm: 0 or the size there */ \
+    X(PHI, "phi", PURE)       /* operand i comes from predecessor i; first in its block */         \
     X(UNKNOWN, "unknown", PURE)   /* of its operands, but not modelled: floating point, vectors */ \
     X(ALLOCA, "alloca", EFFECT)   /* a local of imm bytes; imm is 0 if the size varies */          \
     X(VARARGS, "varargs", EFFECT) /* address of the extra arguments, in pointer-sized slots */     \

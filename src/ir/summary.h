@@ -37,10 +37,11 @@
 enum { CLOBBER_INDEXED = 1 << 0 /* anywhere in that member */, CLOBBER_PERHAPS = 1 << 1 };
 enum { GIVE_SURELY, GIVE_PERHAPS };
 typedef enum {
-    DIVERT_CALL, /* to the function a, read from any `member`, which is taken to have no body */
-    DIVERT_WAIT, /* to other threads */
-    DIVERT_JUMP, /* to a context that a caller saved */
-    DIVERT_END,  /* out of the thread, which no summary describes */
+    DIVERT_CALL,  /* to the function a, read from any `member`, which is taken to have no body */
+    DIVERT_WAIT,  /* to other threads */
+    DIVERT_YIELD, /* likewise, or to unseen code, but memory seldom changes: flow/exposure.h */
+    DIVERT_JUMP,  /* to a context that a caller saved */
+    DIVERT_END,   /* out of the thread, which no summary describes */
     DIVERT_COUNT,
 } Diversion;
 

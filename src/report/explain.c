@@ -12,9 +12,10 @@ static const char environment[] =
     "  - unknown pointers from different sources name different objects, unless the path has\n"
     "    made them equal\n"
     "  - a function without a body returns anything and may write the locals whose address it is\n"
-    "    given, but changes no other memory and no machine; a resource passed to it escapes\n"
-    "  - inline assembly yields unknown outputs; abort, exit and using a null pointer end a path\n"
-    "  - one thread runs\n";
+    "    given; it takes and releases no lock, and may keep what is not passed as const\n"
+    "  - it, or another thread, changes other memory where a branch would otherwise be dead; two\n"
+    "    tests of what is listed as steady agree\n"
+    "  - inline assembly yields unknown outputs; abort, exit and using a null pointer end a path\n";
 
 static void add_detail(const char *label, const char *value, Text *out) {
     if (!value)
@@ -86,6 +87,7 @@ static void add_check(const Report *report, const CheckRow *check, Text *out) {
                out);
     add_detail("callees:", describe_names(&check->summarised), out);
     add_detail("no body:", describe_names(&check->assumed), out);
+    add_detail("steady:", describe_names(&check->steady), out);
 }
 
 void report_teach(const UncheckedRow *row, Text *out) {

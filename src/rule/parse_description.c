@@ -41,9 +41,13 @@ static void parse_ends(DescriptionDraft *draft) {
 }
 
 static void parse_runs(DescriptionDraft *draft) {
-    lexer_expect(draft->lexer, "exit");
+    if (lexer_accept(draft->lexer, "signal")) {
+        draft->function.doubt = "what a signal's handler does";
+    } else {
+        lexer_expect(draft->lexer, "exit");
+        draft->lowered.runs_exit_handlers = draft->has_lowered = true;
+    }
     lexer_expect(draft->lexer, "handlers");
-    draft->lowered.runs_exit_handlers = draft->has_lowered = true;
 }
 
 static void parse_drops(DescriptionDraft *draft) {

@@ -106,6 +106,22 @@ static void mark_dereferences(const Listeners *listeners) {
     }
 }
 
+/* Unseen code may use what it is given. */
+static void mark_arguments(const Listeners *listeners, NodeId call) {
+    const PointsTo *points = listeners->points;
+    for (uint32_t i = 1; i < node_instr(points, call)->operand_count; i++) {
+        TargetList list;
+        targets_list(&points->sets, operand_targets(points, call, i), &list);
+        vector_each (target, &list) {
+            uint32_t from = facts_of(listeners, target->object)->deref_from;
+            if (!from || listeners->marks->periods[call].latest < from)
+                continue;
+            marks_want(listeners->marks, call);
+            marks_keep(listeners->marks, node_operand(points, call, i), true);
+        }
+    }
+}
+
 void listeners_mark(Marks *marks, References *references, const IndexList *fires) {
     const PointsTo *points = marks->points;
     const Rule *rule = rules_get(points->task->code->rules, points->task->rule);
@@ -116,6 +132,9 @@ void listeners_mark(Marks *marks, References *references, const IndexList *fires
     collect_events(&listeners, fires);
     decide_classes(&listeners);
     mark_dereferences(&listeners);
+    for (NodeId node = 0; node < points->nodes.count; node++)
+        if (points->nodes.items[node].calls_unknown && points->nodes.items[node].gives_away)
+            mark_arguments(&listeners, node);
     for (ObjectId id = 0; id < points->heap.objects.count; id++)
         if (facts_of(&listeners, id)->counts_references)
             references_follow(references, id);

@@ -180,7 +180,7 @@ static void find_guards(const Shapes *shapes, Shape *shape, const GraphEdges *ed
     for (ValueId value = function->leaf_count; value < function->instrs.count; value++) {
         const LibraryFunction *library = library_of(shapes, function, ir_instr(function, value));
         Op op = ir_instr(function, value)->op;
-        if ((library && library->assumes) || op == OP_ASSUME || op == OP_APART)
+        if ((library && (library->assumes || library->doubt)) || op == OP_ASSUME || op == OP_APART)
             vector_push(&shape->guards, value);
     }
 }

@@ -2,6 +2,7 @@
 
 #include "exec/machine/machines.h"
 #include "exec/machine/placement.h"
+#include "exec/memory/outside.h"
 #include "exec/memory/path.h"
 #include "exec/state/cells.h"
 
@@ -22,8 +23,9 @@ typedef struct {
     Map stored; /* the inputs that it gives back or puts at a known place */
     uint32_t stores, most_stores;
 
-    bool folds;    /* the object under way is held by another new one, in a recursion */
-    TermId folded; /* the last object that was given a hidden part */
+    bool folds;      /* the object under way is held by another new one, in a recursion */
+    bool is_exposed; /* others may change what it has stored before it returns */
+    TermId folded;   /* the last object that was given a hidden part */
 } Case;
 
 /* A guard that only says that a pointer was used tells no case from another. */
@@ -179,6 +181,9 @@ static void write_cell(Case *own, const Cell *cell) {
     }
     Instr store = {.op = OP_STORE, .flags = INSTR_SUMMARY, .member = cell->member};
     ValueId address = express(writer, address_term(engine, cell->at));
+    own->is_exposed =
+        own->is_exposed || (!is_new && term_is(engine->terms, cell->value, TERM_CONSTANT) &&
+                            outside_follows(engine, cell->store));
     ValueId operands[] = {address, hand_over(own, cell->value)};
     sketch_add(&writer->sketch, writer->part, store, operands, 2);
 }
@@ -352,6 +357,9 @@ void cases_write(Writer *writer, Ending ending, uint32_t cases) {
     write_memory(&own);
     write_other_machines(&own);
     write_departures(&own);
+    if (own.is_exposed)
+        sketch_add(sketch, writer->part, (Instr){.op = OP_DIVERT, .immediate = DIVERT_YIELD}, NULL,
+                   0);
     vector_push(&sketch->results, result);
     map_free(&own.stored);
 }

@@ -129,6 +129,8 @@ static void write_diversions(Writer *writer, bool has_roots) {
         divert(writer, DIVERT_END, NO_ID);
     if (record->waits)
         divert(writer, DIVERT_WAIT, NO_ID);
+    else if (record->yields && !record->calls_unseen)
+        divert(writer, DIVERT_YIELD, NO_ID);
 }
 
 static void write_vague_effects(Writer *writer, bool has_roots) {

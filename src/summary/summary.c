@@ -2,6 +2,7 @@
 
 #include "base/clock.h"
 #include "exec/machine/machines.h"
+#include "exec/memory/outside.h"
 #include "exec/search/merging.h"
 #include "exec/step/step.h"
 #include "summary/cases.h"
@@ -18,7 +19,14 @@ typedef struct {
     bool guessed; /* an event may have been for another object than it seems */
 } Listener;
 
-static void on_exit_state(Run *run, State *state, TermId result) {
+static void listener_clear(Listener *listener) {
+    vector_each (ending, &listener->endings)
+        state_free(ending->state);
+    vector_free(&listener->endings);
+}
+
+static void on_exit_state(Run *run, State *state, TermId result, SiteId site) {
+    (void)site;
     Listener *listener = run->listener;
     if (state->infeasible)
         return;
@@ -119,11 +127,15 @@ Summary summary_make(const Task *task, SummaryOptions options) {
                .mode = SEARCH_MERGING,
                .variants = 1,
                .explores = true,
-               .work_limit = budget_of(engine.program, options.effort),
+
                .on_alarm = on_alarm,
                .on_exit = on_exit_state,
                .listener = &listener};
-    merging_search(&run, step_start(&run));
+    do {
+        listener_clear(&listener);
+        run.work_limit = engine_work(&engine) + budget_of(engine.program, options.effort);
+        merging_search(&run, step_start(&run));
+    } while (outside_open_ways(&run));
 
     Summary summary = {.gap = gap_of(&run, &listener, options),
                        .ran_out = run.out_of_budget,
@@ -147,10 +159,9 @@ Summary summary_make(const Task *task, SummaryOptions options) {
     }
     vector_assign(&summary.suspected, &engine.outcome.suspected);
 
-    vector_each (ending, &listener.endings)
-        state_free(ending->state);
-    vector_free(&listener.endings);
+    listener_clear(&listener);
     map_free(&run.plans);
+    map_free(&run.taken);
     outcome_free(&engine.outcome);
     record_free(&record);
     engine_free(&engine);

@@ -17,6 +17,10 @@ static void weigh_errors(const Comparison *comparison, const Outcome *outcome,
                                      finding->location.file, finding->location.line,
                                      finding->message));
     }
+    vector_each (possible, &outcome->possible)
+        if (likeness_of_finding(comparison, possible) == LIKENESS_SAME)
+            keep_first(&testimony->rival,
+                       intern_format("it is possible, but rests on %s", possible->rests_on));
     vector_each (suspect, &outcome->suspects)
         if (likeness_of_suspect(comparison, suspect) == LIKENESS_MAYBE)
             keep_first(&testimony->rival,

@@ -89,6 +89,17 @@ static void doubt_partial_summaries(const Inquiry *inquiry, Decision *decision) 
     }
 }
 
+/* A report is false only if it is so whatever unseen code and other threads change. */
+static void doubt_steady_values(Outcome *outcome) {
+    if (!outcome->covered || !outcome->steady.count)
+        return;
+    outcome->covered = false;
+    outcome->verdict = outcome->findings.count ? VERDICT_BUG : VERDICT_UNDECIDED;
+    outcome->reason = intern_format("it holds unless unseen code or another thread changes '%s'",
+                                    outcome->steady.items[0]);
+    outcome->advice = NULL;
+}
+
 const Outcome *inquiry_ask(const Inquiry *inquiry, SymbolId entry, GoalKind goal, Depth depth) {
     Judge *judge = inquiry->judge;
     Question question = question_of(inquiry, entry);
@@ -107,6 +118,7 @@ const Outcome *inquiry_ask(const Inquiry *inquiry, SymbolId entry, GoalKind goal
     Answer *answer = alloc_zeroed(1, sizeof *answer);
     *answer = (Answer){depth, entry, question, checker_decide(checker_at(judge, depth), &question)};
     doubt_partial_summaries(inquiry, &answer->decision);
+    doubt_steady_values(&answer->decision.outcome);
     vector_push(&judge->answers, answer);
     return &answer->decision.outcome;
 }

@@ -66,7 +66,9 @@ static Ruling refute(const Inquiry *inquiry, RuleError claimed, const Hearing *h
 static Ruling decide(Judge *judge, const Site *site, RuleError claimed, const char *gap) {
     Inquiry inquiry = {judge, site, claimed.rule, NULL};
     Hearing hearing = {.patience = MOST_STUCK_CHECKS};
-    bool local = is_local(&inquiry);
+    /* An object that is reported where it is made may be lost by any caller. */
+    bool local = is_local(&inquiry) && (!site->meaning->stands_at_origin ||
+                                        machine_uses(inquiry_machine(&inquiry), EVENT_RETURN));
     bool upwards = local && site->start == site->function && !judge->options.entries->count;
     if (upwards)
         hearing_upwards(&inquiry, claimed, &hearing);

@@ -44,40 +44,6 @@ void judge_free(Judge *judge) {
     free(judge);
 }
 
-/* A pointer member that is read both before and after a call on the way to the place, or NULL. Code
- * looks again after taking a lock because another thread may have changed it, but checks run one.
- */
-static const char *find_second_look(const Function *function, Location place) {
-    Map first_reads = {0}; /* by member */
-    ValueId last_call = 0;
-    const char *found = NULL;
-    for (ValueId value = function->leaf_count; value < function->instrs.count && !found; value++) {
-        const Instr *instr = ir_instr(function, value);
-        if (same_line(instr->location, place))
-            break;
-        if (instr->op == OP_CALL)
-            last_call = value;
-        if (instr->op != OP_LOAD || !instr->member || !(instr->flags & INSTR_POINTER))
-            continue;
-        uint64_t *first = map_at(&first_reads, instr->member);
-        *first = *first ? *first : value;
-        if (*first < last_call)
-            found = spell_expr(&(SpellScope){.function = function}, instr->expr);
-    }
-    map_free(&first_reads);
-    return found;
-}
-
-static Ruling confirm_unreachable(const Inquiry *inquiry, Ruling reach) {
-    const Site *site = inquiry->site;
-    const char *member =
-        find_second_look(survey_body(&inquiry->judge->survey, site->host), site->place);
-    if (!member)
-        return reach;
-    return inquiry_undecided(
-        intern_format("the place is unreachable, unless another thread changes '%s'", member));
-}
-
 /* A proof refutes a report only if it covers all that the report says. */
 static Ruling limit_to_what_is_covered(const Inquiry *inquiry, Ruling ruling) {
     if (ruling.verdict != REPORT_FALSE)
@@ -96,7 +62,7 @@ static Ruling judge_site(Judge *judge, const Site *site) {
     if (goal == GOAL_REACH) {
         Ruling reach = inquiry_reach(&inquiry);
         if (reach.verdict == REPORT_FALSE)
-            return confirm_unreachable(&inquiry, reach);
+            return reach;
         return inquiry_undecided(
             intern_format("no rule covers this kind of report; %s", reach.reason));
     }
@@ -110,7 +76,7 @@ static Ruling judge_site(Judge *judge, const Site *site) {
         inquiry_ask(&inquiry, site->function, GOAL_REACH, DEPTH_USUAL)->verdict != VERDICT_PROVED)
         return ruling;
     Ruling reach = inquiry_reach(&inquiry);
-    return reach.verdict == REPORT_FALSE ? confirm_unreachable(&inquiry, reach) : ruling;
+    return reach.verdict == REPORT_FALSE ? reach : ruling;
 }
 
 Ruling judge_claim(Judge *judge, const Claim *claim, const Meaning *meaning) {

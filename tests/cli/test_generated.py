@@ -18,8 +18,14 @@ COUNT = os.environ.get("GENERATED_PROGRAMS", "140")
 
 class Agreement(AssayTest):
     def test_no_mode_contradicts_the_truth(self):
-        done = subprocess.run([sys.executable, ROOT / "tests/generate.py", "--assay", ASSAY,
-                               "--count", COUNT, "-j", "1", "--reduce", "0"], cwd=ROOT,
+        self.agree(int(COUNT) * 2 // 3)
+
+    def test_nor_do_unseen_code_and_a_second_thread(self):
+        self.agree(int(COUNT) // 3, "--unseen")
+
+    def agree(self, count, *flags):
+        done = subprocess.run([sys.executable, ROOT / "tests/generate.py", "--assay", ASSAY, *flags,
+                               "--count", str(count), "-j", "1", "--reduce", "0"], cwd=ROOT,
                               capture_output=True, text=True)
         self.assertEqual(done.returncode, 0, done.stdout + done.stderr)
         # Giving up on everything would agree too.

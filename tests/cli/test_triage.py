@@ -149,6 +149,22 @@ class Decisions(TriageTest):
             ("a.c:@LEAVE:1-2: preceding lock on line @TAKE", "undecided", "hw_lock"),
             ("a.c:@UNNAMED:1: warning: context imbalance in 'unnamed' - x", "undecided", "enter"))
 
+    def test_a_flag_that_others_may_change_refutes_nothing(self):
+        source = LOCKS + """
+            void refresh(void);
+            int shared;
+            void f(void) { // START
+                if (shared)
+                    mutex_lock(&a);
+                BETWEEN;
+                if (shared)
+                    mutex_unlock(&a);
+            }"""
+        report = "a.c:@START:1: warning: context imbalance in 'f' - different lock contexts"
+        self.expect(source.replace("BETWEEN", "refresh()"), (report, "undecided", "changes 'shared'"))
+        self.expect(source.replace("f(void)", "f(int shared)").replace("BETWEEN", "refresh()"),
+                    (report, "false", "no path"))
+
     def test_a_static_function_is_judged_through_all_its_callers(self):
         source = LOCKS + """
             static int f(int n) {
@@ -164,7 +180,7 @@ class Decisions(TriageTest):
         self.expect(source, (report, "real", "'f'"))
         self.expect(source + safe, (report, "false", "callers rule it out"))
         self.expect(source + safe + unsafe, (report, "real", "'unsafe'"))
-        self.expect(source + "void g(void) { f(-1); }", (report, "undecided", "passes that on"))
+        self.expect(source + "void g(void) { f(-1); }", (report, "undecided", "out of sight"))
         self.expect(source + safe + unsafe, (report, "false", "'safe'"), flags=["--entry", "safe"])
 
     def test_a_report_that_rests_on_a_caller(self):
@@ -181,6 +197,8 @@ class Decisions(TriageTest):
     def test_a_wrapper_hands_its_lock_over(self):
         source = LOCKS + "void take(void) { mutex_lock(&a); } // HERE"
         report = "a.c:@HERE:1: warning: context imbalance in 'take' - wrong count at exit"
+        self.expect(source, (report, "undecided", "none in sight"))
+        source += "\nvoid give(void) { mutex_unlock(&a); }"
         self.expect(source, (report, "false", "handover"))
         self.expect(source, (report, "real", "still held"), flags=["--strict"])
 
@@ -194,7 +212,7 @@ class Decisions(TriageTest):
                 return -1;
             }
             int create(int room) { return add(room); }""",
-            ("a.c:@ADD:1: warning: context imbalance in 'add' - x", "undecided", "passes that on"))
+            ("a.c:@ADD:1: warning: context imbalance in 'add' - x", "undecided", "out of sight"))
 
     def test_a_second_look_under_a_lock_may_see_another_value(self):
         self.expect(LOCKS + """
@@ -206,13 +224,13 @@ class Decisions(TriageTest):
                 if (child->parent == old)
                     mutex_lock(&a); // SECOND
                 mutex_unlock(&a);
-            }""", ("a.c:@FIRST:1-2: second lock on line @SECOND", "undecided", "another thread"))
+            }""", ("a.c:@FIRST:1-2: second lock on line @SECOND", "real", "already held"))
 
     def test_a_leak_is_told_by_its_allocation(self):
         leak = ("a.c:@{}:1: warning: Potential leak of memory pointed to by '{}' [unix.Malloc]\n"
                 "a.c:@{}:1: note: Memory is allocated").format
         self.expect(HEAP + """
-            void look(const char *);
+            void look(char *);
             void f(void) {
                 char *lost = malloc(1); // LOST
                 char *freed = malloc(1); // FREED
@@ -251,7 +269,7 @@ class Decisions(TriageTest):
             }""",
             (use("TWICE"), "real", "freed twice"),
             (use("SAFE"), "false", "contradict"),
-            (use("SHOWN"), "undecided", "use it"),
+            (use("SHOWN"), "undecided", "unseen code using"),
             (use("GIVEN").replace("@GIVEN:1: note: M", "@FREE:1: note: M"), "undecided", "passing"))
 
     def test_null_and_zero_must_come_from_the_code(self):

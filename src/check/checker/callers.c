@@ -23,7 +23,8 @@ typedef struct {
     bool is_open;   /* some way up is neither ruled out nor followed */
     Findings reached, likely; /* from entries; from other callers, whatever their arguments are */
     const char *reason;
-    bool has_errors; /* in its own check; a caller bears them out, and no handover excuses them */
+    bool needs_change; /* as one of its own findings does */
+    bool has_errors;   /* in its own check; a caller bears them out, and no handover excuses them */
 
     uint64_t steps;
 } Climb;
@@ -57,7 +58,8 @@ static void ask_caller(Climb *climb, uint32_t index) {
     Rung rung = climb->rungs.items[index];
     Question question = checker_question(checker, rung.function, climb->rule);
     question.focus = climb->rungs.items[0].function;
-    question.asks_callers = codebase_definition(checker->codebase, rung.function)->is_entry;
+    question.opens_focus = climb->needs_change;
+    question.asks_callers = codebase_node(checker->codebase, rung.function)->is_entry;
     for (uint32_t below = rung.callee; below != NO_ID; below = climb->rungs.items[below].callee)
         vector_push(&question.request.opened, climb->rungs.items[below].function);
     Decision decision = checker_decide(checker, &question);
@@ -162,6 +164,8 @@ Decision callers_decide(Checker *checker, DefinitionId function, RuleId rule) {
     Climb climb = {.checker = checker, .rule = rule, .needs_all = posting->form == FORM_PARTIAL};
 
     climb.has_errors = decision.outcome.findings.count;
+    vector_each (finding, &decision.outcome.findings)
+        climb.needs_change |= finding->needs_change;
     vector_push(&climb.rungs, (Rung){function, NO_ID});
     climb_up(&climb, &decision.outcome.findings);
     conclude(&climb, &decision.outcome);

@@ -37,7 +37,8 @@ Question checker_question(const Checker *checker, DefinitionId function, RuleId 
     const Codebase *codebase = checker->codebase;
     const Definition *definition = codebase_definition(codebase, function);
     bool is_main = codebase_node(codebase, function)->is_main;
-    bool is_root = definition->is_entry || !codebase_has_callers(codebase, function);
+    bool is_root =
+        codebase_node(codebase, function)->is_entry || !codebase_has_callers(codebase, function);
     /* Functions that were left out may set the variables before they are read. */
     ViewRequest request = {catalog_unit_of(&codebase->catalog, function),
                            definition->name,
@@ -158,6 +159,7 @@ static Outcome decide_on(Try *try) {
     SymbolId focus =
         try->question->focus == NO_ID ? NO_ID : view_real_symbol(view, try->question->focus);
     task.focus = focus == NO_ID ? NULL : ir_symbol(view->code.program, focus)->function;
+    task.opens_focus = task.focus && try->question->opens_focus;
     ExecOptions questions = {.callers_rely = callers_rely,
                              .will_refine = will_refine,
                              .asker = try,
@@ -186,8 +188,8 @@ static bool supersedes(const Outcome *later, const Finding *finding) {
            (later->has_doubts || (later->findings.count && !later->reason));
 }
 
-/* What an earlier try has found was replayed, and stands. One that covered all paths tells better
- * what is left than a later one that did not. */
+/* What an earlier try has found was replayed, and stands unless it was provisional. One that
+ * covered all paths tells better what is left than a later one that did not. */
 static void take_outcome(Decision *decision, const View *view, Outcome *outcome) {
     Outcome *kept = &decision->outcome, *dropped = outcome;
     Outcome earlier = *kept;
@@ -205,6 +207,9 @@ static void take_outcome(Decision *decision, const View *view, Outcome *outcome)
     vector_each (finding, &dropped->findings)
         if (!verdict_is_clean(kept->verdict) && !supersedes(kept, finding))
             vector_push(&kept->findings, finding_copy(finding));
+    if (!verdict_is_clean(kept->verdict) && !kept->covered && !kept->possible.count)
+        vector_each (possible, &dropped->possible)
+            vector_push(&kept->possible, finding_copy(possible));
     if (kept->findings.count && kept->verdict != VERDICT_BUG) {
         kept->verdict = VERDICT_BUG;
         kept->method = dropped->method;

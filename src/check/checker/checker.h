@@ -23,6 +23,7 @@ typedef struct {
     /* As in Task. */
     bool strict;
     GoalKind goal;
+    bool opens_focus;
     Location place;
     const Map *families;
 } Question;
@@ -51,7 +52,3 @@ bool checker_open(Checker *checker, const View *view, const IndexList *symbols, 
 
 /* Charges the time, and frees the view with view_free. */
 View *checker_view(Checker *checker, const ViewRequest *request);
-
-static inline bool verdict_is_clean(Verdict verdict) {
-    return verdict == VERDICT_PROVED || verdict == VERDICT_HANDOVER;
-}

@@ -1,6 +1,6 @@
 #include "check/checker/codebase.h"
 
-void reads_add(Reads *reads, DefinitionId definition, ReadKind kind) {
+void reads_add(Reads *reads, DefinitionId definition, uint32_t kind) {
     if (definition == NO_ID || !map_add(&reads->known, map_pair(definition, kind)))
         return;
     vector_push(&reads->items, definition);
@@ -12,8 +12,10 @@ void reads_free(Reads *reads) {
     map_free(&reads->known);
 }
 
-static uint64_t digest_of_read(const Codebase *codebase, DefinitionId id, ReadKind kind,
+static uint64_t digest_of_read(const Codebase *codebase, DefinitionId id, uint32_t kind,
                                RuleId rule) {
+    if (kind >= READ_USAGE)
+        return usage_digest(usages_get(&codebase->usages, kind - READ_USAGE));
     const Node *node = codebase_node(codebase, id);
     uint64_t digest = node->is_needed;
     if (kind == READ_TEXT)
@@ -38,9 +40,9 @@ static uint64_t digest_of_read(const Codebase *codebase, DefinitionId id, ReadKi
 uint64_t reads_digest(const Codebase *codebase, const IndexList *items, RuleId rule) {
     uint64_t digest = codebase->is_whole;
     for (uint32_t i = 0; i + 1 < items->count; i += 2)
-        digest = hash_mix(digest, items->items[i] == NO_ID
-                                      ? 0
-                                      : digest_of_read(codebase, items->items[i],
-                                                       (ReadKind)items->items[i + 1], rule));
+        digest =
+            hash_mix(digest, items->items[i] == NO_ID ? 0
+                                                      : digest_of_read(codebase, items->items[i],
+                                                                       items->items[i + 1], rule));
     return digest;
 }

@@ -8,6 +8,7 @@ typedef struct {
     const RuleSet *rules;
     Catalog catalog;
     Hooks hooks;
+    Usages usages;
     Callees callees;
     Loader loader;
     Board *board;  /* NULL until summaries are asked for */
@@ -19,7 +20,7 @@ typedef enum {
     READ_POSTING, /* what the board has for it */
     READ_CALLERS, /* which functions call it */
     READ_UNIT,    /* all of its unit */
-    READ_KINDS
+    READ_USAGE,   /* with a UsageKey added; the definition is just any */
 } ReadKind;
 
 /* All that a job's answer depends on. A zeroed one is empty and ready. */
@@ -28,7 +29,7 @@ typedef struct {
     Map known;
 } Reads;
 
-void reads_add(Reads *reads, DefinitionId definition, ReadKind kind);
+void reads_add(Reads *reads, DefinitionId definition, uint32_t kind);
 void reads_free(Reads *reads);
 
 /* Changes whenever one of those things does. */

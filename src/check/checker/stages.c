@@ -3,6 +3,7 @@
 #include "base/clock.h"
 #include "base/intern.h"
 #include "flow/flow.h"
+#include "rank/rank.h"
 
 #include <string.h>
 
@@ -82,7 +83,13 @@ static bool prove(Stages *stages, const Task *task, SliceKind kind, Outcome *out
 static Outcome decide(Stages *stages, const Task *task) {
     Slice *slice =
         run_slicer(stages, task, exec_needs_results(task) ? SLICE_WITH_RESULTS : SLICE_PLAIN);
-    return with_slice(stages, task, slice, exec_decide(stages->executor, task, slice));
+    Outcome outcome = with_slice(stages, task, slice, exec_decide(stages->executor, task, slice));
+    if (!outcome.has_siblings)
+        return outcome;
+    slice = run_slicer(stages, task, SLICE_WITH_RESULTS);
+    exec_compare_siblings(stages->executor, task, slice, &outcome);
+    slice_free(slice);
+    return outcome;
 }
 
 /* Takes out of `open` the families that slices of this kind prove one by one, but never the last.
@@ -96,7 +103,7 @@ static void prove_families(Stages *stages, const Task *task, Map *roles, Familie
         map_put(roles, open->items[i], FAMILY_IGNORED);
         if (proved) {
             vector_remove(open, i);
-            outcome_assume_all(sum, &outcome.assumed);
+            outcome_assume_all(sum, &outcome);
         }
         outcome_free(&outcome);
     }
@@ -118,7 +125,7 @@ static Outcome decide_by_families(Stages *stages, const Task *whole) {
     vector_each (family, &open)
         map_put(&roles, *family, FAMILY_FOLLOWED);
     Outcome outcome = decide(stages, open.count < count ? &task : whole);
-    outcome_assume_all(&outcome, &proofs.assumed);
+    outcome_assume_all(&outcome, &proofs);
     outcome_free(&proofs);
     vector_free(&open);
     map_free(&roles);
@@ -127,6 +134,7 @@ static Outcome decide_by_families(Stages *stages, const Task *whole) {
 
 static Stages stages_start(const Task *task, const CheckOptions *options, ExecOptions questions,
                            Stats *stats) {
+    questions.rank = rank_guess;
     questions.effort = options->effort;
     questions.seconds = options->seconds;
     questions.print = stages_dump(options, "execute") ? options->print : NULL;

@@ -121,6 +121,12 @@ static const Program *home_of(void *owner, SymbolId *variable) {
     return unit->code->program;
 }
 
+static Usage usage_of(void *owner, UsageKey key) {
+    View *view = owner;
+    reads_add(view->reads, view->symbols.items[0].definition, READ_USAGE + key);
+    return usages_get(&view->codebase->usages, key);
+}
+
 static void find_reaches(View *view) {
     for (SymbolId id = 0; id < view->symbols.count; id++) {
         const Function *function = ir_symbol(view->code.program, id)->function;
@@ -152,7 +158,7 @@ View *view_new(Codebase *codebase, const ViewRequest *request, Reads *reads) {
     *view = (View){.codebase = codebase,
                    .request = *request,
                    .reads = reads,
-                   .origins = {view, real_body, home_of}};
+                   .origins = {view, real_body, home_of, usage_of}};
     vector_detach(&view->request.opened, &request->opened);
     view->code = (Instrumented){.program = alloc_zeroed(1, sizeof(Program)),
                                 .rules = codebase->rules,

@@ -26,7 +26,8 @@ static SymbolId add_symbol(View *view, const Symbol *like, SymbolFacts facts, Vi
                                             .weak = like->weak && origin.definition == NO_ID,
                                             .address_taken = like->address_taken,
                                             .constant = like->constant,
-                                            .size = like->size});
+                                            .size = like->size,
+                                            .const_pointers = like->const_pointers});
     if (capacity != program->symbols.capacity)
         view->code.symbols =
             alloc_resize(view->code.symbols, program->symbols.capacity, sizeof(SymbolFacts));
@@ -105,6 +106,7 @@ static SymbolId declare_plain(View *view, UnitId unit, const Symbol *like, Symbo
         facts = (SymbolFacts){.library = facts.library,
                               .event_of = facts.event_of,
                               .starts_thread = facts.starts_thread,
+                              .synchronises = facts.synchronises,
                               .has_body = is_part && like->function};
         ViewSymbol origin = {.definition = NO_ID,
                              .owner = user == NO_ID ? NO_ID : view->symbols.items[user].owner,

@@ -21,6 +21,7 @@ static void add_outcome(const Codebase *codebase, Order order, const Outcome *ou
                     .advice = outcome->advice,
                     .method = outcome->method,
                     .assumed = outcome->assumed,
+                    .steady = outcome->steady,
                     .instructions = outcome->instructions,
                     .sliced_away = outcome->sliced_away,
                     .paths = outcome->paths};
@@ -96,7 +97,7 @@ static void answer_whole(Checker *checker, Order order, JobAnswer *answer) {
 static Decision decide_with_callers(Checker *checker, Order order) {
     if (order.kind == ORDER_ALONE)
         return callers_decide_alone(checker, order.function, order.rule);
-    if (!codebase_definition(checker->codebase, order.function)->is_entry)
+    if (!codebase_node(checker->codebase, order.function)->is_entry)
         return callers_decide(checker, order.function, order.rule);
     Question question = checker_question(checker, order.function, order.rule);
     question.asks_callers = true;

@@ -30,6 +30,7 @@ void project_free(Project *project) {
     loader_free(&codebase->loader);
     callees_free(&codebase->callees);
     hooks_free(&codebase->hooks);
+    usages_free(&codebase->usages);
     catalog_free(&codebase->catalog);
     vector_each (unit, &project->units) {
         vector_free(&unit->command.flags);

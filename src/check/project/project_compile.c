@@ -182,6 +182,9 @@ void project_compile(Project *project) {
     double clock = clock_cpu();
     Codebase *codebase = &project->codebase;
     codebase->hooks = hooks_compute(&codebase->catalog);
+    vector_each (unit, &codebase->catalog.units)
+        for (uint32_t i = 0; unit->outline && i < unit->outline->usages.all.count; i++)
+            usages_add(&codebase->usages, unit->outline->usages.all.items[i]);
     codebase->callees = callees_compute(&codebase->catalog, &codebase->hooks);
     codebase->is_whole = !project->left_out;
     stats_charge(&project->stats, STAGE_LINK, clock);

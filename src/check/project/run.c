@@ -128,7 +128,7 @@ bool run_summaries(Project *project, const RunOptions *options, Results *results
 static OrderKind second_order(const Run *run, const Standing *standing) {
     const Codebase *codebase = run->codebase;
     const Posting *posting = board_get(codebase->board, standing->function, standing->rule);
-    bool is_entry = codebase_definition(codebase, standing->function)->is_entry;
+    bool is_entry = codebase_node(codebase, standing->function)->is_entry;
     if (run->options->entries.count) {
         bool differs = posting->is_troubled || (run->options->strict && !is_entry);
         return is_reported(run, standing->function) && differs ? ORDER_ALONE : ORDER_KINDS;

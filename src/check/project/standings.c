@@ -68,7 +68,7 @@ Standing *standings_take(Standings *standings, Order order, JobAnswer *answer) {
         SWAP(IndexList, kept->reads, answer->reads);
     }
     bool is_asked = order.kind == ORDER_CALLERS &&
-                    !codebase_definition(standings->codebase, order.function)->is_entry;
+                    !codebase_node(standings->codebase, order.function)->is_entry;
     if (answer->has_verdict) {
         if (is_asked && !verdict_is_clean(answer->verdict))
             carry_possible(&kept->results, &answer->results);

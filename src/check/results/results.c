@@ -8,6 +8,7 @@
 static void drop_check(void *row) {
     CheckRow *check = row;
     vector_free(&check->assumed);
+    vector_free(&check->steady);
     vector_free(&check->summarised);
     vector_free(&check->blocked_by);
 }
@@ -159,6 +160,7 @@ static int compare_checks(const void *left, const void *right) {
     by_string(&order, a->summary, b->summary);
     by_number(&order, a->calls_unseen, b->calls_unseen);
     by_strings(&order, &a->assumed, &b->assumed);
+    by_strings(&order, &a->steady, &b->steady);
     by_strings(&order, &a->summarised, &b->summarised);
     by_strings(&order, &a->blocked_by, &b->blocked_by);
     return order;

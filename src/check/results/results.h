@@ -11,6 +11,7 @@ typedef struct {
     const char *reason, *advice, *method; /* as in Outcome; each may be NULL */
     const char *summary;                  /* in words; NULL unless the entry is to be explained */
     StringList assumed;
+    StringList steady;     /* as in Outcome */
     StringList summarised; /* the callees whose summaries it used */
     StringList blocked_by; /* it is undecided only because these callees are open */
     bool calls_unseen;     /* it may come to code with neither a body nor a description */

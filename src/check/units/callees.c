@@ -27,7 +27,7 @@ typedef struct {
 static void add_uses(const Catalog *catalog, const Hooks *hooks, DefinitionId id, Node *node,
                      Uses *uses) {
     const Definition *definition = catalog_definition(catalog, id);
-    node->digest = definition->digest + definition->is_entry;
+    node->digest = definition->digest;
     vector_each (reference, &definition->references) {
         DefinitionId target = target_of(catalog, id, reference);
         node->digest = hash_mix(node->digest, identity_of(catalog, target));
@@ -119,6 +119,41 @@ static GraphEdges needs_without_cyclic_offers(Callees *callees, const Catalog *c
     return needs;
 }
 
+/* Whether the unit calls only what the project defines or the rules describe. */
+static bool is_closed(const Catalog *catalog, const CatalogUnit *unit) {
+    for (DefinitionId id = unit->first; id < unit->end; id++)
+        vector_each (reference, &catalog_definition(catalog, id)->references)
+            if (reference->calls && !reference->described &&
+                target_of(catalog, id, reference) == NO_ID)
+                return false;
+    return true;
+}
+
+/* A file with `main` is no library. If all that it calls is in sight, so are the callers of its own
+ * functions, and those that no other file names and no pointer leads to are as good as static. */
+static void find_entries(Callees *callees, const Catalog *catalog, const Uses *uses) {
+    Map programs = {0}, shared = {0};
+    for (DefinitionId id = 0; id < catalog->entries.count; id++)
+        if (callees->nodes[id].is_main &&
+            is_closed(catalog, &catalog->units.items[catalog_unit_of(catalog, id)]))
+            map_add(&programs, catalog_unit_of(catalog, id));
+    vector_each (offer, &uses->offers)
+        map_add(&shared, offer->to);
+    vector_each (use, &uses->firm)
+        if (catalog_unit_of(catalog, use->from) != catalog_unit_of(catalog, use->to))
+            map_add(&shared, use->to);
+    for (DefinitionId id = 0; id < catalog->entries.count; id++) {
+        Node *node = &callees->nodes[id];
+        bool is_inner = map_get(&programs, catalog_unit_of(catalog, id)) && !map_get(&shared, id) &&
+                        !node->is_main &&
+                        callees->callers.start[id] < callees->callers.start[id + 1];
+        node->is_entry = catalog_definition(catalog, id)->is_entry && !is_inner;
+        node->digest += node->is_entry;
+    }
+    map_free(&programs);
+    map_free(&shared);
+}
+
 static void connect(Callees *callees, const Catalog *catalog, const Hooks *hooks) {
     uint32_t count = catalog->entries.count;
     const char *main_name = intern("main");
@@ -139,6 +174,7 @@ static void connect(Callees *callees, const Catalog *catalog, const Hooks *hooks
     }
     callees->needs = graph_build(&callees->arena, count, &needs);
     callees->callers = graph_build(&callees->arena, count, &uses.callers);
+    find_entries(callees, catalog, &uses);
     arena_free(&scratch);
     vector_free(&uses.firm);
     vector_free(&uses.offers);

@@ -13,12 +13,13 @@ typedef struct {
     uint32_t component; /* needs lead only to this one and to lower ones */
     uint32_t cycle;     /* the component that it would have if all names counted */
     uint32_t weight;    /* in instructions, with those of its small callees */
-    RuleMask reaches;   /* the rules that it or what it needs has events of */
+    RuleMask reaches;   /* the rules that it, or what it needs or names, has events of */
     uint64_t digest;    /* of its text, of what the names in it mean, and of its place here */
     bool recursive;
     bool is_small;  /* it may be its own summary */
     bool is_needed; /* by a function */
     bool is_main;
+    bool is_entry; /* as its definition says, unless all of its program is in sight */
 } Node;
 
 typedef struct {

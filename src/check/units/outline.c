@@ -87,7 +87,7 @@ static uint64_t digest_of_use(void *owner, SymbolId id) {
         (outliner->code->symbols[id].library ? 4U : 0) + (symbol->constant * 2U) + symbol->weak;
     return hash_mix(code_digest_string(&outliner->hasher, symbol->name) +
                         outliner->code->symbols[id].event_of,
-                    (symbol->size * 8) + flags);
+                    ((symbol->size + symbol->const_pointers) * 8) + flags);
 }
 
 static uint64_t digest_of_symbol(Outliner *outliner, SymbolId id) {
@@ -195,6 +195,7 @@ Outline outline_compute(Program *program, const RuleSet *rules, RuleMask selecte
         outline.size += definition.size;
     }
     slots_find_assignments(program, &outline);
+    usages_collect(&outline.usages, code);
     free(outliner.weights);
     free(outliner.digests);
     map_free(&outliner.hasher.strings);

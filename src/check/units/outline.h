@@ -7,6 +7,8 @@
 
 #include "base/text.h"
 #include "check/units/notable.h"
+#include "check/units/usages.h"
+#include "instrument/instrument.h"
 
 /* The most instructions, with those of its small callees, of a function that is its own summary;
  * and what a call of any other counts for. */
@@ -51,6 +53,7 @@ typedef struct {
     uint64_t size; /* in instructions */
     VECTOR(Definition) definitions;
     VECTOR(Assignment) assignments;
+    Usages usages;
     IndexList sightings; /* see survey.h */
     Boundary boundary;
 } Outline;

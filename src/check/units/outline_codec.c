@@ -80,6 +80,7 @@ void outline_encode(const Outline *outline, Text *out) {
     wire_put(&writer, outline->size);
     wire_put_list(&writer, &outline->definitions, put_definition);
     wire_put_list(&writer, &outline->assignments, put_assignment);
+    usages_put(&writer, &outline->usages);
     wire_put_indices(&writer, &outline->sightings);
     boundary_put(&writer, &outline->boundary);
     wire_finish_writing(&writer);
@@ -91,6 +92,7 @@ bool outline_decode(const Text *bytes, Outline *outline) {
     outline->size = wire_get(&reader);
     wire_get_list(&reader, &outline->definitions, get_definition);
     wire_get_list(&reader, &outline->assignments, get_assignment);
+    usages_read(&reader, &outline->usages);
     wire_get_indices(&reader, &outline->sightings);
     boundary_get(&reader, &outline->boundary);
     if (wire_finish_reading(&reader))
@@ -107,6 +109,7 @@ void outline_free(Outline *outline) {
     }
     vector_free(&outline->definitions);
     vector_free(&outline->assignments);
+    usages_free(&outline->usages);
     vector_free(&outline->sightings);
     boundary_free(&outline->boundary);
     *outline = (Outline){0};

@@ -188,6 +188,7 @@ State *join_states(Run *run, State *a, State *b, uint32_t round) {
     out->all_blurred = a->all_blurred || b->all_blurred;
     for (uint32_t i = 0; i < MEMBER_SET_WORDS; i++)
         out->relinked.words[i] = a->relinked.words[i] | b->relinked.words[i];
+    out->trial = a->trial;
     out->told = a->told == b->told ? a->told : TOLD_MIXED;
     join_registers(&pairing);
     join_machines(&pairing);

@@ -5,6 +5,7 @@
 #include "exec/machine/ownership.h"
 #include "exec/machine/stale.h"
 #include "exec/memory/blocks.h"
+#include "exec/memory/outside.h"
 #include "exec/memory/path.h"
 #include "exec/memory/record.h"
 #include "exec/memory/values.h"
@@ -23,13 +24,26 @@ Place access_place(Run *run, State *state, uint32_t operand) {
     return place;
 }
 
+/* A small controller has them next to null. A member of a null pointer is none. */
+static bool is_device_register(const State *state, Place place) {
+    const Function *function = state_frame(state)->plan->function;
+    const Instr *access = state_instr(state);
+    if (place.at.base || !(access->flags & INSTR_VOLATILE) || access->op == OP_ASM)
+        return false;
+    const Instr *address = ir_instr(function, ir_operand(function, access, 0));
+    while (address->op == OP_OFFSET)
+        address = ir_instr(function, ir_operand(function, address, 0));
+    return place.at.offset > 0 &&
+           (!place.member || (address->op == OP_CONSTANT && address->immediate));
+}
+
 bool access_touch(Run *run, State *state, Place place) {
     TermId base = place.at.base;
     machines_signal(run, state, EVENT_DEREF, base);
     if (term_is(run->engine->terms, base, TERM_OBJECT))
         return !state->infeasible;
     if (path_is_null(run, state, place.at))
-        return false;
+        return is_device_register(state, place);
     if (base && !run->engine->all_vague)
         path_assume_object(run, state, base);
     return !state->infeasible;
@@ -55,7 +69,7 @@ static void peek(Run *run, State *state, const Instr *instr, Place from) {
     stale_after_load(run, state, from, instr->width / 8);
     TermId value = memory_peek(engine, state, from, instr->width / 8, pointer);
     note_read(run, state, value);
-    values_set(run, state, value);
+    values_set(run, state, outside_read(run, state, from, value));
 }
 
 bool access_load(Run *run, State *state, const Instr *instr) {
@@ -71,7 +85,7 @@ bool access_load(Run *run, State *state, const Instr *instr) {
     TermId value = memory_read(engine, state, from, instr->width / 8, instr->flags & INSTR_POINTER);
     note_read(run, state, value);
     stale_after_load(run, state, from, instr->width / 8);
-    values_set(run, state, value);
+    values_set(run, state, outside_read(run, state, from, value));
     return true;
 }
 
@@ -94,6 +108,10 @@ bool access_store(Run *run, State *state, const Instr *instr) {
     const Function *function = state_frame(state)->plan->function;
     Place to = access_place(run, state, 0);
     TermId value = values_operand(run, state, 1);
+    /* What a compare-and-exchange stores has escaped only if it succeeds. */
+    if (engine->uses[EVENT_LOST] && address_is_pointer(engine, value) &&
+        ir_instr(function, ir_operand(function, instr, 1))->op == OP_SELECT)
+        value = path_resolve(run, state, value);
     if (instr->flags & INSTR_SUMMARY && path_is_null(run, state, to.at))
         return true;
     if (!(instr->flags & INSTR_SUMMARY) && !access_touch(run, state, to))
@@ -110,9 +128,11 @@ bool access_store(Run *run, State *state, const Instr *instr) {
     if (pointer)
         stale_after_store(run, state, to);
     memory_write(engine, state, to, value, pointer);
-    if (instr->flags & INSTR_SEALED && address_is_local(engine, to.at.base) &&
-        cells_find(state, to.at, size))
-        cells_find(state, to.at, size)->sealed = true;
+    Cell *stored = cells_find(state, to.at, size);
+    if (stored) {
+        stored->store = engine_here(engine, state);
+        stored->sealed |= instr->flags & INSTR_SEALED && address_is_local(engine, to.at.base);
+    }
     ownership_stored(run, state, to.at.base, old, value);
     if (run->has_results)
         note_answer(engine, state, to, value);
@@ -175,7 +195,14 @@ bool access_copy(Run *run, State *state, Place to, Place from, TermId size) {
         return true;
 
     IndexList old = ownership_values_in(run, state, to.at, size);
+    /* A copy of unknown length is there to store what it is given, though it may be seen not to. */
+    IndexList copied = term_is(run->engine->terms, size, TERM_CONSTANT)
+                           ? (IndexList){0}
+                           : ownership_values_in(run, state, from.at, size);
     blocks_copy(run->engine, state, to, from, size);
+    vector_each (value, &copied)
+        ownership_stored(run, state, to.at.base, 0, *value);
+    vector_free(&copied);
     ownership_replaced(run, state, to.at, size, &old);
     return true;
 }

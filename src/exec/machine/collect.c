@@ -1,5 +1,6 @@
 #include "exec/machine/collect.h"
 
+#include "exec/machine/gifts.h"
 #include "exec/machine/machines.h"
 #include "exec/machine/parking.h"
 #include "exec/memory/background.h"
@@ -128,6 +129,9 @@ static void fire_lost(Run *run, State *state, SiteId site) {
             continue;
         if (engine->record && address_is_blurred(engine, state, machines_base(engine, machine)))
             engine->record->gap = "it is not known what becomes of an object that it makes";
+        if (run->mode == SEARCH_EXACT &&
+            address_is_blurred(engine, state, machines_base(engine, machine)))
+            run_doubt(run, state);
         if (!machines_on_null(run, state, machine))
             machines_step(run, state, machine, EVENT_LOST, site ? site : machine->last);
         vector_remove(&state->machines, i);
@@ -267,14 +271,17 @@ static bool keeps_machine(Run *run, State *state, uint32_t index) {
 }
 
 /* What a vague pointer leads to is blurred without a mark. */
-static void sweep_marks(Engine *engine, State *state) {
+static void sweep_marks(Run *run, State *state) {
+    Engine *engine = run->engine;
     for (uint32_t i = state->marks.count; i-- > 0;) {
         Mark *mark = &state->marks.items[i];
         if (address_is_vague(engine, mark->base))
             mark->flags &= ~(uint32_t)(MARK_BLURRED | MARK_CONTENTS_BLURRED);
-        if (!mark->flags ||
-            (liveness(engine, mark->base) == UNSEEN && !collect_reaches(engine, state, mark->base)))
-            vector_remove(&state->marks, i);
+        if (mark->flags &&
+            (liveness(engine, mark->base) != UNSEEN || collect_reaches(engine, state, mark->base)))
+            continue;
+        gifts_let_go(run, state, *mark);
+        vector_remove(&state->marks, i);
     }
 }
 
@@ -295,6 +302,6 @@ void collect_state(Run *run, State *state) {
     mark_read_values(engine, state);
     sweep_facts(run, state);
     sweep_memory(run, state);
-    sweep_marks(engine, state);
+    sweep_marks(run, state);
     state->collected_weight = state_weight(state);
 }

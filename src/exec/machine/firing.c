@@ -1,5 +1,6 @@
 #include "exec/machine/firing.h"
 
+#include "exec/machine/gifts.h"
 #include "exec/machine/keys.h"
 #include "exec/machine/ownership.h"
 #include "exec/machine/plausible.h"
@@ -263,6 +264,7 @@ static void fire_surely(Run *run, State *state, Firing firing) {
     }
     vector_free(&perhaps);
     fire_found(run, state, firing, index);
+    gifts_note_event(run->engine, state, address_of(run->engine, firing.key).base, firing);
     ownership_after_event(run, state, address_of(run->engine, firing.key).base);
 }
 

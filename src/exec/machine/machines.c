@@ -41,7 +41,7 @@ static uint64_t signature_of(const Engine *engine, const Machine *machine) {
 }
 
 uint64_t machines_signature(Engine *engine, const State *state) {
-    uint64_t sum = 0;
+    uint64_t sum = state->trial;
     vector_each (machine, &state->machines)
         if (machines_active(engine, machine))
             sum += signature_of(engine, machine);
@@ -55,7 +55,7 @@ uint64_t machines_signature(Engine *engine, const State *state) {
 }
 
 void machines_raise(Run *run, const State *state, Alarm alarm) {
-    if (state->infeasible)
+    if (state->infeasible || state->trial)
         return;
     if (state_frame(state)->summary && alarm.transition && alarm.transition->event != EVENT_LOST) {
         run_fail_summary(run, state);
@@ -120,6 +120,7 @@ void machines_step(Run *run, State *state, Machine *machine, EventId event, Site
     if (transition_is_error(transition)) {
         machines_raise(run, state, (Alarm){transition, site, *machine, .doubt = 0});
         machine->broken = true;
+        state->infeasible |= state->trial != 0;
         return;
     }
     /* A key of no family may have had other events, which this task ignores. */

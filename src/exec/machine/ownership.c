@@ -49,8 +49,12 @@ static bool escape(Run *run, State *state, TermId value, bool parks) {
                 parking_begin(run, state, value, *base);
             else
                 machines_signal(run, state, EVENT_ESCAPE, *base);
+            bool was_given = state_marks(state, *base) & MARK_GIVEN;
+            if (was_given)
+                state_unmark(state, *base, MARK_GIVEN);
             if (is_made(engine, *base) &&
-                state_mark(state, *base, MARK_ESCAPED | MARK_SURELY_ESCAPED) && !unusable)
+                (state_mark(state, *base, MARK_ESCAPED | MARK_SURELY_ESCAPED) || was_given) &&
+                !unusable)
                 add_contents(state, *base, &values);
         }
     }
@@ -114,6 +118,11 @@ void ownership_release(Run *run, State *state, TermId base) {
         Cell *cell = &state->cells.items[i];
         if (!cell->written || !parking_concerns(engine, state, cell->value))
             continue;
+        /* A loop that has emptied the container cannot be seen to have met this element. */
+        if (cell->at.index && run->mode == SEARCH_EXACT && !state->doubt &&
+            !address_is_created(engine, base))
+            state->doubt = engine_doubt(engine, engine_here(engine, state),
+                                        "an element being left out when its container is emptied");
         vector_push(&held, cell->value);
         cell->value = unknown_approximation(engine, cell->size * 8U, cell->pointer);
         state->lets_go = true;

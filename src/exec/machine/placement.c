@@ -28,6 +28,10 @@ void placement_note_return(Engine *engine, const Machine *machine, SiteId site) 
 }
 
 void placement_note_disposal(Engine *engine, const Machine *machine, SiteId site) {
+    if (map_add(&engine->mentioned, hash_mix(machine->origin, site))) {
+        vector_push(&engine->disposals, machine->origin);
+        vector_push(&engine->disposals, site);
+    }
     ContextId back = engine_context_of(engine, site);
     ContextId both = engine_common_context(engine, engine_context_of(engine, machine->left), back);
     for (; both != NO_ID && back != both; back = engine_context_at(engine, back)->parent)

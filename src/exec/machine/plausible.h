@@ -1,7 +1,7 @@
 /* Paths that are feasible in the model, but hinge on what real data or real callees rule out.
  *
  * Each test here turns an error into a doubt, and so a `bug` into `undecided`. None can lead to a
- * proof. stale.h and doubts.h have more of the kind. */
+ * proof. stale.h and rank/rank.h have more of the kind. */
 #pragma once
 
 #include "exec/state/engine.h"

@@ -305,6 +305,12 @@ uint64_t record_signature(Engine *engine, const State *state, uint64_t of_machin
             term_has(engine->terms, mark->base, TERM_POINTER))
             signature += hash_mix(1, mark->base);
     signature += parked;
+    /* A join would lose sight of an object that the paths have put in different places. */
+    vector_each (cell, &state->cells)
+        if (parked == 1 && cell->written && !cell->at.index &&
+            unknown_is(engine, cell->at.base, TAG_PARAMETER) &&
+            state_has_parked(state, cell->value))
+            signature += hash_mix(cell->at.base, (uint64_t)cell->at.offset);
     engine->record->has_cases |= signature != 0;
     const Frame *frame = state->frames.items;
     const Function *function = frame->plan->function;

@@ -45,7 +45,7 @@ struct Record {
     IndexList other_addresses, other_objects; /* pairs that were taken to differ */
     bool other_keys;
     bool uses_vague, gives_vague, holds_vaguely;
-    bool calls_unseen, waits, jumps, ends_thread;
+    bool calls_unseen, yields, waits, jumps, ends_thread;
     bool stows_objects; /* new ones, where the summary does not follow them */
     const char *gap;    /* why the summary is not the whole truth, or NULL */
     Map listed, depths;

@@ -44,13 +44,27 @@ void engine_free(Engine *engine) {
     vector_free(&engine->fires);
     vector_free(&engine->reasons);
     vector_free(&engine->escapes);
-    Map *maps[] = {&engine->context_ids,    &engine->site_ids,
-                   &engine->address_ids,    &engine->first_read,
-                   &engine->releases,       &engine->gives,
-                   &engine->tested,         &engine->mentioned,
-                   &engine->jump_targets,   &engine->relied_on,
-                   &engine->stored_members, &engine->takes_back,
-                   &engine->doubts,         NULL};
+    vector_free(&engine->disposals);
+    vector_free(&engine->outside.reads);
+    Map *maps[] = {&engine->context_ids,
+                   &engine->site_ids,
+                   &engine->address_ids,
+                   &engine->first_read,
+                   &engine->releases,
+                   &engine->gives,
+                   &engine->tested,
+                   &engine->mentioned,
+                   &engine->jump_targets,
+                   &engine->relied_on,
+                   &engine->stored_members,
+                   &engine->takes_back,
+                   &engine->doubts,
+                   &engine->gifts.calls,
+                   &engine->outside.opened,
+                   &engine->outside.last_tests,
+                   &engine->outside.changing,
+                   &engine->outside.listed,
+                   NULL};
     for (Map **map = maps; *map; map++)
         map_free(*map);
 }
@@ -130,10 +144,21 @@ ContextId engine_common_context(const Engine *engine, ContextId a, ContextId b) 
     return a == b ? a : NO_ID;
 }
 
-ResultUse engine_result_use(Engine *engine, const Frame *frame, ValueId value) {
-    void **uses = map_pointer_at(&engine->cache->result_uses, map_pointer(frame->plan->function));
+ValueId engine_lift(const Engine *engine, SiteId site, ContextId context) {
+    Site at = engine_site_at(engine, site);
+    while (at.context != context) {
+        const Context *callee = engine_context_at(engine, at.context);
+        if (callee->parent == NO_ID)
+            return NO_ID;
+        at = (Site){callee->parent, callee->call};
+    }
+    return at.value;
+}
+
+ResultUse engine_result_use(Engine *engine, const Function *function, ValueId value) {
+    void **uses = map_pointer_at(&engine->cache->result_uses, map_pointer(function));
     if (!*uses)
-        *uses = plan_result_uses(&engine->cache->arena, frame->plan->function);
+        *uses = plan_result_uses(&engine->cache->arena, function);
     return ((const uint8_t *)*uses)[value];
 }
 
@@ -143,16 +168,24 @@ const Slots *engine_slots(const Engine *engine) {
     return &engine->cache->slots;
 }
 
+const Plan *engine_whole_plan(Engine *engine, ContextId context) {
+    const Context *call = engine_context_at(engine, context);
+    void **plan = map_pointer_at(&engine->cache->whole_plans, map_pointer(call->code));
+    if (!*plan)
+        *plan = plan_new(&engine->cache->arena, call->function, call->code, NULL);
+    return *plan;
+}
+
 const Plan *run_plan(Run *run, ContextId context) {
     Engine *engine = run->engine;
     const Context *call = engine_context_at(engine, context);
-    bool sliced = run->slice && run->mode != SEARCH_REPLAY;
-    const FunctionSlice *slice = sliced ? slice_of(run->slice, call->function) : NULL;
-    void **plan =
-        map_pointer_at(slice ? &run->plans : &engine->cache->whole_plans, map_pointer(call->code));
+    const FunctionSlice *slice =
+        run->slice && run->mode != SEARCH_REPLAY ? slice_of(run->slice, call->function) : NULL;
+    if (!slice)
+        return engine_whole_plan(engine, context);
+    void **plan = map_pointer_at(&run->plans, map_pointer(call->code));
     if (!*plan)
-        *plan = plan_new(slice ? &engine->arena : &engine->cache->arena, call->function, call->code,
-                         slice);
+        *plan = plan_new(&engine->arena, call->function, call->code, slice);
     return *plan;
 }
 
@@ -187,7 +220,7 @@ SiteId engine_doubt(Engine *engine, SiteId site, const char *reason) {
 
 const char *engine_reason_of_doubt(const Engine *engine, SiteId site) {
     uint64_t place = map_get(&engine->doubts, site);
-    return place ? engine->reasons.items[place - 1] : "a value that is not modelled exactly";
+    return place ? engine->reasons.items[place - 1] : NULL;
 }
 
 bool run_in_slice(const Run *run, const State *state) {

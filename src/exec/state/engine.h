@@ -39,7 +39,28 @@ typedef struct {
 } ExecCache;
 
 /* The high half of a key of Engine.mentioned; 0 for the site of a fire. */
-enum { ESCAPE_MENTION = 1, FUNCTION_MENTION, ENTERED_MENTION, DOUBTED_MENTION };
+enum { ESCAPE_MENTION = 1, FUNCTION_MENTION, ENTERED_MENTION, DOUBTED_MENTION, REACHED_MENTION };
+
+typedef struct {
+    SiteId load, store; /* the second is 0 if no store is known to have given the value */
+} Read;
+
+/* See outside.h. Blocks and values are the entry's. */
+typedef struct {
+    Map opened;     /* by block, successor and trial: the ways that a change may lead down */
+    Map last_tests; /* by the load or call that starts a trial: the position of its last test + 1 */
+    Map changing;   /* by that and a member: what a trial finds changed */
+    VECTOR(Read) reads; /* for a test, of what the path knew already */
+    Map listed;         /* those, and what has been made of each */
+} Outside;
+
+/* See gifts.h. */
+typedef struct {
+    bool are_loans;    /* unseen code keeps nothing */
+    Map calls;         /* by object: the site that gave it away */
+    SiteId unreturned; /* one after which the path let go of its object */
+    bool some_released;
+} Gifts;
 
 typedef struct Record Record;
 
@@ -81,14 +102,18 @@ typedef struct Engine {
     Map jump_targets; /* the sites of the setjmp calls that ran */
     Map doubts;       /* from a site to its place in `reasons`, plus one */
     StringList reasons;
+    Outside outside;
+    Gifts gifts;
     Map stored_members;   /* those, and the variables, whose address a path has put into memory */
     bool read_tables;     /* a constant's pointers were read inexactly */
     Map tested;           /* the terms that were compared with zero */
     bool zero_evidence;   /* the code makes or tests for a zero that the place may use */
     SiteId unknown_input; /* the place uses a value that is merely unknown */
     IndexList fires, escapes; /* the sites where paths fired an event, or gave an object away */
-    Map mentioned;            /* what those lists and `outcome` have already */
-    TermId somewhere;         /* the key of machines that only a vague pointer could lead to */
+    IndexList
+        disposals;    /* pairs of sites: where an object was made, and where a path was rid of it */
+    Map mentioned;    /* what those lists and `outcome` have already */
+    TermId somewhere; /* the key of machines that only a vague pointer could lead to */
     Outcome outcome;
 } Engine;
 
@@ -102,18 +127,25 @@ typedef struct Exits Exits;
 
 typedef struct Run Run;
 
-/* An error that a path has reached. */
+/* Where another path takes an object and gives it back. */
 typedef struct {
+    SiteId taking, release;
+} Sibling;
+
+/* An error that a path has reached. */
+typedef struct Alarm {
     const Transition *transition; /* NULL for the goals that have no rule */
     SiteId site;
     Machine machine;
     const TraceNode *trace;
     SiteId doubt;
     const TraceNode *assumed; /* the witness that a replayed path started from */
+    Sibling sibling;          /* of an exit that is an error only beside another; else zero */
     Facts hints;       /* merging: what the state knew of the inputs; in the engine's arena */
     bool guessed;      /* two vague keys were taken to be one */
     bool returns_null; /* at the entry's return */
     bool contested;    /* callers that rely on this behaviour would excuse it */
+    bool has_no_taker; /* it is a handover, but nothing in the project could undo it */
 } Alarm;
 
 /* What a witness has assumed of a call to a summary. */
@@ -140,9 +172,10 @@ struct Run {
     uint64_t queued;
     Map plans;  /* by SymbolId */
     Map visits; /* what the search remembers of each join */
+    Map taken;  /* the entry's ways, by block and successor, and with NO_ID its blocks */
     Exits *exits;
     /* If set, it gets each state at a RETURN of the entry, in place of `exits`. */
-    void (*on_exit)(Run *run, State *state, TermId result);
+    void (*on_exit)(Run *run, State *state, TermId result, SiteId site);
     VECTOR(Guide) guides; /* replay: in the order of the witness */
     Facts given;          /* replay: those of the witness, also on values that are yet to be made */
     bool stopped;
@@ -193,10 +226,13 @@ SiteId engine_outer_site(const Engine *engine, SiteId site);
 void engine_suspect_summary(Engine *engine, ContextId context);
 /* The longest chain of calls that both start with. */
 ContextId engine_common_context(const Engine *engine, ContextId a, ContextId b);
-ResultUse engine_result_use(Engine *engine, const Frame *frame, ValueId value);
+/* The instruction of `context` that is `site`, or the call that leads to it; else NO_ID. */
+ValueId engine_lift(const Engine *engine, SiteId site, ContextId context);
+ResultUse engine_result_use(Engine *engine, const Function *function, ValueId value);
 
 const Slots *engine_slots(const Engine *engine);
 
+const Plan *engine_whole_plan(Engine *engine, ContextId context);
 const Plan *run_plan(Run *run, ContextId context);
 /* Notes that the path of `state` is not followed any further, so that nothing can be proved. */
 void run_give_up(Run *run, const State *state, const char *reason);
@@ -204,9 +240,10 @@ void run_give_up(Run *run, const State *state, const char *reason);
 void run_fail_summary(Run *run, const State *state);
 /* Notes that the path relies on an approximation. */
 void run_doubt(Run *run, State *state);
-/* Says why what happens at `site` is doubted, where that is not just an approximate value. The
- * reason completes "the error depends on ...". Returns the site. */
+/* Says what guess the path makes at `site`, where that is not just an approximate value. It
+ * completes "the error rests on ...". Returns the site. */
 SiteId engine_doubt(Engine *engine, SiteId site, const char *reason);
+/* NULL for an approximate value. */
 const char *engine_reason_of_doubt(const Engine *engine, SiteId site);
 /* Whether the slice has the instruction under way; only a replay runs others. */
 bool run_in_slice(const Run *run, const State *state);

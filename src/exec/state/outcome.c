@@ -19,10 +19,15 @@ Finding finding_copy(const Finding *finding) {
     return copy;
 }
 
-void outcome_assume_all(Outcome *outcome, const StringList *names) {
+static void add_new(StringList *to, const StringList *names) {
     vector_each (name, names)
-        if (!strings_contain(&outcome->assumed, *name))
-            vector_push(&outcome->assumed, *name);
+        if (!strings_contain(to, *name))
+            vector_push(to, *name);
+}
+
+void outcome_assume_all(Outcome *outcome, const Outcome *other) {
+    add_new(&outcome->assumed, &other->assumed);
+    add_new(&outcome->steady, &other->steady);
 }
 
 void outcome_free(Outcome *outcome) {
@@ -38,6 +43,7 @@ void outcome_free(Outcome *outcome) {
     vector_free(&outcome->handovers);
     vector_free(&outcome->events);
     vector_free(&outcome->assumed);
+    vector_free(&outcome->steady);
 }
 
 const char *verdict_name(Verdict verdict) {

@@ -34,6 +34,7 @@ typedef struct {
     const char *function, *entry;
     Location entry_location;
     bool replayed;
+    bool needs_change;       /* of memory, from outside; not stored */
     bool needs_inputs;       /* it is an error only with some of the entry's callers; not stored */
     bool is_provisional;     /* a summary may hide its place, or a doubt about it; not stored */
     const char *fingerprint; /* NULL until the results are put in order */
@@ -75,11 +76,13 @@ typedef struct {
      * function without a body. Empty if flow proved it, or if the task has no place. */
     Mentions events;
     StringList assumed; /* the functions without a body or a description that paths call */
+    StringList steady;  /* what was taken to stay the same between two tests (outside.h) */
     /* The functions whose summaries failed or had a hand in a suspect, and all that were run. */
     IndexList suspected, summarised;
     bool only_summaries_fail; /* or open callees cause the suspects; all else is accounted for */
     bool has_suspects;        /* some error that a search has met by no guess */
     bool has_doubts;          /* a real path to an error was not believed */
+    bool has_siblings;        /* comparing its paths may show more (witness/siblings.h) */
     uint32_t instructions, sliced_away;
     uint64_t paths, steps, solver_calls;
 } Outcome;
@@ -87,6 +90,10 @@ typedef struct {
 void finding_free(Finding *finding);
 Finding finding_copy(const Finding *finding);
 void outcome_free(Outcome *outcome);
-/* Adds the names that `assumed` lacks. */
-void outcome_assume_all(Outcome *outcome, const StringList *names);
+/* Adds what `other` assumes. */
+void outcome_assume_all(Outcome *outcome, const Outcome *other);
 const char *verdict_name(Verdict verdict);
+
+static inline bool verdict_is_clean(Verdict verdict) {
+    return verdict == VERDICT_PROVED || verdict == VERDICT_HANDOVER;
+}

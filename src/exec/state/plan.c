@@ -1,5 +1,7 @@
 #include "exec/state/plan.h"
 
+#include "flow/exposure.h"
+
 typedef struct {
     ValueId value;
     BlockId block;
@@ -82,6 +84,7 @@ Plan *plan_new(Arena *arena, SymbolId symbol, const Function *function,
                    .function = function,
                    .slice = slice,
                    .order = loop_order_compute(arena, function),
+                   .feeds = exposure_feeds(arena, function),
                    .last_use = ARENA_ARRAY(arena, ValueId, function->instrs.count)};
     Needs uses = find_uses(plan), live = find_live(function, &uses);
     plan->live = ARENA_ARRAY(arena, ValueId, live.count);

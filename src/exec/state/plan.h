@@ -14,6 +14,7 @@ typedef struct {
     uint32_t *first_live; /* by block: where its part of `live` starts; one more marks the end */
     ValueId *live;        /* the values needed on entering each block, sorted, without its PHIs */
     ValueId *last_use;    /* by value: the last instruction that needs it */
+    uint8_t *feeds;       /* by value: see flow/exposure.h */
 } Plan;
 
 /* The plan lives in `arena`. */

@@ -136,15 +136,16 @@ static uint64_t hash_machine(const Machine *machine) {
     if (machine->forgotten)
         return hash_mix(states + 1, machine->origin);
     uint32_t flags = (uint32_t)machine->maybe << 3 | (uint32_t)machine->unsure << 2 |
-                     (uint32_t)machine->parked << 5 | (uint32_t)machine->on_trust << 4 |
-                     (uint32_t)machine->optional << 1 | machine->broken;
+                     (uint32_t)machine->parked << 6 | (uint32_t)machine->given << 5 |
+                     (uint32_t)machine->on_trust << 4 | (uint32_t)machine->optional << 1 |
+                     machine->broken;
     return hash_mix(hash_mix(states, machine->map), map_pair(machine->key, flags));
 }
 
 /* Sums where the order of items is an accident of their ids. */
 uint64_t state_hash(const State *state) {
     uint64_t hash = hash_mix(map_pair(state->integer_epoch, state->blur_epoch),
-                             map_pair(state->told, state->all_blurred));
+                             map_pair(state->trial, (state->told * 2U) + state->all_blurred));
     for (uint32_t i = 0; i < MEMBER_SET_WORDS; i++)
         hash = hash_mix(hash, state->relinked.words[i]);
     vector_each (held, &state->registers)
@@ -168,4 +169,11 @@ uint64_t state_hash(const State *state) {
     vector_each (fact, &state->facts)
         sum += hash_mix(3, map_pair(fact->term, fact->range));
     return hash_mix(hash, sum);
+}
+
+bool state_has_parked(const State *state, TermId object) {
+    vector_each (machine, &state->machines)
+        if (machine->key == object && machine->parked && !machine->maybe)
+            return true;
+    return false;
 }

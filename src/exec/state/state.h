@@ -41,6 +41,7 @@ typedef struct {
     Address at;
     TermId value;
     MemberId member;
+    SiteId store; /* that wrote it, or 0 */
     uint8_t size;
     bool written; /* it may differ from what lies beneath */
     bool pointer;
@@ -68,6 +69,7 @@ typedef enum {
     MARK_LENT = 1 << 6,             /* exact: the latest REACH stands for it */
     MARK_CONTENTS_LENT = 1 << 7,    /* likewise for what it first pointed to */
     MARK_STORED = 1 << 8, /* recording: this input may have been stored outside the locals */
+    MARK_GIVEN = 1 << 9,  /* only unseen code may have taken it over (gifts.h) */
 } MarkFlag;
 
 typedef struct {
@@ -90,8 +92,9 @@ typedef struct {
     bool unsure;     /* see stale.h */
     bool mistaken;   /* it may be one with another; see plausible_release */
     bool on_trust;   /* exact: a summary has moved it, or may have */
-    bool optional;   /* as `maybe`, and not just those on which its key is null */
-    uint8_t parked;  /* references from shared memory (parking.h); dropping all restores: */
+    bool given;     /* unseen code has had its object, and is taken to have borrowed it (gifts.h) */
+    bool optional;  /* as `maybe`, and not just those on which its key is null */
+    uint8_t parked; /* references from shared memory (parking.h); dropping all restores: */
     MachineState before_escape;
     StateMap map; /* recording: what its events would have done in another start */
 } Machine;
@@ -126,6 +129,9 @@ typedef struct {
     bool all_blurred;     /* every object that other code can reach by itself counts as blurred */
     MemberSet relinked;   /* the pointer members whose unread contents `blur_epoch` names */
     Told told;
+    /* It has read a change from outside, and has yet to take a way that only this opens: the
+     * instruction of the entry that it began at, plus one (outside.h). */
+    ValueId trial;
     /* The rest describes the path, and not where it has led. */
     bool at_join;   /* it has just entered a block where paths meet */
     bool came_back; /* by a backward edge */
@@ -173,6 +179,9 @@ static inline bool machine_rests(const Machine *machine) {
     return machine_same(machine->start, initial) && machine_same(machine->now, initial) &&
            !machine->broken && !machine->parked;
 }
+
+/* Whether the object is parked on all the paths that the state stands for. */
+bool state_has_parked(const State *state, TermId object);
 
 /* Equal for states at one place that behave alike from there on. */
 uint64_t state_hash(const State *state);

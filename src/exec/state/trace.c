@@ -19,14 +19,3 @@ bool trace_facts(Engine *engine, const TraceNode *trace, Facts *facts) {
             return false;
     return true;
 }
-
-bool trace_guesses_memory(Engine *engine, const TraceNode *node) {
-    if (!trace_is_choice(engine, node))
-        return false;
-    uint32_t count = 0;
-    const TermId *variables = solver_variables(&engine->solver, node->term, &count);
-    for (uint32_t i = 0; i < count; i++)
-        if (unknown_is(engine, variables[i], TAG_CONTENT))
-            return true;
-    return false;
-}

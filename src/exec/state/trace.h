@@ -15,6 +15,8 @@ typedef enum {
     TRACE_LOOP,   /* at the head of a loop; `detail` is 1 if the path has come round to it */
     TRACE_UNSEEN, /* an unknown function ran; `term` is its result, or 0 */
     TRACE_GIVEN,  /* and was given the pointer `term`, to the member `detail` */
+    TRACE_LENT,    /* unseen code got the object of the machine with the serial `detail` */
+    TRACE_CHANGED, /* the load found that something outside had changed memory */
 } TraceKind;
 
 struct TraceNode {
@@ -41,9 +43,6 @@ static inline bool trace_is_choice(const Engine *engine, const TraceNode *node) 
     return node->kind == TRACE_FACT &&
            op_kind(engine_instr(engine, node->site)->op) == OP_KIND_EXIT;
 }
-
-/* Whether it is such a choice, and about what memory held. */
-bool trace_guesses_memory(Engine *engine, const TraceNode *node);
 
 /* Fills in the link and, unless it is given, the site. A merging search keeps no history. */
 void trace_add(Run *run, State *state, TraceNode node);

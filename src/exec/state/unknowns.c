@@ -26,6 +26,15 @@ TermId unknown_fresh(Run *run, State *state, Tag tag, uint32_t width, bool point
     return unknown_named(engine, tag, width, pointer, (Term){.value = name});
 }
 
+SiteId unknown_source(const Engine *engine, TermId variable) {
+    if (unknown_is(engine, variable, TAG_CONTENT))
+        variable = term_at(engine->terms, variable)->b;
+    bool is_fresh = unknown_is(engine, variable, TAG_RESULT) ||
+                    unknown_is(engine, variable, TAG_CREATED) ||
+                    unknown_is(engine, variable, TAG_EPOCH);
+    return is_fresh ? (SiteId)(term_at(engine->terms, variable)->value >> 32) : 0;
+}
+
 TermId unknown_approximation(Engine *engine, uint32_t width, bool pointer) {
     vector_push(&engine->generalised, (Generalised){.owner = engine->joining, .vague = true});
     return unknown_named(engine, TAG_GENERALISED, width, pointer,

@@ -29,6 +29,9 @@ TermId unknown_named(Engine *engine, Tag tag, uint32_t width, bool pointer, Term
  * it must be asked for after any split of the instruction. */
 TermId unknown_fresh(Run *run, State *state, Tag tag, uint32_t width, bool pointer);
 
+/* In an exact search: where the path came by such a variable, or by the memory that held it; or 0.
+ */
+SiteId unknown_source(const Engine *engine, TermId variable);
 /* Stands for a value that is lost or not modelled: it is vague, and doubtful. */
 TermId unknown_approximation(Engine *engine, uint32_t width, bool pointer);
 

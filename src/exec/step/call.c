@@ -4,6 +4,7 @@
 #include "exec/machine/machines.h"
 #include "exec/machine/ownership.h"
 #include "exec/machine/plausible.h"
+#include "exec/memory/outside.h"
 #include "exec/memory/path.h"
 #include "exec/memory/record.h"
 #include "exec/memory/values.h"
@@ -223,9 +224,11 @@ Next call_return(Run *run, State *state) {
     SiteId site = engine_site(engine, frame.context,
                               frame.return_statement ? frame.return_statement : frame.at);
     trace_add(run, state, (TraceNode){.kind = TRACE_RETURN, .site = site, .term = result});
+    if (!outside_pass(run, state, NO_ID))
+        return NEXT_NONE;
     if (state->frames.count == 1) {
         if (run->on_exit)
-            run->on_exit(run, state, result);
+            run->on_exit(run, state, result, site);
         else
             contract_exit(run, state, result, site);
         return NEXT_NONE;

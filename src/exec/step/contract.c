@@ -1,11 +1,11 @@
 #include "exec/step/contract.h"
 
 #include "base/alloc.h"
+#include "exec/machine/gifts.h"
 #include "exec/machine/hints.h"
 #include "exec/machine/keys.h"
 #include "exec/machine/machines.h"
 #include "exec/machine/ownership.h"
-#include "exec/machine/pairs.h"
 #include "exec/machine/plausible.h"
 #include "exec/memory/path.h"
 
@@ -48,16 +48,18 @@ static const Instr *returned_value(const Function *function) {
     return NULL;
 }
 
-/* The results by which C functions say that they failed. */
-static RangeId failures(Engine *engine) {
-    const Function *function = engine_function(engine, 0);
+RangeId contract_failures(Engine *engine, const Function *function) {
     const Instr *value = returned_value(function);
-    if (!value || function->returns_boolean || value->width == 1)
+    if (!value || function->returns_boolean || value->width == 1 || value->width > 64)
         return RANGE_ZERO;
     uint32_t width = value->width;
     if (!(value->flags & INSTR_POINTER))
         return range_between(engine->ranges, width, bits_sign(width), UINT64_MAX);
     return range_complement(engine->ranges, width, path_valid_addresses(engine));
+}
+
+static RangeId failures(Engine *engine) {
+    return contract_failures(engine, engine_function(engine, 0));
 }
 
 static bool told_apart(Told kept, Told given_back) {
@@ -108,6 +110,22 @@ static bool same_object(const Run *run, const Machine *a, const Machine *b) {
                             (Place){address_of(engine, b->key), b->member});
 }
 
+/* A callee's key may be its parameter, which its counterpart does not name either. */
+bool contract_has_taker(Engine *engine, const Machine *machine) {
+    const Origins *origins = engine->code->origins;
+    const Symbol *variable = unknown_symbol(engine, machines_base(engine, machine));
+    UsageKey keys[] = {usage_key_of_member(machine->member),
+                       variable ? usage_key_of_variable(variable) : 0, 0};
+    bool has = !origins || !(keys[0] || keys[1]);
+    for (uint32_t i = 0; !has && i < COUNT_OF(keys); i++) {
+        Usage usage = keys[i] || engine_context_of(engine, machine->left)
+                          ? origins->usage(origins->owner, keys[i])
+                          : (Usage){0};
+        has = (machine->start.state ? usage.kept : usage.released) & rule_bit(engine->task->rule);
+    }
+    return has;
+}
+
 /* Whether `exit` is at fault, given another on which the same object starts and ends at rest. */
 static void compare(Run *run, const Exit *exit, const Exit *balanced) {
     Engine *engine = run->engine;
@@ -126,18 +144,16 @@ static void compare(Run *run, const Exit *exit, const Exit *balanced) {
         return; /* The balanced pair would nest inside the caller's hold. */
     Judgement judgement =
         machine_same(machine->start, initial) ? judge_keeping(engine, exit, balanced) : CONTESTED;
-    if (judgement == AGREE && !plausible_nobody_gives_back(engine, machine))
+    const Symbol *entry = ir_symbol(engine->program, engine->task->entry);
+    bool is_in_vain = entry->internal && !entry->address_taken && judgement == AGREE &&
+                      !contract_has_taker(engine, machine);
+    if (judgement == AGREE && !is_in_vain && !plausible_nobody_gives_back(engine, machine))
         return;
     Alarm alarm = exit->alarm;
     alarm.contested = judgement != CONFLICT;
     if (!alarm.doubt && alarm.contested)
         alarm.doubt = balanced->alarm.doubt;
-    if (!alarm.doubt && machine->start.state &&
-        !pairs_always_gives_back(engine, &balanced->alarm.machine, machine->origin))
-        alarm.doubt = engine_doubt(engine, alarm.site, pairs_correlated);
-    if (!alarm.doubt && alarm.contested && !machine->start.state &&
-        pairs_kept_on_request(engine, &alarm, balanced->alarm.machine.last))
-        alarm.doubt = engine_doubt(engine, alarm.site, "a flag that may ask to keep the object");
+    alarm.sibling = (Sibling){balanced->alarm.machine.left, balanced->alarm.machine.last};
     run->on_alarm(run, &alarm);
 }
 
@@ -223,6 +239,15 @@ static bool blends_a_failure(Engine *engine, TermId result, RangeId range) {
            (sum.constant || range_intersect(engine->ranges, range, joined->failures));
 }
 
+static void ask_for_taker(Run *run, Alarm alarm) {
+    if (!alarm.transition || run->engine->code->symbols[run->engine->task->entry].event_of ||
+        contract_has_taker(run->engine, &alarm.machine))
+        return;
+    alarm.contested = true;
+    alarm.has_no_taker = true;
+    run->on_alarm(run, &alarm);
+}
+
 static void judge_exit(Run *run, State *state, TermId result, SiteId site) {
     Engine *engine = run->engine;
     bool owes_nothing = true;
@@ -242,8 +267,10 @@ static void judge_exit(Run *run, State *state, TermId result, SiteId site) {
             note_handover(run, machine);
         if (run->mode == SEARCH_REPLAY && exit.alarm.transition)
             run->on_alarm(run, &exit.alarm);
-        else if (run->mode != SEARCH_REPLAY && run->has_results)
-            record(run, state, &exit);
+        if (run->mode == SEARCH_REPLAY || !run->has_results)
+            continue;
+        record(run, state, &exit);
+        ask_for_taker(run, exit.alarm);
     }
 }
 
@@ -255,6 +282,8 @@ void contract_exit(Run *run, State *state, TermId result, SiteId site) {
         ownership_escape(run, state, result);
     ownership_end_locals(run, state, 0, site);
     ownership_yield(engine, state);
+    vector_each (mark, &state->marks)
+        gifts_let_go(run, state, *mark);
     vector_each (machine, &state->machines) {
         machine->broken |= machines_on_null(run, state, machine);
         TermId base = machines_base(engine, machine);

@@ -16,3 +16,9 @@ void contract_exit(Run *run, State *state, TermId result, SiteId site);
 
 /* The machines that some exit leaves otherwise than at rest, one for each origin and state. */
 const Machines *contract_handovers(const Exits *exits);
+
+/* The results by which a C function of this type says that it failed. */
+RangeId contract_failures(Engine *engine, const Function *function);
+
+/* Whether some function of the project could undo what has become of the machine. */
+bool contract_has_taker(Engine *engine, const Machine *machine);

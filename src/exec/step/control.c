@@ -2,6 +2,7 @@
 
 #include "exec/machine/collect.h"
 #include "exec/machine/goal.h"
+#include "exec/memory/outside.h"
 #include "exec/memory/path.h"
 #include "exec/memory/unify.h"
 #include "exec/memory/values.h"
@@ -50,6 +51,8 @@ static void keep_live_registers(State *state, BlockId target) {
 static Next enter_block(Run *run, State *state, BlockId target) {
     Frame *frame = state_frame(state);
     const Plan *plan = frame->plan;
+    if (!outside_pass(run, state, target))
+        return NEXT_NONE;
     Registers phis = {0};
     evaluate_phis(run, state, target, &phis);
     keep_live_registers(state, target);
@@ -81,6 +84,14 @@ static bool prefers_first(const Frame *frame) {
     return order->position[first] > order->position[second];
 }
 
+/* A hint or a witness may have made the choice beforehand. It belongs in the trace all the same. */
+static void note_given_choice(Run *run, State *state, const TraceNode *before, Fact choice) {
+    if ((run->dives_until || run->mode == SEARCH_REPLAY) && state->trace == before &&
+        !term_is(run->engine->terms, choice.term, TERM_CONSTANT))
+        trace_add(run, state,
+                  (TraceNode){.kind = TRACE_FACT, .term = choice.term, .detail = choice.range});
+}
+
 static uint32_t decide_branch(Run *run, State *state) {
     TermId condition = values_operand(run, state, 0);
     if (term_is(run->engine->terms, condition, TERM_CONSTANT))
@@ -89,12 +100,7 @@ static uint32_t decide_branch(Run *run, State *state) {
     bool first = prefers_first(state_frame(state));
     const TraceNode *before = state->trace;
     bool taken = path_split(run, state, condition, first ? RANGE_ONE : RANGE_ZERO) == first;
-    /* A hint may have made the choice beforehand, and doubts look for it here. */
-    if (run->dives_until && state->trace == before)
-        trace_add(run, state,
-                  (TraceNode){.kind = TRACE_FACT,
-                              .term = condition,
-                              .detail = taken ? RANGE_ONE : RANGE_ZERO});
+    note_given_choice(run, state, before, (Fact){condition, taken ? RANGE_ONE : RANGE_ZERO});
     unify_equal_pointers(run, state);
     return !taken;
 }
@@ -130,8 +136,11 @@ static uint32_t decide_switch(Run *run, State *state, const Instr *exit) {
                     ranges, labels,
                     range_single(ranges,
                                  ir_instr(function, ir_operand(function, exit, j))->immediate));
-        if (path_split(run, state, value, labels))
-            return i;
+        const TraceNode *before = state->trace;
+        if (!path_split(run, state, value, labels))
+            continue;
+        note_given_choice(run, state, before, (Fact){value, labels});
+        return i;
     }
     return 0;
 }

@@ -344,6 +344,8 @@ static void divert(Run *run, State *state, const Instr *instr) {
     else if (instr->immediate == DIVERT_WAIT)
         stale_forget_shared_integers(run, state,
                                      unknown_fresh(run, state, TAG_EPOCH, EPOCH_WIDTH, false));
+    else if (instr->immediate == DIVERT_YIELD)
+        record_flag(run->engine, yields);
     else if (instr->immediate == DIVERT_END || run->engine->jump_targets.count)
         run_fail_summary(run, state);
     else

@@ -1,5 +1,6 @@
 #include "exec/step/external.h"
 
+#include "exec/machine/gifts.h"
 #include "exec/machine/ownership.h"
 #include "exec/machine/stale.h"
 #include "exec/memory/blocks.h"
@@ -87,41 +88,83 @@ void external_overwrite(Run *run, State *state, const IndexList *arguments, Term
             overwrite(run, state, address_of(engine, *argument).base, epoch);
 }
 
-void external_run(Run *run, State *state, const IndexList *arguments) {
-    Engine *engine = run->engine;
+static void note_escape(Engine *engine, const State *state) {
     SiteId here = engine_here(engine, state);
-    vector_each (argument, arguments)
-        if (ownership_escape(run, state, *argument) &&
-            map_add(&engine->mentioned, map_pair(ESCAPE_MENTION, here)))
-            vector_push(&engine->escapes, here);
-    TermId epoch = unknown_fresh(run, state, TAG_EPOCH, EPOCH_WIDTH, false);
-    external_overwrite(run, state, arguments, epoch);
+    if (map_add(&engine->mentioned, map_pair(ESCAPE_MENTION, here)))
+        vector_push(&engine->escapes, here);
+}
+
+/* `sizes` has one for each argument, as for gifts_give, or none at all. */
+static void run_with(Run *run, State *state, const IndexList *arguments, const IndexList *sizes) {
+    Engine *engine = run->engine;
     ownership_yield(engine, state);
+    TermId epoch = unknown_fresh(run, state, TAG_EPOCH, EPOCH_WIDTH, false);
+    for (uint32_t i = 0; i < arguments->count; i++)
+        if (gifts_give(run, state, arguments->items[i], i < sizes->count ? sizes->items[i] : 0))
+            note_escape(engine, state);
+    external_overwrite(run, state, arguments, epoch);
     stale_after_call(run, state, arguments);
     if (!engine->rule)
         forget_shared(engine, state, epoch);
 }
 
-static void call_unknown(Run *run, State *state, const Instr *call) {
+void external_run(Run *run, State *state, const IndexList *arguments) {
+    run_with(run, state, arguments, &(IndexList){0});
+}
+
+/* What a parameter points to as const is only read. The pointers in it may still be kept. */
+static bool borrows(Run *run, State *state, SymbolId callee, uint32_t operand, TermId argument) {
+    Engine *engine = run->engine;
+    if (callee == NO_ID || operand > 32 ||
+        !(ir_symbol(engine->program, callee)->const_pointers >> (operand - 1) & 1) ||
+        !address_is_pointer(engine, argument))
+        return false;
+    TermId base = address_of(engine, argument).base;
+    if (path_range(run, state, base) != RANGE_ZERO)
+        machines_signal(run, state, EVENT_DEREF, base);
+    if (address_is_private(engine, state, base) && gifts_give_contents(run, state, base))
+        note_escape(engine, state);
+    return true;
+}
+
+static uint32_t size_given(const Function *function, ValueId argument) {
+    const Instr *pointer = ir_instr(function, argument);
+    return pointer->op == OP_OFFSET && pointer->immediate <= UINT32_MAX
+               ? (uint32_t)pointer->immediate
+               : 0;
+}
+
+static void call_unknown(Run *run, State *state, const Instr *call, SymbolId callee) {
     Engine *engine = run->engine;
     const Frame *frame = state_frame(state);
     bool is_event = call->immediate & rule_bit(engine->task->rule);
-    IndexList arguments = {0};
+    IndexList operands = {0}, values = {0}, arguments = {0}, sizes = {0};
     for (uint32_t i = 1; i < call->operand_count; i++) {
         if (!plan_keeps(frame->plan, ir_operand(frame->plan->function, call, i)) ||
             is_key(run, frame, call, i))
             continue;
-        TermId argument = values_operand(run, state, i);
-        if (address_is_pointer(engine, argument))
-            argument = path_resolve(run, state, argument);
-        vector_push(&arguments, argument);
+        TermId value = values_operand(run, state, i);
+        if (address_is_pointer(engine, value))
+            value = path_resolve(run, state, value);
+        vector_push(&operands, i);
+        vector_push(&values, value);
+    }
+    for (uint32_t i = 0; i < values.count; i++) {
+        if (!is_event && borrows(run, state, callee, operands.items[i], values.items[i]))
+            continue;
+        vector_push(&arguments, values.items[i]);
+        vector_push(&sizes, size_given(frame->plan->function,
+                                       ir_operand(frame->plan->function, call, operands.items[i])));
     }
     if (is_event)
         external_overwrite(run, state, &arguments,
                            unknown_fresh(run, state, TAG_EPOCH, EPOCH_WIDTH, false));
     else
-        external_run(run, state, &arguments);
+        run_with(run, state, &arguments, &sizes);
+    vector_free(&operands);
+    vector_free(&values);
     vector_free(&arguments);
+    vector_free(&sizes);
     Tag tag = call->flags & INSTR_CREATES ? TAG_CREATED : TAG_RESULT;
     TermId result =
         call->width ? unknown_fresh(run, state, tag, call->width, call->flags & INSTR_POINTER) : 0;
@@ -133,12 +176,14 @@ static void call_unknown(Run *run, State *state, const Instr *call) {
 
 Next external_call(Run *run, State *state, const Instr *call, SymbolId callee) {
     Engine *engine = run->engine;
+    if (callee != NO_ID && engine->code->symbols[callee].synchronises)
+        record_flag(engine, yields);
     if (callee != NO_ID && engine->code->symbols[callee].library)
         return described_call(run, state, call, callee);
     if (callee != NO_ID && run->mode != SEARCH_REPLAY &&
         !(call->immediate & rule_bit(engine->task->rule)) &&
         map_add(&engine->mentioned, map_pair(FUNCTION_MENTION, callee)))
         vector_push(&engine->outcome.assumed, ir_symbol(engine->program, callee)->name);
-    call_unknown(run, state, call);
+    call_unknown(run, state, call, callee);
     return NEXT_INSTRUCTION;
 }

@@ -6,6 +6,7 @@
 #include "exec/machine/goal.h"
 #include "exec/machine/machines.h"
 #include "exec/machine/ownership.h"
+#include "exec/memory/outside.h"
 #include "exec/memory/path.h"
 #include "exec/memory/record.h"
 #include "exec/memory/values.h"
@@ -49,7 +50,7 @@ bool step_may_go_on(Run *run, const State *state) {
 /* Whether nothing looks at the result of `call`, here or wherever it is returned to. */
 static bool is_ignored(Engine *engine, const State *state, ValueId call) {
     for (uint32_t depth = state->frames.count; depth-- > 0;) {
-        ResultUse use = engine_result_use(engine, &state->frames.items[depth], call);
+        ResultUse use = engine_result_use(engine, state->frames.items[depth].plan->function, call);
         if (use == RESULT_RETURNED && !depth && engine->record)
             engine->record->gap = "what it does depends on whether its caller looks at the result";
         if (use != RESULT_RETURNED || !depth)
@@ -66,6 +67,7 @@ static void fire(Run *run, State *state, const Instr *instr) {
     if (!engine->rule || fire_rule(instr) != engine->task->rule ||
         (run->mode != SEARCH_REPLAY && task_ignores(engine->task, function, instr, member)))
         return;
+    map_add(&engine->mentioned, map_pair(REACHED_MENTION, engine_here(engine, state)));
     bool assumed = fire_call(function, instr) != NO_ID &&
                    is_ignored(engine, state, fire_call(function, instr));
     if (!assumed && !path_split(run, state, values_operand(run, state, FIRE_CONDITION), RANGE_ONE))
@@ -173,6 +175,8 @@ static Next execute(Run *run, State *state) {
         return control_leave_block(run, state, instr);
     if (!kept || instr->op == OP_PHI)
         return NEXT_INSTRUCTION;
+    if (instr->op == OP_LOAD || instr->op == OP_CALL)
+        outside_begin_trial(run, state);
     run->engine->steps++;
     state->progressed = true;
     if (kind == OP_KIND_EFFECT)

@@ -1,19 +1,22 @@
 #include "exec/witness/evidence.h"
 
+#include "base/intern.h"
 #include "exec/machine/placement.h"
 #include "exec/machine/stale.h"
 #include "exec/search/replay.h"
 #include "exec/state/trace.h"
 #include "exec/step/contract.h"
-#include "exec/witness/doubts.h"
 #include "exec/witness/witness.h"
 
-enum { MOST_TRIES = 4, MOST_FINDINGS = 16, MOST_SUSPECTS = 64 };
+enum { MOST_TRIES = 4, MOST_POSSIBLE_TRIES = 2, MOST_FINDINGS = 16, MOST_SUSPECTS = 64 };
 
 void evidence_free(Evidence *evidence) {
     vector_each (confirmed, &evidence->confirmed)
         finding_free(&confirmed->finding);
     vector_free(&evidence->confirmed);
+    vector_each (possible, &evidence->possible)
+        finding_free(&possible->finding);
+    vector_free(&evidence->possible);
     vector_free(&evidence->heard);
     vector_free(&evidence->unproven);
     vector_free(&evidence->suspects);
@@ -119,61 +122,107 @@ bool evidence_is_from_open_callee(const Engine *engine, const Alarm *alarm) {
     return facts.kind == CODE_PARTIAL_SUMMARY || (facts.kind == CODE_SUMMARY && facts.is_open);
 }
 
-/* The doubt about a witness after its replay, or 0. */
-static SiteId doubt_after(Engine *engine, const Alarm *heard, const Confirmed *confirmed,
-                          ReplayResult replay) {
-    const Alarm *replayed = &confirmed->alarm;
-    if (replay == REPLAY_STALE)
-        return engine_doubt(engine, heard->site, stale_reason);
+/* Why a witness is not known to be a real path, though no replay has refuted it; or NULL. */
+static const char *gap_after(Engine *engine, const Alarm *heard, const Confirmed *confirmed,
+                             ReplayResult replay) {
     if (engine->uses[EVENT_RETURN] && heard->transition &&
         evidence_is_from_open_callee(engine, heard))
-        return engine_doubt(engine, heard->machine.last, "a callee whose own check is open");
-    SiteId doubt = 0;
-    if (confirmed->rests_on_summary)
-        doubt =
-            replay == REPLAY_CONFIRMED
-                ? doubts_about(engine, replayed)
-                : engine_doubt(engine, heard->site, "a way through a callee that was not found");
-    return doubt ? doubt : doubts_about_whole_path(engine, replayed);
+        return "a callee whose own check is open";
+    /* Only a whole path shows what may have taken an object that is released first. */
+    if (replay == REPLAY_UNFINISHED && heard->machine.start.state &&
+        heard->site == heard->machine.origin)
+        return "calls before it that were not followed";
+    return confirmed->rests_on_summary && replay != REPLAY_CONFIRMED
+               ? "a way through a callee that was not found"
+               : NULL;
 }
 
 /* No replay gets more than half of what is left, so that one hard path does not starve the rest. */
-static ReplayResult replay_within_budget(Evidence *evidence, const Run *run, Alarm *alarm) {
-    uint64_t before = engine_work(run->engine), share = evidence->replay_work / 2;
+static ReplayResult replay_within(uint64_t *budget, const Run *run, Alarm *alarm) {
+    if (!run->slice && !run->engine->outcome.summarised.count)
+        return REPLAY_CONFIRMED;
+    uint64_t before = engine_work(run->engine), share = *budget / 2;
     ReplayResult result = replay_witness(run, share, alarm);
     uint64_t spent = engine_work(run->engine) - before;
-    evidence->replay_work -= spent < share ? spent : share;
+    *budget -= spent < share ? spent : share;
     return result;
 }
 
-static void confirm(Evidence *evidence, const Run *run, const Alarm *heard) {
-    uint64_t *tries = map_at(&evidence->tries, identity_of(evidence->engine, heard));
-    if (*tries >= MOST_TRIES)
+static void add_unproven(Evidence *evidence, const Alarm *alarm, const char *guess) {
+    if (!evidence->unproven.count)
+        evidence->guess = guess;
+    add_suspect(evidence->engine, &evidence->unproven, alarm);
+}
+
+/* Apart from the tries for a finding, so that a path which needs no guess still gets its own. */
+static uint64_t *possible_tries(Evidence *evidence, const Alarm *alarm) {
+    return map_at(&evidence->tries, ~identity_of(evidence->engine, alarm));
+}
+
+static void add_possible(Evidence *evidence, const Alarm *heard, Confirmed possible,
+                         const char *guess) {
+    bool replayed = possible.finding.replayed;
+    if (*possible_tries(evidence, heard) > MOST_POSSIBLE_TRIES ||
+        !witness_describe(evidence->engine, &possible.alarm, &possible.finding)) {
+        finding_free(&possible.finding);
+        return;
+    }
+    *possible_tries(evidence, heard) = MOST_POSSIBLE_TRIES + 1;
+    possible.finding.rests_on = intern(guess);
+    possible.finding.replayed = replayed;
+    vector_push(&evidence->possible, possible);
+}
+
+/* A possible error has a real path too. */
+static void follow_guess(Evidence *evidence, const Run *run, const Alarm *heard,
+                         const char *guess) {
+    add_unproven(evidence, heard, guess);
+    uint64_t *tries = possible_tries(evidence, heard);
+    if (!guess || *tries >= MOST_POSSIBLE_TRIES || evidence->possible.count >= MOST_FINDINGS)
         return;
     ++*tries;
-    Confirmed confirmed = {.alarm = *heard,
-                           .rests_on_summary = rests_on_summary(evidence->engine, heard)};
-    bool is_whole = !run->slice && !evidence->engine->outcome.summarised.count;
-    ReplayResult replay =
-        is_whole ? REPLAY_CONFIRMED : replay_within_budget(evidence, run, &confirmed.alarm);
+    Confirmed possible = {.alarm = *heard,
+                          .rests_on_summary = rests_on_summary(evidence->engine, heard)};
+    ReplayResult replay = replay_within(&evidence->possible_work, run, &possible.alarm);
+    possible.finding.replayed = replay == REPLAY_CONFIRMED;
+    if (replay == REPLAY_STALE ||
+        (replay != REPLAY_REFUTED && !gap_after(evidence->engine, heard, &possible, replay)))
+        add_possible(evidence, heard, possible, guess);
+}
+
+static void confirm(Evidence *evidence, const Run *run, const Alarm *heard) {
+    Engine *engine = evidence->engine;
+    uint64_t identity = identity_of(engine, heard);
+    if ((*map_at(&evidence->tries, identity))++ >= MOST_TRIES)
+        return;
+    Confirmed confirmed = {.alarm = *heard, .rests_on_summary = rests_on_summary(engine, heard)};
+    ReplayResult replay = replay_within(&evidence->replay_work, run, &confirmed.alarm);
     evidence->refuted |= replay == REPLAY_REFUTED;
-    SiteId doubt = doubt_after(evidence->engine, heard, &confirmed, replay);
-    /* Other paths to this error read the same reference, if perhaps by another name. */
-    *tries = replay == REPLAY_STALE ? MOST_TRIES : *tries;
-    if (doubt) {
-        confirmed.alarm.doubt = doubt;
-        add_suspect(evidence->engine, &evidence->unproven, &confirmed.alarm);
+    const char *gap = replay == REPLAY_STALE ? NULL : gap_after(engine, heard, &confirmed, replay);
+    /* What a whole path to this error has shown counts for more than one that was not followed. */
+    bool is_outweighed =
+        replay == REPLAY_UNFINISHED && *possible_tries(evidence, heard) > MOST_POSSIBLE_TRIES;
+    if (gap || is_outweighed || replay == REPLAY_REFUTED) {
+        add_unproven(evidence, heard, gap);
         return;
     }
-    if (replay == REPLAY_REFUTED ||
-        !witness_describe(evidence->engine, &confirmed.alarm, &confirmed.finding)) {
+    const char *guess =
+        replay == REPLAY_STALE ? stale_reason : evidence->rank(engine, &confirmed.alarm, true);
+    if (guess) {
+        /* Other paths to this error read the same reference, if perhaps by another name. */
+        if (replay == REPLAY_STALE)
+            map_put(&evidence->tries, identity, MOST_TRIES);
+        add_unproven(evidence, &confirmed.alarm, guess);
+        confirmed.finding.replayed = replay == REPLAY_CONFIRMED;
+        add_possible(evidence, heard, confirmed, guess);
+    } else if (witness_describe(engine, &confirmed.alarm, &confirmed.finding)) {
+        map_put(&evidence->tries, identity, MOST_TRIES);
+        confirmed.finding.replayed = replay == REPLAY_CONFIRMED;
+        vector_push(&evidence->confirmed, confirmed);
+    } else {
         finding_free(&confirmed.finding);
-        add_suspect(evidence->engine, &evidence->unproven, heard);
-        return;
+        add_unproven(evidence, heard, NULL);
     }
-    *tries = MOST_TRIES;
-    confirmed.finding.replayed = replay == REPLAY_CONFIRMED;
-    vector_push(&evidence->confirmed, confirmed);
 }
 
 static bool runs_within(const Engine *engine, SiteId site, const Function *function) {
@@ -200,11 +249,12 @@ void evidence_hear(Run *run, const Alarm *alarm) {
         return;
     }
     uint64_t before = engine_work(run->engine);
-    Alarm weighed = *alarm;
-    if (!weighed.doubt)
-        weighed.doubt = doubts_about(run->engine, alarm);
-    if (weighed.doubt)
-        add_suspect(evidence->engine, &evidence->unproven, &weighed);
+    const char *guess = alarm->doubt ? engine_reason_of_doubt(run->engine, alarm->doubt) : NULL;
+    bool is_settled = map_get(&evidence->tries, identity_of(run->engine, alarm)) >= MOST_TRIES;
+    if (!alarm->doubt && !is_settled)
+        guess = evidence->rank(run->engine, alarm, false);
+    if (alarm->doubt || guess)
+        follow_guess(evidence, run, alarm, guess);
     else
         confirm(evidence, run, alarm);
     run->work_limit += engine_work(run->engine) - before;
@@ -279,13 +329,18 @@ bool evidence_is_contested(const Evidence *evidence) {
     return contested;
 }
 
-void evidence_excuse_contested(Evidence *evidence) {
-    for (uint32_t i = evidence->confirmed.count; i-- > 0;) {
-        if (!evidence->confirmed.items[i].alarm.contested)
+static void drop_contested(Confirmeds *list) {
+    for (uint32_t i = list->count; i-- > 0;) {
+        if (!list->items[i].alarm.contested)
             continue;
-        finding_free(&evidence->confirmed.items[i].finding);
-        vector_remove(&evidence->confirmed, i);
+        finding_free(&list->items[i].finding);
+        vector_remove(list, i);
     }
+}
+
+void evidence_excuse_contested(Evidence *evidence) {
+    drop_contested(&evidence->confirmed);
+    drop_contested(&evidence->possible);
     for (uint32_t i = evidence->suspects.count; i-- > 0;)
         if (evidence->suspects.items[i].contested)
             vector_remove(&evidence->suspects, i);

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "exec/state/engine.h"
+#include "exec/state/ranking.h"
 
 typedef VECTOR(Alarm) Alarms;
 
@@ -10,16 +11,20 @@ typedef struct {
     Finding finding;
     bool rests_on_summary;
 } Confirmed;
+typedef VECTOR(Confirmed) Confirmeds;
 
 typedef struct {
     Engine *engine;
-    uint64_t replay_work;
-    bool stops_at_first; /* only a proof is of use */
+    Ranking *rank;
+    uint64_t replay_work, possible_work; /* for the replays of findings, and of possible ones */
+    bool stops_at_first;                 /* only a proof is of use */
 
     Alarms heard;    /* in the merging search under way */
     Alarms unproven; /* in the exact search: approximate, or refuted by their replay */
     Map tries;       /* how many witnesses of each error were replayed */
-    VECTOR(Confirmed) confirmed;
+    Confirmeds confirmed;
+    Confirmeds possible; /* those of the unproven that only need a guess */
+    const char *guess;   /* of the first unproven one, if it has one */
 
     /* From the best search that covered all paths, if there was one. */
     bool covered;

@@ -5,6 +5,7 @@
 #include "exec/memory/address.h"
 #include "exec/state/trace.h"
 #include "exec/state/unknowns.h"
+#include "exec/step/contract.h"
 
 #include <inttypes.h>
 
@@ -170,7 +171,13 @@ static bool asks_for_argument(Engine *engine, const TraceNode *choice, TermId va
 bool inputs_decide(Engine *engine, const Alarm *alarm) {
     if (alarm->transition && alarm->transition->event == EVENT_LOST)
         return false;
+    bool is_kept = alarm->transition && alarm->transition->event == EVENT_RETURN &&
+                   !contract_has_taker(engine, &alarm->machine);
     trace_each (node, alarm->assumed ? alarm->assumed : alarm->trace) {
+        /* What it takes to get to the taking is the function's ordinary use. */
+        if (is_kept && node->kind == TRACE_EVENT &&
+            engine_outer_site(engine, node->site) == engine_outer_site(engine, alarm->machine.left))
+            break;
         uint32_t count = 0;
         const TermId *variables = trace_is_choice(engine, node)
                                       ? solver_variables(&engine->solver, node->term, &count)

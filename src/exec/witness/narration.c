@@ -112,6 +112,14 @@ static bool joins_last_step(Narration *narration, const TraceNode *node, const T
     return true;
 }
 
+static const char *tell_change(Engine *engine, const TraceNode *node) {
+    SiteId placed = placement_in_source(engine, node->site);
+    const char *name = placement_spell(engine, node->site, engine_instr(engine, node->site)->expr,
+                                       engine_context_of(engine, placed));
+    return intern_format("%s has been changed, by unseen code, another thread or a device",
+                         name ? intern_format("'%s'", name) : "what is read here");
+}
+
 /* A step with no message if the node is not worth one. */
 static TraceStep tell(Narration *narration, const TraceNode *node) {
     Engine *engine = narration->engine;
@@ -129,10 +137,12 @@ static TraceStep tell(Narration *narration, const TraceNode *node) {
         narration->state = node->state;
     } else if (node == narration->holder->release) {
         step.message = tell_release(narration, node);
-    } else if (!map_get(&narration->on_the_way, context)) {
+    } else if (!map_get(&narration->on_the_way, context) && node->kind != TRACE_CHANGED) {
         return step;
     } else if (node->kind == TRACE_BRANCH) {
         step.message = tell_branch(engine, node);
+    } else if (node->kind == TRACE_CHANGED) {
+        step.message = tell_change(engine, node);
     } else if (node->kind == TRACE_CALL) {
         step.kind = STEP_CALL;
         step.message = intern_format("calls '%s'", engine_function(engine, context)->name);
@@ -209,7 +219,7 @@ void narration_tell(Engine *engine, const Alarm *alarm, SiteId placed, const Hol
         bool is_event = trace_moves(node, &alarm->machine);
         if (is_event && !narration.last_event)
             narration.last_event = node;
-        if (is_event || node == holder->release)
+        if (is_event || node == holder->release || node->kind == TRACE_CHANGED)
             add_way_to(&narration, node->site);
         if (node->kind != TRACE_FACT)
             vector_push(&backwards, node);

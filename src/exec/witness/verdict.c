@@ -2,6 +2,8 @@
 
 #include "base/intern.h"
 #include "exec/machine/placement.h"
+#include "exec/memory/outside.h"
+#include "exec/state/trace.h"
 #include "exec/witness/inputs.h"
 #include "exec/witness/witness.h"
 
@@ -23,20 +25,84 @@ static const char *describe_handover(Engine *engine, const Machine *machine) {
                          state_name(engine, machine->start), state_name(engine, machine->now));
 }
 
+static const char *describe_gift(Engine *engine) {
+    SiteId call = engine_outer_site(engine, engine->gifts.unreturned);
+    SymbolId callee = ir_callee(engine_function(engine, engine_context_of(engine, call)),
+                                engine_instr(engine, call));
+    return intern_format("leaves an object to %s, at %s, which may keep it",
+                         callee == NO_ID
+                             ? "a call through a pointer"
+                             : intern_format("'%s'", ir_symbol(engine->program, callee)->spelling),
+                         where(engine, call));
+}
+
+/* A proof says nothing of an event that no path gets to. */
+static const char *describe_unreached(Engine *engine) {
+    const Function *function = engine_function(engine, 0);
+    for (ValueId value = function->leaf_count; engine->rule && value < function->instrs.count;
+         value++) {
+        const Instr *fire = ir_instr(function, value);
+        if (instr_is_event(fire, engine->task->rule) && fire->location.line &&
+            !task_ignores(engine->task, function, fire, fire->member) &&
+            !map_get(&engine->mentioned, map_pair(REACHED_MENTION, engine_site(engine, 0, value))))
+            return intern_format("no path reaches the '%s' at %s",
+                                 engine->rule->events.items[fire_event(fire)].name,
+                                 where(engine, engine_site(engine, 0, value)));
+    }
+    return NULL;
+}
+
+static void list_steady(Engine *engine, Outcome *outcome) {
+    IndexList reads = outside_steady_reads(engine);
+    vector_each (read, &reads) {
+        SiteId placed = placement_in_source(engine, *read);
+        const char *name = placement_spell(engine, placed, engine_instr(engine, placed)->expr, 0);
+        if (!name)
+            name = intern_format("what %s reads", where(engine, placed));
+        if (!strings_contain(&outcome->steady, name))
+            vector_push(&outcome->steady, name);
+    }
+    vector_free(&reads);
+}
+
+/* Later paths may have taught more about which function is to blame. */
+static void list_findings(Engine *engine, const Confirmeds *all, Findings *findings) {
+    vector_each (confirmed, all) {
+        Finding finding;
+        if (!witness_describe(engine, &confirmed->alarm, &finding))
+            finding = finding_copy(&confirmed->finding);
+        finding.replayed = confirmed->finding.replayed;
+        finding.rests_on = confirmed->finding.rests_on;
+        finding.needs_inputs = inputs_decide(engine, &confirmed->alarm);
+        trace_each (node, confirmed->alarm.trace)
+            finding.needs_change |= node->kind == TRACE_CHANGED;
+        finding.is_provisional = engine->uses[EVENT_RETURN] && confirmed->rests_on_summary;
+        vector_push(findings, finding);
+    }
+}
+
 static void explain_suspect(Evidence *evidence, const Alarm *suspect, Outcome *outcome) {
     Engine *engine = evidence->engine;
     const char *error = witness_error_name(engine, suspect->transition);
     const char *place = where(engine, suspect->site);
-    if (evidence->refuted) {
+    if (evidence->possible.count) {
+        const Finding *possible = &evidence->possible.items[0].finding;
+        outcome->reason =
+            intern_format("%s at %s:%u in '%s' is possible, but rests on %s", possible->error,
+                          possible->location.file, possible->location.line, possible->function,
+                          possible->rests_on);
+        outcome->advice = intern("--possible");
+    } else if (evidence->refuted) {
         outcome->reason = intern_format(
             "the slice has a path to %s at %s, but the whole program does not get there that way",
             error, place);
         outcome->advice = intern("--no-slice");
+    } else if (evidence->guess) {
+        outcome->reason = intern_format("%s at %s depends on %s", error, place, evidence->guess);
     } else if (evidence->unproven.count && evidence->unproven.items[0].doubt) {
         outcome->reason =
-            intern_format("%s at %s depends on %s, at %s", error, place,
-                          engine_reason_of_doubt(engine, evidence->unproven.items[0].doubt),
-                          where(engine, evidence->unproven.items[0].doubt));
+            intern_format("%s at %s depends on a value that is not modelled exactly, at %s", error,
+                          place, where(engine, evidence->unproven.items[0].doubt));
     } else {
         outcome->reason = intern_format(
             "%s at %s could not be ruled out, and no path to it was found within the budget", error,
@@ -81,7 +147,7 @@ static void list_mentions(Evidence *evidence, Outcome *outcome) {
     Engine *engine = evidence->engine;
     vector_each (suspect, &evidence->suspects) {
         if (evidence_confirms(evidence, suspect) && evidence->suspects_are_exact &&
-            !engine->task->place.line)
+            (!engine->task->place.line || suspect->has_no_taker))
             continue;
         Mention mention = witness_mention(engine, suspect->site, suspect->machine.origin,
                                           witness_error_name(engine, suspect->transition));
@@ -114,7 +180,8 @@ static Verdict verdict_of(const Evidence *evidence) {
     if (!evidence->covered || evidence->failure || evidence->suspects.count ||
         (engine->unknown_input && !engine->zero_evidence))
         return VERDICT_UNDECIDED;
-    return evidence->handovers.count ? VERDICT_HANDOVER : VERDICT_PROVED;
+    return evidence->handovers.count || engine->gifts.unreturned ? VERDICT_HANDOVER
+                                                                 : VERDICT_PROVED;
 }
 
 static bool is_complete(const Evidence *evidence) {
@@ -148,19 +215,38 @@ void verdict_conclude(Evidence *evidence) {
         outcome->reason =
             intern("the search stopped early, so there may be more errors than those found");
     if (outcome->verdict == VERDICT_HANDOVER)
-        outcome->reason = describe_handover(engine, &evidence->handovers.items[0]);
-    vector_each (confirmed, &evidence->confirmed) {
-        /* Later paths may have taught more about which function is to blame. */
-        Finding finding;
-        if (!witness_describe(engine, &confirmed->alarm, &finding))
-            finding = finding_copy(&confirmed->finding);
-        finding.replayed = confirmed->finding.replayed;
-        finding.needs_inputs = inputs_decide(engine, &confirmed->alarm);
-        finding.is_provisional = engine->uses[EVENT_RETURN] && confirmed->rests_on_summary;
-        vector_push(&outcome->findings, finding);
-    }
+        outcome->reason = evidence->handovers.count
+                              ? describe_handover(engine, &evidence->handovers.items[0])
+                              : describe_gift(engine);
+    if (outcome->verdict == VERDICT_PROVED)
+        outcome->reason = describe_unreached(engine);
+    outcome->has_siblings = engine->gifts.unreturned && engine->gifts.some_released;
+    list_findings(engine, &evidence->confirmed, &outcome->findings);
+    if (!verdict_is_clean(outcome->verdict))
+        list_findings(engine, &evidence->possible, &outcome->possible);
+    list_steady(engine, outcome);
     list_mentions(evidence, outcome);
     outcome->paths = engine->paths;
     outcome->steps = engine_work(engine);
     outcome->solver_calls = engine->solver.z3_calls;
+}
+
+void verdict_add(Evidence *evidence, Outcome *outcome) {
+    Engine *engine = evidence->engine;
+    outcome->steps += engine_work(engine);
+    list_findings(engine, &evidence->confirmed, &outcome->findings);
+    list_findings(engine, &evidence->possible, &outcome->possible);
+    vector_each (alarm, &evidence->unproven)
+        vector_push(&outcome->suspects,
+                    witness_mention(engine, alarm->site, alarm->machine.origin,
+                                    witness_error_name(engine, alarm->transition)));
+    if (evidence->confirmed.count) {
+        outcome->reason = outcome->verdict == VERDICT_BUG ? outcome->reason : NULL;
+        outcome->advice = NULL;
+        outcome->verdict = VERDICT_BUG;
+        outcome->method = intern("exact search");
+    } else if (evidence->unproven.count && verdict_is_clean(outcome->verdict)) {
+        outcome->verdict = VERDICT_UNDECIDED;
+        explain_suspect(evidence, evidence->unproven.items, outcome);
+    }
 }

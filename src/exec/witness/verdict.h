@@ -5,3 +5,6 @@
 
 /* Fills the engine's outcome. */
 void verdict_conclude(Evidence *evidence);
+
+/* Adds the errors that a further search has found to the outcome of the others. */
+void verdict_add(Evidence *evidence, Outcome *outcome);

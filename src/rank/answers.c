@@ -1,10 +1,12 @@
-#include "exec/witness/answers.h"
+#include "rank/answers.h"
 
 #include "exec/machine/placement.h"
 #include "exec/state/trace.h"
 #include "exec/state/unknowns.h"
 
 enum { MOST_QUESTIONS = 64 };
+
+const char answers_differ[] = "one question getting two answers";
 
 /* The condition of a branch, if it is a call with arguments. */
 static const char *question_of(Engine *engine, const TraceNode *node) {
@@ -27,11 +29,16 @@ static bool is_contradicted(Engine *engine, const TraceNode *trace, const TraceN
     return false;
 }
 
-bool answers_of_a_guard_differ(Engine *engine, const Alarm *alarm) {
+/* The test that guards one of the machine's events is asked elsewhere in the same words, and there
+ * has the other answer. */
+static bool guard_differs(Engine *engine, const Alarm *alarm) {
     if (!engine->uses[EVENT_RETURN])
         return false;
     bool guards = engine_instr(engine, alarm->site)->op == OP_FIRE;
     uint32_t questions = 0;
+    trace_each (node, alarm->trace)
+        if (node->kind == TRACE_CHANGED)
+            return false;
     trace_each (node, alarm->trace) {
         if (trace_moves(node, &alarm->machine))
             guards = true;
@@ -74,7 +81,8 @@ static SymbolId variable_given(const Engine *engine, ContextId context) {
     return named ? (SymbolId)named : NO_ID;
 }
 
-bool answers_of_assembly_differ(Engine *engine, const Alarm *alarm) {
+/* One `asm goto` that is given the same variable, as a static key is, has gone two ways. */
+static bool assembly_differs(Engine *engine, const Alarm *alarm) {
     Map ways = {0};
     bool differ = false;
     trace_each (node, alarm->trace) {
@@ -90,4 +98,8 @@ bool answers_of_assembly_differ(Engine *engine, const Alarm *alarm) {
     }
     map_free(&ways);
     return differ;
+}
+
+const char *answers_guess(Engine *engine, const Alarm *alarm) {
+    return guard_differs(engine, alarm) || assembly_differs(engine, alarm) ? answers_differ : NULL;
 }

@@ -1,4 +1,4 @@
-#include "exec/witness/unseen.h"
+#include "rank/unseen.h"
 
 #include "exec/machine/machines.h"
 #include "exec/machine/placement.h"
@@ -31,7 +31,8 @@ static bool nests(Engine *engine, const Alarm *alarm, MachineState held) {
            unknown_symbol(engine, machines_base(engine, &alarm->machine));
 }
 
-bool unseen_may_take(Engine *engine, const Alarm *alarm) {
+/* Before a release of what is not held, an unknown function ran that may have taken it. */
+static bool may_take(Engine *engine, const Alarm *alarm) {
     const Machine *machine = &alarm->machine;
     MachineState held = machine_implied_start(engine->rule, alarm->transition->event);
     if (machine->now.state || !held.state || !engine->uses[EVENT_RETURN])
@@ -49,7 +50,8 @@ bool unseen_may_take(Engine *engine, const Alarm *alarm) {
     return false;
 }
 
-bool unseen_may_give_back(Engine *engine, const Alarm *alarm) {
+/* While the object was held, an unknown function was given that very object, as opposed to one that has it as a member. */
+static bool may_give_back(Engine *engine, const Alarm *alarm) {
     if (!alarm->machine.now.state || !engine->uses[EVENT_RETURN])
         return false;
     trace_each (node, alarm->trace) {
@@ -74,7 +76,8 @@ static bool singles_out_success(Engine *engine, const TraceNode *trace, TermId r
     return single && bits_signed(only, width) > 0;
 }
 
-bool unseen_may_change_hold(Engine *engine, const Alarm *alarm) {
+/* A release does not fit how the object is held, and an unknown function that was given the object has chosen that release by its result. */
+static bool may_change_hold(Engine *engine, const Alarm *alarm) {
     if (!alarm->machine.now.state || !engine->uses[EVENT_RETURN] ||
         !machine_implied_start(engine->rule, alarm->transition->event).state)
         return false;
@@ -90,7 +93,8 @@ bool unseen_may_change_hold(Engine *engine, const Alarm *alarm) {
     return false;
 }
 
-bool unseen_may_drop_outer_hold(Engine *engine, const Alarm *alarm) {
+/* A hold was nested after an unknown function ran, and released once: that function has more likely dropped the first. */
+static bool may_drop_outer_hold(Engine *engine, const Alarm *alarm) {
     if (alarm->transition->event != EVENT_RETURN ||
         unknown_symbol(engine, machines_base(engine, &alarm->machine)))
         return false;
@@ -117,7 +121,8 @@ static bool loads_pointer_there(const Engine *engine, SiteId site) {
     return false;
 }
 
-bool unseen_may_set_result(Engine *engine, const Alarm *alarm) {
+/* The entry fails by returning a member that is still null, though an unknown function was given the object. */
+static bool may_set_result(Engine *engine, const Alarm *alarm) {
     trace_each (node, alarm->returns_null ? alarm->trace : NULL) {
         if (trace_moves(node, &alarm->machine))
             break;
@@ -127,36 +132,12 @@ bool unseen_may_set_result(Engine *engine, const Alarm *alarm) {
     return false;
 }
 
-static bool tests_loaded_pointer(Engine *engine, const TraceNode *node) {
-    const Function *function = engine_function(engine, engine_context_of(engine, node->site));
-    const Instr *instr = engine_instr(engine, node->site);
-    if (!trace_is_choice(engine, node) || !(instr->flags & INSTR_TESTS_POINTER) ||
-        placement_in_source(engine, node->site) != node->site)
-        return false;
-    do
-        instr = ir_instr(function, ir_operand(function, instr, 0));
-    while (instr->op == OP_EQ || instr->op == OP_NE);
-    return instr->op == OP_LOAD;
-}
-
-bool unseen_result_is_null(Engine *engine, const Alarm *alarm) {
-    Map tested_in = {0}; /* by term: a ContextId, plus one */
-    Facts facts = {0};
-    bool found = false;
-    trace_facts(engine, alarm->trace, &facts);
-    trace_each (node, alarm->trace) {
-        ContextId context = engine_context_of(engine, node->site);
-        uint32_t count = 0;
-        const TermId *variables = tests_loaded_pointer(engine, node)
-                                      ? solver_variables(&engine->solver, node->term, &count)
-                                      : NULL;
-        if (count == 1 && facts_find(&facts, variables[0]) == RANGE_ZERO)
-            map_put(&tested_in, variables[0], context + 1);
-        ContextId test = (ContextId)map_get(&tested_in, node->term) - 1;
-        found |= node->kind == TRACE_UNSEEN && test != NO_ID && test != context &&
-                 engine_common_context(engine, test, context) == context;
-    }
-    vector_free(&facts);
-    map_free(&tested_in);
-    return found && engine->uses[EVENT_RETURN];
+const char *unseen_guess(Engine *engine, const Alarm *alarm) {
+    if (may_give_back(engine, alarm) || may_drop_outer_hold(engine, alarm))
+        return "unseen code not giving the object back";
+    if (may_set_result(engine, alarm))
+        return "unseen code not changing a member of what it is given";
+    if (may_take(engine, alarm))
+        return "unseen code not taking the object in between";
+    return may_change_hold(engine, alarm) ? "unseen code not changing how the object is held" : NULL;
 }

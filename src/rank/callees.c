@@ -1,0 +1,224 @@
+#include "rank/callees.h"
+
+#include "base/intern.h"
+#include "exec/machine/placement.h"
+#include "exec/state/trace.h"
+#include "exec/state/unknowns.h"
+#include "exec/step/contract.h"
+
+/* A branch of a callee that the path could have taken another way. */
+typedef struct {
+    const TraceNode *branch;
+    bool is_late; /* it comes after the last event before the error */
+} Choice;
+typedef VECTOR(Choice) Choices;
+
+static bool is_within(const Engine *engine, ContextId inner, ContextId outer) {
+    return engine_common_context(engine, inner, outer) == outer;
+}
+
+static bool drops_reference(const Engine *engine, TermId variable) {
+    SiteId source = unknown_source(engine, variable);
+    const Instr *call = source ? engine_instr(engine, source) : NULL;
+    SymbolId callee =
+        call && call->op == OP_CALL
+            ? ir_callee(engine_function(engine, engine_context_of(engine, source)), call)
+            : NO_ID;
+    return callee != NO_ID && engine->code->symbols[callee].library &&
+           engine->code->symbols[callee].library->drops_reference;
+}
+
+/* Whether the fact is about what was there before the callee began, and not just about the entry's
+ * arguments or about how the callee's own calls turn out. */
+static bool is_about_data(Engine *engine, const TraceNode *fact) {
+    uint32_t count = 0;
+    const TermId *variables = solver_variables(&engine->solver, fact->term, &count);
+    for (uint32_t i = 0; i < count; i++) {
+        SiteId source = unknown_source(engine, variables[i]);
+        bool is_own = source && is_within(engine, engine_context_of(engine, source),
+                                          engine_context_of(engine, fact->site));
+        if (drops_reference(engine, variables[i]) ||
+            (!is_own && (unknown_is(engine, variables[i], TAG_CONTENT) ||
+                         unknown_is(engine, variables[i], TAG_RESULT))))
+            return true;
+    }
+    return false;
+}
+
+static Choices choices_of(Engine *engine, const Alarm *alarm) {
+    VECTOR(const TraceNode *) nodes = {0};
+    const TraceNode *last = NULL;
+    trace_each (node, alarm->trace) {
+        vector_push(&nodes, node);
+        last = !last && trace_moves(node, &alarm->machine) ? node : last;
+    }
+    Choices choices = {0};
+    Facts known = {0};
+    bool is_open = false, is_late = !last;
+    while (nodes.count) {
+        const TraceNode *node = vector_pop(&nodes);
+        if (node->kind == TRACE_BRANCH && is_open)
+            vector_push(&choices, (Choice){node, is_late});
+        is_late |= node == last;
+        is_open = trace_is_choice(engine, node) && engine_context_of(engine, node->site) &&
+                  engine_instr(engine, node->site)->location.line &&
+                  !range_within(engine->ranges, facts_range(&engine->logic, &known, node->term),
+                                node->detail) &&
+                  is_about_data(engine, node);
+        if (node->kind == TRACE_FACT && !is_open)
+            facts_assume(&engine->logic, &known, node->term, node->detail);
+    }
+    vector_free(&known);
+    vector_free(&nodes);
+    return choices;
+}
+
+/* What `value` is on the way from `from` into `block`. */
+static ValueId on_arrival(const Function *function, ValueId value, BlockId from, BlockId block) {
+    const Instr *phi = ir_instr(function, value);
+    for (uint32_t i = 0;
+         phi->op == OP_PHI && ir_block_of(function, value) == block && i < phi->operand_count; i++)
+        if (ir_predecessor(function, block, i) == from)
+            return ir_operand(function, phi, i);
+    return value;
+}
+
+/* Where a way goes that meets no further branch. */
+typedef struct {
+    const Instr *exit;
+    const Instr *result; /* NULL unless that is a RETURN with a value */
+} End;
+
+static End end_of_way(const Function *function, BlockId from, uint32_t successor) {
+    IndexList way = {0};
+    BlockId block = ir_successor(function, from, successor);
+    vector_push(&way, from);
+    for (; ir_block(function, block)->successor_count == 1 && !indices_contain(&way, block);
+         block = ir_successor(function, block, 0))
+        vector_push(&way, block);
+    const Instr *exit = ir_instr(function, ir_block(function, block)->end - 1);
+    ValueId result =
+        exit->op == OP_RETURN && exit->operand_count ? ir_operand(function, exit, 0) : NO_ID;
+    for (; result != NO_ID && way.count; block = vector_pop(&way))
+        result = on_arrival(function, result, *vector_last(&way), block);
+    vector_free(&way);
+    return (End){exit, result == NO_ID ? NULL : ir_instr(function, result)};
+}
+
+static bool fails(Engine *engine, const Function *function, End end) {
+    return end.exit->op == OP_STOP ||
+           (end.result && end.result->op == OP_CONSTANT &&
+            range_has(engine->ranges, contract_failures(engine, function), end.result->immediate));
+}
+
+/* Whether the callee returns the same whichever way the branch goes. */
+static bool is_silent(const Engine *engine, const TraceNode *branch) {
+    Site at = engine_site_at(engine, branch->site);
+    const Function *function = engine_function(engine, at.context);
+    BlockId block = ir_block_of(function, at.value);
+    End own = end_of_way(function, block, branch->detail),
+        other = end_of_way(function, block, !branch->detail);
+    return own.exit->op == OP_RETURN && other.exit->op == OP_RETURN && own.result == other.result;
+}
+
+/* To find that an argument is not null is any function's normal course. */
+static bool accepts_argument(const Engine *engine, const TraceNode *branch) {
+    const Function *function = engine_function(engine, engine_context_of(engine, branch->site));
+    const Instr *instr = engine_instr(engine, branch->site);
+    do
+        instr = ir_instr(function, ir_operand(function, instr, 0));
+    while (instr->op == OP_EQ || instr->op == OP_NE || instr->op == OP_XOR);
+    const TraceNode *fact = branch->before;
+    bool is_null = term_is(engine->terms, fact->term, TERM_EQ) == (fact->detail == RANGE_ONE);
+    return instr->op == OP_PARAMETER && instr->flags & INSTR_POINTER && !is_null;
+}
+
+static bool reaches(const Function *function, BlockId start, BlockId avoided, BlockId goal) {
+    IndexList pending = {0};
+    Map seen = {0};
+    map_add(&seen, avoided);
+    for (vector_push(&pending, start); pending.count && !map_get(&seen, goal);) {
+        BlockId block = vector_pop(&pending);
+        for (uint32_t i = 0, count = map_add(&seen, block)
+                                         ? ir_block(function, block)->successor_count
+                                         : 0;
+             i < count; i++)
+            vector_push(&pending, ir_successor(function, block, i));
+    }
+    bool found = map_get(&seen, goal);
+    vector_free(&pending);
+    map_free(&seen);
+    return found;
+}
+
+/* Whether another way of the branch would have gone on well without what happens at `site`. */
+static bool guards(Engine *engine, const TraceNode *branch, SiteId site) {
+    Site at = engine_site_at(engine, branch->site);
+    const Function *function = engine_function(engine, at.context);
+    ValueId guarded = engine_lift(engine, site, at.context);
+    BlockId block = ir_block_of(function, at.value);
+    for (uint32_t i = 0; guarded != NO_ID && i < ir_block(function, block)->successor_count; i++) {
+        BlockId other = ir_successor(function, block, i);
+        if (i != branch->detail &&
+            !reaches(function, other, block, ir_block_of(function, guarded)) &&
+            !fails(engine, function, end_of_way(function, block, i)))
+            return true;
+    }
+    return false;
+}
+
+/* Whether `blamed` looks at the result of the call that leads to `context`, or passes it on. */
+static bool is_asked(Engine *engine, ContextId blamed, ContextId context) {
+    ValueId call = engine_lift(engine, engine_site(engine, context, 0), blamed);
+    return call != NO_ID &&
+           engine_result_use(engine, engine_function(engine, blamed), call) != RESULT_IGNORED;
+}
+
+/* The branch is in a callee that on other paths releases or keeps such an object, or takes one. */
+static bool stays_idle(Engine *engine, const Alarm *alarm, ContextId context) {
+    uint64_t role = map_pair(engine_context_at(engine, context)->function, alarm->machine.member);
+    bool is_owed = alarm->machine.now.state &&
+                   (engine->uses[EVENT_RETURN] || alarm->transition->event == EVENT_LOST);
+    if (is_owed)
+        return map_get(&engine->takes_back, role) &&
+               !is_within(engine, engine_context_of(engine, alarm->machine.left), context);
+    return !alarm->machine.now.state && map_get(&engine->gives, role) &&
+           !is_within(engine, engine_context_of(engine, alarm->site), context);
+}
+
+static bool is_guess(Engine *engine, const Alarm *alarm, Choice choice) {
+    const Machine *machine = &alarm->machine;
+    ContextId context = engine_context_of(engine, choice.branch->site);
+    ContextId blamed = engine_common_context(engine, engine_context_of(engine, alarm->site),
+                                             engine_context_of(engine, machine->last));
+    if (is_within(engine, blamed, context) || accepts_argument(engine, choice.branch))
+        return false;
+    blamed = engine_common_context(engine, blamed, context);
+    if (choice.is_late && alarm->transition->event != EVENT_RETURN &&
+        guards(engine, choice.branch, alarm->site))
+        return true;
+    if (is_asked(engine, blamed, context) && !is_silent(engine, choice.branch))
+        return false;
+    if (choice.is_late)
+        return stays_idle(engine, alarm, context);
+    return alarm->transition->event >= EVENT_DEREF && alarm->transition->event != EVENT_LOST &&
+           guards(engine, choice.branch, machine->last);
+}
+
+const char *callees_guess(Engine *engine, const Alarm *alarm) {
+    Choices choices = choices_of(engine, alarm);
+    const char *guess = NULL;
+    vector_each (choice, &choices) {
+        SiteId site = choice->branch->site;
+        if (guess || !is_guess(engine, alarm, *choice))
+            continue;
+        ContextId context = engine_context_of(engine, site);
+        const char *condition =
+            placement_spell(engine, site, engine_instr(engine, site)->expr, context);
+        guess = intern_format("the outcome of %s in '%s', which its caller may rule out",
+                              condition ? intern_format("'%s'", condition) : "a test",
+                              engine_function(engine, context)->name);
+    }
+    vector_free(&choices);
+    return guess;
+}
