@@ -37,7 +37,7 @@ _assay() {
         previous=${COMP_WORDS[COMP_CWORD - 2]}
     fi
     case $previous in
-    --format) _assay_offer -W "text json sarif html gitlab" -- "$word" ;;
+    --format) _assay_offer -W "text json sarif html gitlab patch" -- "$word" ;;
     --dump) _assay_offer -W "ir instrument flow slice execute summary" -- "$word" ;;
     --rule) _assay_offer -W "$(_assay_rules "$program")" -- "$word" ;;
     --cache | --report-root) _assay_offer_paths -d -- "$word" ;;

@@ -8,6 +8,7 @@
 #include "cli/exclude.h"
 #include "cli/setup.h"
 #include "cli/since.h"
+#include "fix/fix.h"
 #include "instrument/unmatched.h"
 
 #include <stdio.h>
@@ -133,16 +134,31 @@ static void print_stats(const Stats *stats, double started) {
     text_free(&text);
 }
 
-static ExitStatus conclude(Project *project, const RunOptions *run, const Revision *revision,
-                           const OutputOptions *output, Results *results) {
-    const RuleSet *rules = project_options(project)->rules;
-    Hidden hidden = output_hide(results, rules, output);
+static bool wants_fixes(const Options *options) {
+    OutputFormat format = options->output.format;
+    bool shows_them = format != FORMAT_JSON && format != FORMAT_GITLAB && !options->check.dump;
+    return options->fixes || format == FORMAT_PATCH || (shows_them && !options->no_fixes);
+}
+
+/* Hides what is not to be shown, and finds fixes for the rest. */
+static Hidden refine(Project *project, const Options *options, const RunOptions *run,
+                     const Revision *revision, Results *results) {
+    Map known = fix_known_errors(results);
+    drop_excluded(options, results);
+    OutputOptions output = options->output;
+    output.complete_rules = options->entries.count ? 0 : project_options(project)->selected;
+    Hidden hidden = output_hide(results, project_options(project)->rules, &output);
     Error error = {0};
-    if (output->since && !since_apply(project, run, revision, results, &hidden.older, &error)) {
+    if (output.since && !since_apply(project, run, revision, results, &hidden.older, &error)) {
         diagnostic_print(error.location, "error", error.message);
         hidden.has_failed = true;
     }
-    return output_show(results, rules, output, &hidden);
+    if (wants_fixes(options) && results->findings.count &&
+        !fix_findings(project, run, &known, &results->findings, &error))
+        diagnostic_print(error.location, "note",
+                         intern_format("not all fixes were tried: %s", error.message));
+    map_free(&known);
+    return hidden;
 }
 
 static ExitStatus check_project(Project *project, const Options *options, const Revision *revision,
@@ -157,16 +173,14 @@ static ExitStatus check_project(Project *project, const Options *options, const 
     if (options->shard.count)
         label_shard(project, options, &run, results);
     run_checks(project, &run, results);
-    drop_excluded(options, results);
     note_unmatched_patterns(project, options);
     bool entries_found = setup_check_entries(project, &options->entries);
 
-    const ProjectOptions *settings = project_options(project);
+    Hidden hidden = refine(project, options, &run, revision, results);
     OutputOptions output = options->output;
-    output.complete_rules = options->entries.count ? 0 : settings->selected;
     prepare_explanations(project, options, results, &output);
     bool names_found = entries_found && output.explain.count == options->output.explain.count;
-    ExitStatus status = conclude(project, &run, revision, &output, results);
+    ExitStatus status = output_show(results, project_options(project)->rules, &output, &hidden);
     free_explanations(&output);
     return names_found ? status : STATUS_TROUBLE;
 }

@@ -78,6 +78,8 @@ static bool check_sense(Options *options, Error *error) {
         return error_at(error, NOWHERE, "name the JSON results to merge");
     if (options->command != COMMAND_TRIAGE)
         return true;
+    if (options->output.format == FORMAT_PATCH)
+        return error_at(error, NOWHERE, "only 'assay check' makes fixes for a patch");
     if (!options->operands.count)
         return error_at(error, NOWHERE, "name the file of reports, or '-' for standard input");
     options->reports = options->operands.items[0];

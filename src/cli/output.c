@@ -26,7 +26,7 @@ static const struct {
 } formats[] = {
     [FORMAT_TEXT] = {"text", report_text},       [FORMAT_JSON] = {"json", report_json},
     [FORMAT_SARIF] = {"sarif", report_sarif},    [FORMAT_HTML] = {"html", report_html},
-    [FORMAT_GITLAB] = {"gitlab", report_gitlab},
+    [FORMAT_GITLAB] = {"gitlab", report_gitlab}, [FORMAT_PATCH] = {"patch", report_patch},
 };
 
 bool output_parse_format(const char *name, OutputFormat *format, Error *error) {
@@ -37,7 +37,7 @@ bool output_parse_format(const char *name, OutputFormat *format, Error *error) {
         }
     }
     return error_at(error, (Location){0},
-                    "unknown format '%s': use text, json, sarif, html or gitlab", name);
+                    "unknown format '%s': use text, json, sarif, html, gitlab or patch", name);
 }
 
 static bool is_standard_output(const char *path) {

@@ -5,7 +5,14 @@
 
 typedef enum { STATUS_CLEAN, STATUS_FINDINGS, STATUS_TROUBLE } ExitStatus;
 
-typedef enum { FORMAT_TEXT, FORMAT_JSON, FORMAT_SARIF, FORMAT_HTML, FORMAT_GITLAB } OutputFormat;
+typedef enum {
+    FORMAT_TEXT,
+    FORMAT_JSON,
+    FORMAT_SARIF,
+    FORMAT_HTML,
+    FORMAT_GITLAB,
+    FORMAT_PATCH
+} OutputFormat;
 
 /* Zeroed options give text on standard output. */
 typedef struct {

@@ -3,6 +3,8 @@
 #include "base/utf8.h"
 #include "report/wording.h"
 
+#include <string.h>
+
 enum { TAB_STOP = 8, SHOWN_AROUND_COLUMN = 120 };
 
 /* The terminal cells of a character. wcwidth would make the output depend on the locale. */
@@ -61,4 +63,23 @@ void excerpt_add(const Report *report, Location location, Text *out) {
         wording_add_styled(report, STYLE_GOOD, "^", out);
         text_add(out, "\n");
     }
+}
+
+static void add_marked(const Report *report, Style style, const char *mark, const char *lines,
+                       Text *out) {
+    while (*lines) {
+        size_t length = strcspn(lines, "\n"), cells = 0;
+        size_t shown = length - (length && lines[length - 1] == '\r');
+        bool is_clipped = shown > (size_t)2 * SHOWN_AROUND_COLUMN;
+        wording_add_styled(report, style, mark, out);
+        add_code(lines, lines + (is_clipped ? (size_t)2 * SHOWN_AROUND_COLUMN : shown), &cells,
+                 out);
+        text_add(out, is_clipped ? "...\n" : "\n");
+        lines += length + (lines[length] != '\0');
+    }
+}
+
+void excerpt_add_fix(const Report *report, const Fix *fix, Text *out) {
+    add_marked(report, STYLE_BAD, "    - | ", fix->removed, out);
+    add_marked(report, STYLE_GOOD, "    + | ", fix->added, out);
 }

@@ -25,6 +25,8 @@ typedef struct {
 void report_text(const Report *report, Text *out);
 void report_sarif(const Report *report, Text *out);
 void report_gitlab(const Report *report, Text *out);
+/* Prints a note for each fix that it has to leave out. */
+void report_patch(const Report *report, Text *out);
 void report_html(const Report *report, Text *out);
 
 /* The closing lines of a run. */

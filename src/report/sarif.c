@@ -135,6 +135,17 @@ static json_t *new_result(Writer *writer, const char *rule_name, const char *err
                      "locations", location(writer, place, NULL));
 }
 
+static json_t *fixes(const Writer *writer, const Finding *finding) {
+    const Fix *fix = &finding->fix;
+    json_t *region =
+        json_pack("{sI si sI si}", "startLine", (json_int_t)fix->line, "startColumn", 1, "endLine",
+                  (json_int_t)fix->line + fix_line_count(fix->removed), "endColumn", 1);
+    return json_pack("[{so s[{so s[{so s{so}}]}]}]", "description", message(fix->message),
+                     "artifactChanges", "artifactLocation",
+                     artifact(writer, finding->location.file), "replacements", "deletedRegion",
+                     region, "insertedContent", "text", json_from_bytes(fix->added));
+}
+
 static json_t *finding_result(Writer *writer, const Finding *finding) {
     json_t *result =
         new_result(writer, finding->rule, finding->error, finding->location, finding->message);
@@ -145,6 +156,8 @@ static json_t *finding_result(Writer *writer, const Finding *finding) {
     json_object_set_new(result, "partialFingerprints",
                         json_pack("{so}", "assay/v1", json_printable(finding->fingerprint)));
     json_object_set_new(result, "codeFlows", code_flows(writer, finding));
+    if (finding->fix.line && finding->location.file)
+        json_object_set_new(result, "fixes", fixes(writer, finding));
     json_object_set_new(result, "properties", json_pack("{sb}", "replayed", finding->replayed));
     return result;
 }

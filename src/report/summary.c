@@ -22,6 +22,11 @@ static void add_check_counts(const Report *report, Text *out) {
         counts[check->verdict] += !check->blocked_by.count;
     }
     wording_add_count(results->findings.count, "finding", out);
+    uint32_t fixed = 0;
+    vector_each (finding, &results->findings)
+        fixed += finding->fix.line != 0;
+    if (fixed)
+        text_format(out, " (%u with a fix)", fixed);
     if (report->ignored)
         text_format(out, ", %u more ignored by comments", report->ignored);
     if (report->known)

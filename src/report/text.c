@@ -31,6 +31,11 @@ static void add_finding(const Report *report, const Finding *finding, bool is_po
         add_note(report, location, "the path was not replayed on the unsliced program", out);
     add_note(report, finding->entry_location.file ? finding->entry_location : location,
              wording_origin(finding), out);
+    if (finding->fix.line) {
+        add_note(report, (Location){.file = location.file, .line = finding->fix.line},
+                 intern_format("fix: %s", finding->fix.message), out);
+        excerpt_add_fix(report, &finding->fix, out);
+    }
 }
 
 typedef struct {

@@ -84,7 +84,8 @@ class Reports(ReportTest):
         [run] = self.from_below("sarif")["runs"]
         self.assertEqual(run["results"][0]["locations"][0]["physicalLocation"]["artifactLocation"],
                          {"uri": "src/a.c", "uriBaseId": "%SRCROOT%"})
-        self.assertEqual(run["originalUriBaseIds"], {"%SRCROOT%": {"uri": f"{self.folder.as_uri()}/"}})
+        self.assertEqual(run["originalUriBaseIds"],
+                         {"%SRCROOT%": {"uri": f"{self.folder.as_uri()}/"}})
         [invocation] = run["invocations"]
         self.assertTrue(invocation["executionSuccessful"])
         self.assertEqual(invocation["toolExecutionNotifications"][0]["level"], "error")
@@ -92,11 +93,13 @@ class Reports(ReportTest):
     def test_gitlab(self):
         [issue] = self.from_below("gitlab")
         self.assertEqual((issue["check_name"], issue["severity"], issue["location"]),
-                         ("lock/held-at-return", "major", {"path": "src/a.c", "lines": {"begin": 6}}))
+                         ("lock/held-at-return", "major",
+                          {"path": "src/a.c", "lines": {"begin": 6}}))
         self.assertIn("still held", issue["description"])
 
     def test_gitlabs_fingerprints_differ(self):
-        for flags, lists in ((["--possible"], {"findings": [finding()], "possible": [possible(line=8)]}),
+        found = {"findings": [finding()], "possible": [possible(line=8)]}
+        for flags, lists in ((["--possible"], found),
                              ([], {"reports": [report(), report(verdict="undecided"),
                                                report(verdict="false")]})):
             issues = json.loads(self.render("--format", "gitlab", *flags, **lists).stdout)

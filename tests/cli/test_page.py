@@ -32,7 +32,9 @@ class Page(ReportTest):
         return json.loads(html.unescape(seen[1]))
 
     def test_five_thousand_findings(self):
-        first = finding(message=HOSTILE, sliced_lines=[5], inputs=[{"name": "n", "value": "3"}])
+        fix = {"line": 6, "message": "add it", "removed": "old\n", "added": "new\r\nnewer\r\n"}
+        first = finding(message=HOSTILE, fix=fix,
+                        sliced_lines=[5], inputs=[{"name": "n", "value": "3"}])
         others = [finding(line=100 + i, message=f"number #{i}") for i in range(4999)]
         seen = self.visit(findings=[first, *others],
                           checks=[check(), check(entry="g", verdict="undecided", reason="stuck")])
@@ -41,6 +43,7 @@ class Page(ReportTest):
         self.assertEqual((first["images"], first["dimmed"], first["inputs"]), (0, [5], ["n = 3"]))
         self.assertEqual((first["shown"], first["lit"]), ("5000 of 5000", ["held-at-return"]))
         self.assertLess(first["rows"], 50)
+        self.assertEqual(first["fix"], ["old", "new", "newer"])
         self.assertEqual((seen["stepBack"]["step"], seen["stepBack"]["lit"]),
                          ("2taken here", ["locked"]))
         self.assertEqual(seen["second"]["title"], "number #0")

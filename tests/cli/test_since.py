@@ -12,7 +12,7 @@ HEADER = "void take(void *);\n#define DISPOSE(p) free(p)\n"
 
 
 def held(name):
-    return HELD.replace("int f(", f"int {name}(").replace("pthread_mutex_t", "static pthread_mutex_t")
+    return HELD.replace("int f(", f"int {name}(").replace(".h>\n", ".h>\nstatic ")
 
 
 @unittest.skipUnless(shutil.which("git"), "needs git")

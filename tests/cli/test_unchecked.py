@@ -25,7 +25,8 @@ USES = {
     "declared": "static void *kept; if (WRONG) grab(1); else kept = grab(1);",
     "locked": "gate_lock(g); if (WRONG && n) return; gate_unlock(g);",
     "tried": "if (!gate_trylock(g)) return; gate_unlock(g); if (WRONG) gate_unlock(g);",
-    "handle": "if (osMutexAcquire(n, 9) != 0) return; osMutexRelease(n); if (WRONG) osMutexRelease(n);",
+    "handle": "if (osMutexAcquire(n, 9) != 0) return; osMutexRelease(n);"
+              "if (WRONG) osMutexRelease(n);",
     "nested": "enter_critical(); enter_critical(); exit_critical(); if (WRONG && n) return;"
               "exit_critical();",
 }

@@ -40,7 +40,8 @@ static bool is_allocation(NameRole role) {
 
 static Candidate new_candidate(const Lookalikes *all, const NameWords *words, RuleMask selected,
                                const NotableCall *call, DefinitionId body) {
-    Candidate candidate = {.lesson = {*call, name_words_read(words, call->name)}, .body = body};
+    Candidate candidate = {.lesson = {.call = *call, .reading = name_words_read(words, call->name)},
+                           .body = body};
     NameReading *reading = &candidate.lesson.reading;
     if (call->declared_allocator && reading->role != NAME_ALLOCATES)
         *reading = (NameReading){.role = NAME_ALLOCATES, .is_unowned = reading->is_unowned};

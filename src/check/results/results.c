@@ -66,6 +66,13 @@ const char *report_verdict_name(ReportVerdict verdict) {
     return names[verdict];
 }
 
+uint32_t fix_line_count(const char *lines) {
+    uint32_t count = 0;
+    for (; *lines; lines++)
+        count += *lines == '\n' || !lines[1];
+    return count;
+}
+
 const char *unchecked_kind_name(UncheckedKind kind) {
     static const char *const names[] = {"allocator", "lock", "indirect-call", "c++"};
     return names[kind];
@@ -129,6 +136,8 @@ static void by_witness_details(int *order, const Finding *a, const Finding *b) {
     by_string(order, a->message, b->message);
     by_string(order, a->function, b->function);
     by_string(order, a->rests_on, b->rests_on);
+    by_number(order, b->fix.line, a->fix.line);
+    by_string(order, a->fix.added, b->fix.added);
 }
 
 /* Among the findings of one defect, the best witness comes first. */

@@ -71,6 +71,9 @@ static inline bool unchecked_is_teachable(const UncheckedRow *row) {
     return row->kind == UNCHECKED_ALLOCATOR || row->kind == UNCHECKED_LOCK;
 }
 
+/* Of what a fix removes or adds. */
+uint32_t fix_line_count(const char *lines);
+
 void results_free(Results *results);
 
 /* Frees the findings for which `is_dropped` holds, keeps the others in order, and counts those

@@ -8,7 +8,7 @@
 
 enum { FORMAT_VERSION = 1 };
 
-typedef enum { STRING, NUMBER, WIDE_NUMBER, FLAG, CHOICE, LIST } FieldKind;
+typedef enum { STRING, NUMBER, WIDE_NUMBER, FLAG, CHOICE, LIST, OBJECT } FieldKind;
 
 typedef enum {
     OPTIONAL, /* left out when empty */
@@ -23,7 +23,7 @@ typedef struct {
     FieldKind kind;
     size_t offset;
     Presence presence;
-    const Shape *items;              /* LIST */
+    const Shape *items;              /* LIST; OBJECT, which is empty if its first number is 0 */
     const char *(*choice)(uint32_t); /* CHOICE: the name of each value, then NULL */
 } Field;
 
@@ -70,6 +70,12 @@ static const Shape step_shape = SHAPE(TraceStep,
     FIELD(TraceStep, message, "message", STRING, REQUIRED),
     FIELD(TraceStep, state, "state", STRING, OPTIONAL));
 
+static const Shape fix_shape = SHAPE(Fix,
+    FIELD(Fix, line, "line", NUMBER, REQUIRED),
+    FIELD(Fix, message, "message", STRING, REQUIRED),
+    FIELD(Fix, removed, "removed", STRING, REQUIRED),
+    FIELD(Fix, added, "added", STRING, REQUIRED));
+
 static const Shape finding_shape = SHAPE(Finding,
     FIELD(Finding, rule, "rule", STRING, REQUIRED),
     FIELD(Finding, error, "error", STRING, REQUIRED),
@@ -84,6 +90,7 @@ static const Shape finding_shape = SHAPE(Finding,
     FIELD(Finding, inputs, "inputs", LIST, ALWAYS, .items = &input_shape),
     FIELD(Finding, replayed, "replayed", FLAG, ALWAYS),
     FIELD(Finding, fingerprint, "fingerprint", STRING, OPTIONAL),
+    FIELD(Finding, fix, "fix", OBJECT, OPTIONAL, .items = &fix_shape),
     FIELD(Finding, trace, "trace", LIST, ALWAYS, .items = &step_shape),
     FIELD(Finding, sliced_lines, "sliced_lines", LIST, OPTIONAL, .items = &number_shape));
 
@@ -165,6 +172,8 @@ static json_t *write_field(const Field *field, const char *row) {
         return json_boolean(*(const bool *)member);
     case CHOICE:
         return json_string(field->choice(*(const uint32_t *)member));
+    case OBJECT:
+        return write_row(field->items, member);
     case LIST:
         break;
     }
@@ -252,6 +261,8 @@ static bool read_field(const Field *field, const json_t *value, char *row, const
     case CHOICE:
         return expect(read_choice(field, json_string_value(value), member),
                       field->choice == unchecked_choice ? "a known kind" : "a verdict", fault);
+    case OBJECT:
+        return read_row(field->items, value, member, fault);
     case LIST:
         break;
     }

@@ -26,6 +26,12 @@ typedef struct {
     const char *enumerator; /* that has this value, or NULL */
 } Input;
 
+/* A checked edit of a finding's file: whole lines, with their ends, from `line` on. */
+typedef struct {
+    uint32_t line; /* 0: there is none */
+    const char *message, *removed, *added;
+} Fix;
+
 typedef struct {
     const char *rule, *error, *message, *object;
     const char
@@ -39,6 +45,7 @@ typedef struct {
     bool is_provisional;     /* a summary may hide its place, or a doubt about it; not stored */
     const char *fingerprint; /* NULL until the results are put in order */
     const char *rests_on;    /* of a possible one: the guess that its path needs; else NULL */
+    Fix fix;
     VECTOR(Input) inputs;
     VECTOR(TraceStep) trace; /* in the order of the path, up to but without the error itself */
     IndexList sliced_lines;  /* of location.file */

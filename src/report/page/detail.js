@@ -42,9 +42,16 @@ function stepsOf(finding) {
   });
 }
 
+function fixView({ line, message, removed, added }) {
+  const lines = (text, kind) =>
+    text.split(/\r?\n/).filter(Boolean).map((code) => html("div", { class: kind }, code));
+  return [html("h3", {}, "Checked fix"), html("p", {}, `At line ${line}, ${message}`),
+    html("pre", { class: "fix" }, lines(removed, "removed"), lines(added, "added"))];
+}
+
 function sidePanel(finding, stepper, machine, drawing) {
   const note = (text) => html("p", { class: "faint" }, text);
-  return html("div", { class: "side" }, stepper,
+  return html("div", { class: "side" }, stepper, finding.fix && fixView(finding.fix),
     drawing && [html("h3", {}, "Machine"), drawing, note(machine.description)],
     html("h3", {}, "Inputs"),
     finding.inputs.length ? html("ul", { class: "inputs" },

@@ -14,6 +14,7 @@
     rows: all(".row").length,
     shown: texts("#shown")[0],
     scrolled: [scrollX, scrollY],
+    fix: texts(".fix div"),
     images: all("img").length,
     background: getComputedStyle(document.body).backgroundColor,
   });
