@@ -1,7 +1,36 @@
 """Possible findings, from a result to each format, and how they are hidden."""
 import json
 
-from reporting import HELD, ReportTest, finding, possible
+from reporting import HELD, PRELUDE, ReportTest, finding, possible
+
+# The unlock comes without the lock only if the unknown function changes its answer.
+GUESS = PRELUDE + """\
+int ready(void);
+static void step(int wanted) {
+    if (wanted && ready())
+        pthread_mutex_lock(&m);
+    if (wanted && ready())
+        pthread_mutex_unlock(&m);
+}
+void f(int n) { step(WANTED); }
+"""
+
+
+class FromSource(ReportTest):
+    def places(self, text, wanted="n"):
+        self.write("a.c", text)
+        result = self.json("check", "a.c", "--", f"-DWANTED={wanted}")
+        self.assertTrue(all(found["rests_on"] for found in result["possible"]))
+        return [found["line"] for found in result["possible"]]
+
+    def test_they_come_from_the_cache_and_move_with_their_lines(self):
+        cold = self.places(GUESS)
+        self.assertTrue(cold)
+        self.assertEqual(self.places(GUESS), cold)
+        self.assertEqual(self.places("\n" + GUESS), [line + 1 for line in cold])
+
+    def test_they_go_if_the_callers_rule_them_out(self):
+        self.assertEqual(self.places(GUESS, wanted="0"), [])
 
 
 class Possible(ReportTest):
