@@ -92,6 +92,16 @@ static const LoadedUnit *find_at(const Scene *scene, TokenId name, const Functio
     return loaded;
 }
 
+bool calls_is_compiled(const Scene *scene, TokenId name) {
+    const Function *function = NULL;
+    IndexList values = {0};
+    find_at(scene, name, &function, &values);
+    bool is_compiled = values.count;
+    vector_free(&values);
+    loader_trim(&scene->codebase->loader);
+    return is_compiled;
+}
+
 const char *calls_callee(const Scene *scene, TokenId name) {
     const Function *function = NULL;
     IndexList values = {0};

@@ -14,6 +14,9 @@ typedef struct {
     const Body *body;
 } Scene;
 
+/* False for a call that a directive, or an empty macro, has left out. */
+bool calls_is_compiled(const Scene *scene, TokenId name);
+
 /* The one function that is called at the token `name`, or else that name itself. Interned. */
 const char *calls_callee(const Scene *scene, TokenId name);
 

@@ -13,7 +13,8 @@ typedef struct {
     const Map *known;
     Trials trials;
     Mirror *mirror;
-    uint32_t batch; /* the most edits on trial at once */
+    uint32_t batch;    /* the most edits on trial at once */
+    bool is_confirmed; /* the last run had just the accepted edits, and all of them */
 } Fixer;
 
 /* Without the column, which an edit may move. `path` is absolute. */
@@ -206,12 +207,16 @@ static bool weigh_failures(Fixer *fixer, const Results *results) {
     return is_explained;
 }
 
+static bool weigh(Fixer *fixer, const Results *results, Map *present) {
+    bool is_explained = weigh_errors(fixer, &results->findings, present);
+    is_explained &= weigh_errors(fixer, &results->possible, present);
+    return weigh_failures(fixer, results) && is_explained;
+}
+
 /* Trouble that cannot be traced to an edit has the edits tried in smaller batches. */
 static void judge(Fixer *fixer, const Results *results, uint32_t count) {
     Map present = {0};
-    bool is_explained = weigh_errors(fixer, &results->findings, &present);
-    is_explained &= weigh_errors(fixer, &results->possible, &present);
-    is_explained &= weigh_failures(fixer, results);
+    bool is_explained = weigh(fixer, results, &present);
     if (!is_explained)
         fixer->batch = count > 1 ? count / 2 : UINT32_MAX;
     vector_each (site, &fixer->trials.sites) {
@@ -222,7 +227,56 @@ static void judge(Fixer *fixer, const Results *results, uint32_t count) {
         else
             reject(site);
     }
+    fixer->is_confirmed = true;
+    vector_each (file, &fixer->trials.files)
+        fixer->is_confirmed &= (*file)->applied.count == (*file)->accepted.count;
     map_free(&present);
+}
+
+/* Puts all that was accepted on trial again, and counts the sites. */
+static uint32_t choose_accepted(Fixer *fixer) {
+    vector_each (file, &fixer->trials.files)
+        (*file)->applied.count = 0;
+    uint32_t count = 0;
+    vector_each (site, &fixer->trials.sites) {
+        site->is_blamed = false;
+        site->is_on_trial = site->fix.line;
+        count += site->is_on_trial;
+        if (site->is_on_trial && !overlaps_any(&file_of(fixer, site)->applied, &site->fix))
+            insert_sorted(&file_of(fixer, site)->applied, site->fix);
+    }
+    return count;
+}
+
+/* Withdraws the edits that fail, or half of all if none can be blamed. False if none goes. */
+static bool withdraw(Fixer *fixer, const Results *results, uint32_t count) {
+    Map present = {0};
+    uint32_t kept = weigh(fixer, results, &present) ? count : count / 2;
+    bool has_withdrawn = false;
+    vector_each (site, &fixer->trials.sites) {
+        bool fails = site->is_on_trial && !is_mended(fixer, results, site, &present);
+        if (site->fix.line && kept && !site->is_blamed && !fails) {
+            kept--;
+        } else if (site->fix.line) {
+            site->fix = (Fix){0};
+            has_withdrawn = true;
+        }
+    }
+    map_free(&present);
+    return has_withdrawn;
+}
+
+/* An edit was accepted beside others that were not, and without those of other files. */
+static void confirm(Fixer *fixer, Error *error) {
+    for (uint32_t count = 0; !fixer->is_confirmed && (count = choose_accepted(fixer));) {
+        Results results = {0};
+        if (run_edited(fixer, &results, error))
+            fixer->is_confirmed = !withdraw(fixer, &results, count);
+        else
+            vector_each (site, &fixer->trials.sites)
+                site->fix = (Fix){0};
+        results_free(&results);
+    }
 }
 
 /* False if the rounds ran out. */
@@ -237,6 +291,7 @@ static bool try_all(Fixer *fixer, Error *error) {
         results_free(&results);
         count = choose(fixer);
     }
+    confirm(fixer, error);
     mirror_free(fixer->mirror);
     return !count;
 }
@@ -288,7 +343,11 @@ static bool recall(Fixer *fixer, Digest key) {
 
 bool fix_findings(Project *project, const RunOptions *options, const Map *known, Findings *findings,
                   Error *error) {
-    Fixer fixer = {project, options, known, trials_plan(project, findings), NULL, UINT32_MAX};
+    Fixer fixer = {.project = project,
+                   .options = options,
+                   .known = known,
+                   .trials = trials_plan(project, findings),
+                   .batch = UINT32_MAX};
     *error = (Error){0};
     Digest key = key_of_trials(&fixer);
     if (fixer.trials.sites.count && !recall(&fixer, key)) {

@@ -57,7 +57,7 @@ static bool releases_holder(const Proposer *proposer, StatementId id) {
             tokens_spell(proposer->tokens, tokens_bare(proposer->tokens, *argument));
         vector_each (debt, &proposer->debts)
             holds |= *holder && strncmp(debt->subject.name, holder, strlen(holder)) == 0 &&
-                     strchr("-[", debt->subject.name[strlen(holder)]);
+                     strspn(debt->subject.name + strlen(holder), "-[");
     }
     vector_free(&arguments);
     return holds;

@@ -153,7 +153,8 @@ static Release release_in_function(const Subject *subject) {
     Release release = {0};
     int best = -1;
     for (StatementId id = 1; id < body->statements.count; id++) {
-        if (!subject_is_released_by(subject, id))
+        if (!subject_is_released_by(subject, id) ||
+            !calls_is_compiled(subject->scene, body_get(body, id)->name))
             continue;
         const Statement *statement = body_get(body, id);
         NameReading reading = reading_at(subject, statement->name);
@@ -222,14 +223,12 @@ static Release imitate(const Subject *subject, TokenId other_origin, TokenId rel
     return is_whole ? (Release){function, statement} : (Release){0};
 }
 
-/* The first release after another call like the origin, before a brace in the first column. */
+/* The first release after another call like the origin, in that call's function. */
 static Release release_after(const Subject *subject, TokenId other_origin) {
     const Tokens *tokens = tokens_of(subject);
     const char *handle = handle_at(subject, other_origin);
     for (TokenId id = other_origin + 1; *handle && !tokens_is(tokens, id, ""); id++) {
-        const Token *token = tokens_get(tokens, id);
-        if (tokens_is(tokens, id, "}") &&
-            token->start == tokens->line_starts.items[token->line - 1])
+        if (tokens_ends_function(tokens, id))
             break;
         if (tokens_is_call(tokens, id) && releases(subject, id, handle, handle))
             return imitate(subject, other_origin, id);
@@ -285,6 +284,29 @@ static Release release_by_name(const Subject *subject) {
     return (Release){0};
 }
 
+/* The one function with which the file releases variables of the same type, if that is its own. */
+static Release release_by_type(const Subject *subject) {
+    static const char plain[] = " void char short int long unsigned const uint8_t u8 ";
+    const Tokens *tokens = tokens_of(subject);
+    const char *type = tokens_pointee(tokens, subject->name, subject->origin), *function = NULL;
+    if (!subject->is_resource || !type || strstr(plain, intern_format(" %s ", type)))
+        return (Release){0};
+    for (TokenId id = 1; id < tokens->tokens.count; id++) {
+        const char *callee = tokens_get(tokens, id)->text,
+                   *variable = tokens_get(tokens, id + 2)->text;
+        if (!tokens_is_call(tokens, id) || !tokens_is(tokens, id + 3, ")") ||
+            !tokens_is(tokens, id + 4, ";") || !tokens_is_any(tokens, id - 1, " ; { } ) : else ") ||
+            !releases(subject, id, variable, variable) ||
+            tokens_pointee(tokens, variable, id) != type)
+            continue;
+        if (function && function != callee)
+            return (Release){0};
+        function = callee;
+    }
+    return function ? (Release){function, intern_format("%s(%s);", function, subject->name)}
+                    : (Release){0};
+}
+
 Release subject_find_release(const Subject *subject) {
     Release release = release_in_function(subject);
     if (release.statement || !subject->origin)
@@ -292,6 +314,7 @@ Release subject_find_release(const Subject *subject) {
     release = release_in_table(subject, tokens_get(tokens_of(subject), subject->origin)->text);
     release = release.statement ? release : release_in_file(subject);
     release = release.statement ? release : release_by_name(subject);
+    release = release.statement ? release : release_by_type(subject);
     if (!release.statement && subject->is_resource)
         release = release_in_table(subject, calls_callee(subject->scene, subject->origin));
     return release;

@@ -36,5 +36,5 @@ typedef struct {
 } Release;
 
 /* As the function releases it elsewhere; else as rules/releases.txt says, or as the rest of the
- * file releases what comes from the same call. */
+ * file releases what comes from the same call or has the same type. */
 Release subject_find_release(const Subject *subject);

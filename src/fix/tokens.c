@@ -211,6 +211,24 @@ TokenRange tokens_target(const Tokens *tokens, TokenId name) {
     return (TokenRange){first - is_dereferenced, sign};
 }
 
+bool tokens_ends_function(const Tokens *tokens, TokenId id) {
+    const Token *token = tokens_get(tokens, id);
+    return tokens_is(tokens, id, "}") && token->start == tokens->line_starts.items[token->line - 1];
+}
+
+const char *tokens_pointee(const Tokens *tokens, const char *name, TokenId use) {
+    for (TokenId id = use; id > 2 && !tokens_ends_function(tokens, id); id--) {
+        if (!tokens_is(tokens, id, name) || !tokens_is(tokens, id - 1, "*"))
+            continue;
+        TokenId type = id - 2;
+        while (type > 3 && tokens_is(tokens, type, ",") && tokens_is(tokens, type - 2, "*"))
+            type -= 3;
+        if (tokens_get(tokens, type)->is_name && !tokens_is_any(tokens, type, " return else "))
+            return tokens_get(tokens, type)->text;
+    }
+    return NULL;
+}
+
 TokenId tokens_match(const Tokens *tokens, TokenId id, const char *spelling) {
     if (!*spelling || tokens_is_any(tokens, id - 1, " -> . "))
         return 0;

@@ -53,6 +53,13 @@ TokenRange tokens_bare(const Tokens *tokens, TokenRange range);
 /* What the result of that call is assigned to; empty if nothing. */
 TokenRange tokens_target(const Tokens *tokens, TokenId name);
 
+/* Whether it is a closing brace in the first column, as ends a function. */
+bool tokens_ends_function(const Tokens *tokens, TokenId id);
+
+/* The last word of the type to which the variable `name` points, by its nearest declaration in the
+ * function before `use`; or NULL. */
+const char *tokens_pointee(const Tokens *tokens, const char *name, TokenId use);
+
 /* Where the expression `spelling` ends if it starts at `id`, and is no member of another; else 0.
  */
 TokenId tokens_match(const Tokens *tokens, TokenId id, const char *spelling);

@@ -129,6 +129,22 @@ error:
 +    free(name);
     return 0;
 }
+static void *load(void) { return calloc(1, 8); }
+static void page_unref(void *page) { free(page); }
+void forget(struct page *old) {
+    page_unref(old);
+}
+void by_type(void) {
+    struct page *other, *loaded = load();
++    page_unref(loaded);
+}
+void left_out(void) {
+    char *p = malloc(1);
+#ifdef NEVER
+    text_free(p);
+#endif
++    free(p);
+}
 int doubled(int n) {
     char *p = malloc(1);
     if (n) {
@@ -239,6 +255,13 @@ class Patches(ReportTest):
         findings = self.json("check", "--fixes", "--no-cache", "a.c", "b.c")["findings"]
         self.assertEqual({found["function"]: "fix" in found for found in findings},
                          {"drop": True, "enter": False})
+
+    def test_the_rest_is_confirmed_when_an_edit_in_another_file_fails(self):
+        self.write("a.c", before(FIXED))
+        path = self.write("b.c", UNFIXED)
+        self.apply("check", "a.c", "b.c")
+        self.assertEqual(((self.folder / "a.c").read_text(), path.read_text()),
+                         (after(FIXED), UNFIXED))
 
     def test_line_ends_odd_names_and_another_folder(self):
         text = ("#include <stdlib.h>\n// caf\udce9\n"
