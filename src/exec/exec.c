@@ -2,6 +2,7 @@
 
 #include "base/alloc.h"
 #include "base/clock.h"
+#include "exec/machine/adoption.h"
 #include "exec/machine/placement.h"
 #include "exec/memory/outside.h"
 #include "exec/search/directed.h"
@@ -13,6 +14,7 @@
 #include "exec/witness/siblings.h"
 #include "exec/witness/verdict.h"
 #include "exec/witness/witness.h"
+#include "flow/strides.h"
 
 #include <inttypes.h>
 
@@ -29,6 +31,9 @@ enum {
     REPLAY_WORK = 200000,  /* for all replays of a check */
     POSSIBLE_WORK = 30000, /* likewise, of paths that rest on a guess */
     SIBLINGS_WORK = 20000,
+    FIRST_ROUNDS_WORK = 30000,
+    FIRST_ROUNDS = 4, /* of all loops on a path; then, if some way needs more: */
+    MOST_FIRST_ROUNDS = 6,
     LARGEST_PROMISING_SLICE = 12000,
     DIRECTED_WORK = 10000,
     MOST_DIRECTED_SEARCHES = 3,
@@ -68,6 +73,10 @@ bool exec_can_use_outline(const Task *task) {
 bool exec_needs_results(const Task *task) {
     return task->goal == GOAL_RULE && !task->strict &&
            machine_uses(rules_get(task->code->rules, task->rule), EVENT_RETURN);
+}
+
+bool exec_may_adopt(const Task *task) {
+    return adoption_may_happen(task);
 }
 
 static void check_begin(Check *check, Executor *executor, const Task *task, const Slice *slice) {
@@ -189,6 +198,67 @@ static bool search_directed(Check *check, Run *exact) {
     return searches && weigh(check, exact, "directed");
 }
 
+static bool is_clear(const Run *run, const Alarms *alarms) {
+    return !run->gap && !run->out_of_budget && !run->stopped && !run->failure && !alarms->count;
+}
+
+static bool takes_all_ways(const Run *run, const Run *other) {
+    const Function *function = engine_function(run->engine, 0);
+    for (BlockId block = 0; block < function->blocks.count; block++)
+        for (uint32_t i = 0; i <= ir_block(function, block)->successor_count; i++) {
+            BlockId to = i ? ir_successor(function, block, i - 1) : NO_ID;
+            if (map_get(&other->taken, map_pair(block, to)) &&
+                !map_get(&run->taken, map_pair(block, to)) &&
+                !(i &&
+                  strides_end_idly(function, &engine_whole_plan(run->engine, 0)->order, block, to)))
+                return false;
+        }
+    return true;
+}
+
+static bool bears_out(Check *check, const Run *merging, uint32_t rounds) {
+    const Evidence *evidence = &check->evidence;
+    Run exact = run_new(check, SEARCH_EXACT, false);
+    exact.most_rounds = rounds;
+    exact.work_limit = limit_after(check, FIRST_ROUNDS_WORK, SEARCH_WORK_EACH);
+    queue_add(&exact, step_start(&exact));
+    exact_search(&exact);
+    exact_finish(&exact);
+    if (check->executor->options.print)
+        print_search(check, &exact, "first rounds");
+    bool is_clean = is_clear(&exact, &evidence->unproven) && !evidence->confirmed.count;
+    bool is_whole = takes_all_ways(&exact, merging);
+    run_free(&exact);
+    return is_clean && (is_whole || (rounds < MOST_FIRST_ROUNDS &&
+                                     bears_out(check, merging, MOST_FIRST_ROUNDS)));
+}
+
+/* See machine/shapes.h. True if that settles the task. */
+static bool prove_by_shapes(Check *check) {
+    Evidence *evidence = &check->evidence;
+    const Engine *engine = &check->engine;
+    if (!engine->uses[EVENT_LOST] || engine->uses[EVENT_RETURN] || engine->task->place.line ||
+        evidence->confirmed.count || evidence->unproven.count)
+        return false;
+    Run merging = run_new(check, SEARCH_MERGING, false);
+    merging.trusts_shapes = evidence->stops_at_first = true;
+    merging.work_limit = limit_after(check, MERGING_WORK, MERGING_WORK_EACH);
+    do
+        merging_search(&merging, step_start(&merging));
+    while (outside_open_ways(&merging));
+    evidence->stops_at_first = false;
+    if (check->executor->options.print)
+        print_search(check, &merging, "merging by shapes");
+    bool settled = is_clear(&merging, &evidence->heard) && bears_out(check, &merging, FIRST_ROUNDS);
+    if (settled) {
+        evidence_weigh(evidence, &merging);
+        evidence->method = "merging search, and the first rounds of its loops";
+    }
+    evidence->heard.count = 0;
+    run_free(&merging);
+    return settled;
+}
+
 /* Whether the asker will try again with more real bodies, which makes further searches a waste. */
 static bool gives_way(Check *check) {
     const ExecOptions *options = &check->executor->options;
@@ -209,7 +279,7 @@ static void search_further(Check *check, bool results) {
     queue_add(&exact, step_start(&exact));
     bool settled = search_exactly(check, &exact, FIRST_EXACT_WORK);
     if (!settled)
-        settled = search_directed(check, &exact);
+        settled = prove_by_shapes(check) || search_directed(check, &exact);
     bool is_hopeless = check->executor->options.only_errors && !evidence_awaits_more(evidence);
     settled = settled || is_hopeless || gives_way(check);
     if (!settled && !check->executor->options.only_errors &&
@@ -268,6 +338,8 @@ void exec_compare_siblings(Executor *executor, const Task *task, const Slice *sl
     exact_search(&run);
     exact_finish(&run);
     siblings_finish(&run);
+    if (executor->options.print)
+        print_search(&check, &run, "comparing paths");
     run_free(&run);
     verdict_add(&check.evidence, outcome);
     Outcome rest = check_end(&check);

@@ -41,7 +41,9 @@ bool exec_prove(Executor *executor, const Task *task, const Slice *slice, SliceK
 
 Outcome exec_decide(Executor *executor, const Task *task, const Slice *slice);
 
-/* Adds to an outcome with `has_siblings`. The slice must have results. */
+/* Whether the entry may lose an object that came from its caller. */
+bool exec_may_adopt(const Task *task);
+/* Adds to the outcome of such a task, or to one with `has_siblings`. A slice must have results. */
 void exec_compare_siblings(Executor *executor, const Task *task, const Slice *slice,
                            Outcome *outcome);
 /* Whether this task's paths undo what `callee` does to an object, or prepare it for that. */

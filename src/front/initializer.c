@@ -101,8 +101,8 @@ static bool write_scalar(Unit *unit, Target to, LLVMValueRef constant) {
         return false;
     Symbol *symbol = &unit->program->symbols.items[to.symbol];
     if (value.symbol != NO_ID) {
-        vector_push(&symbol->relocations,
-                    (Relocation){to.offset, value.symbol, (int64_t)value.number, to.member});
+        vector_push(&symbol->relocations, (Relocation){to.offset, value.symbol,
+                                                       (int64_t)value.number, .member = to.member});
         return width == unit->program->pointer_width;
     }
     uint8_t *bytes = make_room(symbol, to.offset, size);

@@ -125,5 +125,10 @@ ValueId lower_call(Lowering *lowering, LLVMValueRef call) {
     ValueId result = draft_add(&lowering->draft, OP_CALL, width, operands.items, operands.count);
     vector_free(&operands);
     draft_instr(&lowering->draft, result)->flags = unit_is_pointer(type) ? INSTR_POINTER : 0;
+    for (uint32_t i = 0; i < LLVMGetNumArgOperands(call); i++) {
+        const DebugType *pointee = naming_of(&lowering->naming, LLVMGetOperand(call, i)).pointee;
+        if (pointee && pointee->kind == DEBUG_STRUCT && pointee->name)
+            draft_instr(&lowering->draft, result)->record = (uint32_t)hash_string(pointee->name);
+    }
     return result;
 }

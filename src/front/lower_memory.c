@@ -130,8 +130,11 @@ ValueId lower_element_address(Lowering *lowering, LLVMValueRef element) {
     note_union(lowering, LLVMGetOperand(element, 0));
     ValueId address = draft_offset(draft, base, bytes);
     draft_instr(draft, address)->member = members_place(&lowering->members, element).member;
-    if (draft_instr(draft, address)->member && varying == NO_ID)
+    if (draft_instr(draft, address)->member && varying == NO_ID) {
         draft_instr(draft, address)->immediate = unit_size(unit, type);
+        draft_instr(draft, address)->record =
+            (uint32_t)hash_string(unit_record_name(LLVMGetGEPSourceElementType(element)));
+    }
     return address;
 }
 

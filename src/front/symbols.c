@@ -152,11 +152,37 @@ SymbolId symbols_id(Unit *unit, LLVMValueRef global) {
     return (SymbolId)number - 1;
 }
 
+/* Finds the innermost member of `type` that holds the address. */
+static void name_member(DebugTypes *types, DebugType *type, Relocation *relocation) {
+    uint64_t offset = relocation->offset * 8;
+    for (int depth = 0; type && depth < DEEPEST_NESTING; depth++) {
+        DebugType *inner = debug_target(types, type, DEBUG_ARRAY);
+        offset = inner && inner->bits ? offset % inner->bits : offset;
+        uint32_t count =
+            type->kind == DEBUG_STRUCT && debug_members(types, type) ? type->member_count : 0;
+        for (uint32_t i = 0; !inner && i < count; i++) {
+            const DebugMember *member = &type->members[i];
+            if (offset - member->offset >= member->bits)
+                continue;
+            relocation->name = member->name;
+            relocation->record = (uint32_t)hash_string(type->name);
+            offset -= member->offset;
+            inner = debug_type(types, member->type);
+        }
+        type = inner;
+    }
+}
+
 static void initialise(Unit *unit, LLVMValueRef variable) {
     SymbolId id = symbols_id(unit, variable);
-    if (LLVMIsDeclaration(variable) || initializer_lower(unit, id, LLVMGetInitializer(variable)))
-        return;
+    bool is_lowered =
+        LLVMIsDeclaration(variable) || initializer_lower(unit, id, LLVMGetInitializer(variable));
     Symbol *symbol = &unit->program->symbols.items[id];
+    vector_each (relocation, &symbol->relocations)
+        if (ir_symbol(unit->program, relocation->target)->is_function)
+            name_member(&unit->types, debug_type_of_global(&unit->types, variable), relocation);
+    if (is_lowered)
+        return;
     symbol->defined = symbol->constant = false;
     vector_free(&symbol->bytes);
     vector_free(&symbol->relocations);

@@ -1,10 +1,12 @@
 #include "instrument/instrument.h"
 
 #include "base/alloc.h"
+#include "instrument/contexts.h"
 #include "instrument/exits.h"
 #include "instrument/fire.h"
 #include "instrument/forward.h"
 #include "instrument/lower.h"
+#include "instrument/nulls.h"
 #include "instrument/reach.h"
 
 Instrumented *instrument_program(Program *program, const RuleSet *rules, RuleMask selected,
@@ -24,6 +26,10 @@ Instrumented *instrument_program(Program *program, const RuleSet *rules, RuleMas
     for (SymbolId id = 0; id < count; id++)
         if (ir_symbol(program, id)->function)
             fired[id] = fire_insert(&maker, &kinds, id, selected);
+    for (SymbolId id = 0; id < count; id++)
+        if (ir_symbol(program, id)->function)
+            fired[id] |= nulls_insert(&matcher, id, selected);
+    contexts_insert(&maker, selected, fired);
 
     Instrumented *code = alloc_zeroed(1, sizeof *code);
     *code = (Instrumented){program, rules, matcher_facts(&matcher, selected), NULL};

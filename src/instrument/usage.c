@@ -6,6 +6,10 @@ UsageKey usage_key_of_variable(const Symbol *variable) {
     return usage_key_of_member((MemberId)hash_string(variable->name) | 1);
 }
 
+UsageKey usage_key_of_function(const Symbol *function, uint32_t number) {
+    return usage_key_of_member((MemberId)hash_mix(hash_string(function->name), number) | 1);
+}
+
 UsageKey usage_key_of(const Program *program, const Function *function, const Instr *instr) {
     if (instr->member)
         return usage_key_of_member(instr->member);
@@ -20,6 +24,12 @@ void usage_merge(Usage *into, Usage other) {
         into->most = is_first || other.most > into->most ? other.most : into->most;
     }
     into->key = other.key;
+    if (other.name && !into->name) {
+        into->record = other.record;
+        into->offset = other.offset;
+        into->member = other.member;
+        into->name = other.name;
+    }
     into->flags |= other.flags;
     into->kept |= other.kept;
     into->released |= other.released;

@@ -12,6 +12,7 @@ static void put_instr(WireWriter *writer, const Instr *instr) {
     wire_put(writer, instr->operand_count);
     wire_put(writer, instr->immediate);
     wire_put(writer, instr->member);
+    wire_put(writer, instr->record);
     wire_put(writer, instr->expr);
     wire_put_location(writer, instr->location);
 }
@@ -24,6 +25,7 @@ static void get_instr(WireReader *reader, Instr *instr) {
     instr->operand_count = wire_get_index(reader);
     instr->immediate = wire_get(reader);
     instr->member = wire_get_index(reader);
+    instr->record = wire_get_index(reader);
     instr->expr = wire_get_index(reader);
     instr->location = wire_get_location(reader);
 }
@@ -65,6 +67,8 @@ static void put_relocation(WireWriter *writer, const Relocation *relocation) {
     wire_put(writer, relocation->target);
     wire_put(writer, (uint64_t)relocation->addend);
     wire_put(writer, relocation->member);
+    wire_put_string(writer, relocation->name);
+    wire_put(writer, relocation->record);
 }
 
 static void get_relocation(WireReader *reader, Relocation *relocation) {
@@ -72,6 +76,8 @@ static void get_relocation(WireReader *reader, Relocation *relocation) {
     relocation->target = wire_get_index(reader);
     relocation->addend = (int64_t)wire_get(reader);
     relocation->member = wire_get_index(reader);
+    relocation->name = wire_get_string(reader);
+    relocation->record = wire_get_index(reader);
 }
 
 static void put_function(WireWriter *writer, const Function *function) {

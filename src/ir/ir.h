@@ -48,6 +48,9 @@ typedef struct {
      * member's own OFFSET (or constant) and the access stays inside it. FIRE: the key's member.
      * ALLOCA: its first member, if it is a struct that only this unit knows. */
     MemberId member;
+    /* OFFSET: a hash of the name of the struct that it starts from. CALL: that of the struct which
+     * its last such argument points to. Else 0. */
+    uint32_t record;
     /* How the source spells the result (ALLOCA: the address), the condition of a BRANCH or SWITCH,
      * the variable of a BIND, the target of a STORE, the key of a FIRE. */
     ExprId expr;
@@ -104,6 +107,9 @@ typedef struct {
     SymbolId target;
     int64_t addend;
     MemberId member; /* that holds it */
+    /* For a function's address: that member's name, or NULL, and a hash of its struct's. */
+    const char *name;
+    uint32_t record;
 } Relocation;
 
 typedef struct {

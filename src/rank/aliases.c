@@ -134,17 +134,20 @@ static bool spans_two_loops(Engine *engine, const Alarm *alarm) {
     return false;
 }
 
-/* One statement meets the same object again, only because two places in memory are taken to be one.
- */
+/* A later round meets the object again only because two places in memory are taken to be one. */
 static bool repeats_by_coincidence(Engine *engine, const Alarm *alarm) {
-    trace_each (node, alarm->site == alarm->machine.last ? alarm->trace : NULL) {
+    bool coincides = false, comes_round = false;
+    trace_each (node,
+                alarm->transition->event == EVENT_LOST || alarm->transition->event == EVENT_RETURN
+                    ? NULL
+                    : alarm->trace) {
         if (trace_moves(node, &alarm->machine))
             break;
-        if (node->kind == TRACE_FACT && !trace_is_choice(engine, node) &&
-            node->detail == RANGE_ONE && term_is(engine->terms, node->term, TERM_EQ))
-            return true;
+        comes_round |= node->kind == TRACE_LOOP && node->detail;
+        coincides |= node->kind == TRACE_FACT && !trace_is_choice(engine, node) &&
+                     node->detail == RANGE_ONE && term_is(engine->terms, node->term, TERM_EQ);
     }
-    return false;
+    return coincides && comes_round;
 }
 
 const char *aliases_guess(Engine *engine, const Alarm *alarm) {

@@ -5,11 +5,13 @@
 #include "exec/state/trace.h"
 #include "exec/state/unknowns.h"
 #include "exec/step/contract.h"
+#include "exec/witness/holders.h"
 
 /* A branch of a callee that the path could have taken another way. */
 typedef struct {
     const TraceNode *branch;
-    bool is_late; /* it comes after the last event before the error */
+    bool is_late; /* it comes after the last event before the error, or after a lost object is made
+                   */
 } Choice;
 typedef VECTOR(Choice) Choices;
 
@@ -50,7 +52,8 @@ static Choices choices_of(Engine *engine, const Alarm *alarm) {
     const TraceNode *last = NULL;
     trace_each (node, alarm->trace) {
         vector_push(&nodes, node);
-        last = !last && trace_moves(node, &alarm->machine) ? node : last;
+        bool counts = alarm->transition->event != EVENT_LOST || node->site == alarm->machine.left;
+        last = !last && counts && trace_moves(node, &alarm->machine) ? node : last;
     }
     Choices choices = {0};
     Facts known = {0};
@@ -167,11 +170,45 @@ static bool guards(Engine *engine, const TraceNode *branch, SiteId site) {
     return false;
 }
 
-/* Whether `blamed` looks at the result of the call that leads to `context`, or passes it on. */
-static bool is_asked(Engine *engine, ContextId blamed, ContextId context) {
-    ValueId call = engine_lift(engine, engine_site(engine, context, 0), blamed);
-    return call != NO_ID &&
-           engine_result_use(engine, engine_function(engine, blamed), call) != RESULT_IGNORED;
+/* Whether all that it returns of its own accord is 0 and 1, either of which may mean failure. */
+static bool returns_truth(const Function *function) {
+    bool has_one = false;
+    vector_each (exit, &function->instrs) {
+        const Instr *result = exit->op == OP_RETURN && exit->operand_count
+                                  ? ir_instr(function, ir_operand(function, exit, 0))
+                                  : NULL;
+        for (uint32_t i = 0; result && result->op == OP_PHI && i < result->operand_count; i++) {
+            const Instr *choice = ir_instr(function, ir_operand(function, result, i));
+            if (choice->op == OP_CONSTANT && choice->immediate > 1)
+                return false;
+            has_one |= choice->op == OP_CONSTANT && choice->immediate;
+        }
+    }
+    return has_one;
+}
+
+static bool has_succeeded(Engine *engine, const Alarm *alarm, ContextId callee) {
+    const Function *function = engine_function(engine, callee);
+    trace_each (node, returns_truth(function) ? NULL : alarm->trace)
+        if (node->kind == TRACE_RETURN && engine_context_of(engine, node->site) == callee)
+            return node->term && term_is(engine->terms, node->term, TERM_CONSTANT) &&
+                   !range_has(engine->ranges, contract_failures(engine, function),
+                              term_at(engine->terms, node->term)->value);
+    return false;
+}
+
+/* The call of `blamed` that leads to `context`. */
+static ContextId callee_of(const Engine *engine, ContextId blamed, ContextId context) {
+    while (engine_context_at(engine, context)->parent != blamed)
+        context = engine_context_at(engine, context)->parent;
+    return context;
+}
+
+/* Whether the caller looks at the result of this call, or passes it on. */
+static bool is_asked(Engine *engine, ContextId callee) {
+    Site call = engine_call_of(engine, callee);
+    return engine_result_use(engine, engine_function(engine, call.context), call.value) !=
+           RESULT_IGNORED;
 }
 
 /* The branch is in a callee that on other paths releases or keeps such an object, or takes one. */
@@ -186,31 +223,38 @@ static bool stays_idle(Engine *engine, const Alarm *alarm, ContextId context) {
            !is_within(engine, engine_context_of(engine, alarm->site), context);
 }
 
-static bool is_guess(Engine *engine, const Alarm *alarm, Choice choice) {
+/* `loss` is where the object's holder is released, or 0. */
+static bool is_guess(Engine *engine, const Alarm *alarm, Choice choice, SiteId loss) {
     const Machine *machine = &alarm->machine;
+    EventId event = alarm->transition->event;
     ContextId context = engine_context_of(engine, choice.branch->site);
-    ContextId blamed = engine_common_context(engine, engine_context_of(engine, alarm->site),
-                                             engine_context_of(engine, machine->last));
+    ContextId blamed = engine_common_context(
+        engine, engine_context_of(engine, alarm->site),
+        engine_context_of(engine, event == EVENT_LOST ? machine->left : machine->last));
     if (is_within(engine, blamed, context) || accepts_argument(engine, choice.branch))
         return false;
-    blamed = engine_common_context(engine, blamed, context);
-    if (choice.is_late && alarm->transition->event != EVENT_RETURN &&
-        guards(engine, choice.branch, alarm->site))
+    ContextId callee = callee_of(engine, engine_common_context(engine, blamed, context), context);
+    if ((choice.is_late && event != EVENT_RETURN && guards(engine, choice.branch, alarm->site)) ||
+        (loss && guards(engine, choice.branch, loss)))
         return true;
-    if (is_asked(engine, blamed, context) && !is_silent(engine, choice.branch))
+    bool is_told = is_asked(engine, callee) && !is_silent(engine, choice.branch);
+    if (!choice.is_late)
+        return !is_told && event != EVENT_RETURN && event != EVENT_LOST &&
+               guards(engine, choice.branch, machine->last);
+    if (is_told && !has_succeeded(engine, alarm, callee))
         return false;
-    if (choice.is_late)
-        return stays_idle(engine, alarm, context);
-    return alarm->transition->event >= EVENT_DEREF && alarm->transition->event != EVENT_LOST &&
-           guards(engine, choice.branch, machine->last);
+    return stays_idle(engine, alarm, context) ||
+           (event == EVENT_LOST && stays_idle(engine, alarm, callee));
 }
 
 const char *callees_guess(Engine *engine, const Alarm *alarm) {
     Choices choices = choices_of(engine, alarm);
+    const TraceNode *release =
+        choices.count ? holders_of_lost(engine, alarm, alarm->site).release : NULL;
     const char *guess = NULL;
     vector_each (choice, &choices) {
         SiteId site = choice->branch->site;
-        if (guess || !is_guess(engine, alarm, *choice))
+        if (guess || !is_guess(engine, alarm, *choice, release ? release->site : 0))
             continue;
         ContextId context = engine_context_of(engine, site);
         const char *condition =

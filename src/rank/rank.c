@@ -1,9 +1,11 @@
 #include "rank/rank.h"
 
+#include "exec/machine/nulls.h"
 #include "rank/aliases.h"
 #include "rank/answers.h"
 #include "rank/callees.h"
 #include "rank/conditions.h"
+#include "rank/nulls.h"
 #include "rank/start.h"
 #include "rank/unseen.h"
 
@@ -21,5 +23,7 @@ const char *rank_guess(Engine *engine, const Alarm *alarm, bool is_whole) {
     const char *guess = NULL;
     for (size_t i = 0; !guess && i < COUNT_OF(principles); i++)
         guess = principles[i](engine, alarm);
-    return guess || !is_whole ? guess : unseen_guess(engine, alarm);
+    if (guess || !is_whole)
+        return guess;
+    return nulls_raised(engine, alarm) ? nulls_guess(engine, alarm) : unseen_guess(engine, alarm);
 }

@@ -6,7 +6,8 @@
  * start.h       The path starts from a state that can exist.
  * conditions.h  The conditions of a taking and of its release go together.
  * aliases.h     Which objects are one is not for a path to choose.
- * unseen.h      Unseen code may do anything to the lock that it is given. */
+ * unseen.h      Unseen code may do anything to the lock that it is given.
+ * nulls.h       A null counts where the code has spelled out its case. */
 #pragma once
 
 #include "exec/state/ranking.h"

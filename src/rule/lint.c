@@ -27,6 +27,13 @@ static void lint_patterns(Linter *linter) {
         }
     }
     linter->fires[EVENT_RETURN] = true;
+    vector_each (place, rules_callback_places(linter->rules))
+        if (place->rule == linter->id)
+            linter->fires[place->opening] = linter->fires[place->closing] = true;
+    static const char *const own[] = {EVENT_NAME_OWNED, EVENT_NAME_LEFT, EVENT_NAME_MISPLACED,
+                                      EVENT_NAME_NULL};
+    for (size_t i = 0; i < COUNT_OF(own); i++)
+        linter->fires[machine_event_named(linter->rule, own[i])] = true;
     linter->fires[EVENT_DEREF] = linter->fires[EVENT_ESCAPE] = linter->fires[EVENT_LOST] = keyed;
     Location last = {0};
     for (PatternId id = 0; id < count && keyed; id++) {

@@ -2,6 +2,8 @@
 
 #include "base/map.h"
 
+#include <string.h>
+
 /* Counters make the search space large; no sensible rule needs more steps than this. */
 enum { MAX_START_CANDIDATES = 4096 };
 
@@ -82,4 +84,19 @@ bool machine_must_rest(const Rule *rule) {
         }
     }
     return true;
+}
+
+bool machine_ends_life(const Rule *rule, EventId event) {
+    MachineState initial = {0};
+    const Transition *transition = machine_transition(rule, initial, event);
+    return !transition_is_error(transition) &&
+           transition_is_error(
+               machine_transition(rule, machine_follow(initial, transition), EVENT_DEREF));
+}
+
+EventId machine_event_named(const Rule *rule, const char *name) {
+    for (uint32_t event = EVENT_FIRST_DECLARED; rule && event < rule->events.count; event++)
+        if (strcmp(rule->events.items[event].name, name) == 0)
+            return (EventId)event;
+    return 0;
 }

@@ -85,3 +85,15 @@ bool machine_watches_objects(const Rule *rule);
 /* Whether a function that is proved leaves every machine as it found it: each state but the first
  * is an error at a return, or is reached only by an event that the first state is uncertain of. */
 bool machine_must_rest(const Rule *rule);
+
+/* Whether the event leaves an unknown object in a state in which to use it is an error. */
+bool machine_ends_life(const Rule *rule, EventId event);
+
+/* A rule that declares an event of one of these names gets it from the executor; see docs/rules.md.
+ */
+#define EVENT_NAME_OWNED "found-owned"
+#define EVENT_NAME_LEFT "left-behind"
+#define EVENT_NAME_MISPLACED "not-allocated"
+#define EVENT_NAME_NULL "null-used"
+/* 0 if the rule declares none. */
+EventId machine_event_named(const Rule *rule, const char *name);

@@ -6,13 +6,14 @@
 
 enum { MAX_STATES = 64, MAX_EVENTS = 256 };
 
-typedef enum { SECTION_NONE, SECTION_PATTERNS, SECTION_STATE } SectionType;
+typedef enum { SECTION_NONE, SECTION_PATTERNS, SECTION_CALLBACKS, SECTION_STATE } SectionType;
 
 /* What the lines without a keyword belong to. */
 typedef struct {
     SectionType type;
     Pattern pattern;
     StateId state;
+    EventId closing;
     uint32_t inherited;
 } Section;
 
@@ -167,6 +168,10 @@ static void parse_first_member(Parser *parser, Section *section) {
 static void parse_section_line(Parser *parser, const Section *section) {
     if (section->type == SECTION_PATTERNS)
         parse_pattern(parser, section->pattern);
+    else if (section->type == SECTION_CALLBACKS)
+        parse_callback(parser, (CallbackPlace){.rule = section->pattern.rule,
+                                               .opening = section->pattern.event,
+                                               .closing = section->closing});
     else if (section->type == SECTION_STATE)
         parse_transition(parser, section->state, section->inherited);
     else
@@ -209,6 +214,16 @@ static void parse_kind(Parser *parser, Section *section) {
     parse_section_start(parser, section);
 }
 
+/* 'callbacks' 'between' EVENT 'and' EVENT ':' */
+static void parse_callbacks(Parser *parser, Section *section) {
+    *section = (Section){SECTION_CALLBACKS, .pattern = {.rule = parser->rule_id}};
+    lexer_expect(&parser->lexer, "between");
+    section->pattern.event = parse_event_name(parser);
+    lexer_expect(&parser->lexer, "and");
+    section->closing = parse_event_name(parser);
+    parse_section_start(parser, section);
+}
+
 /* 'state' NAME ':' */
 static void parse_state(Parser *parser, Section *section) {
     Location location = parser->lexer.token.location;
@@ -247,6 +262,7 @@ static const struct {
     {"first", parse_first_member, true},
     {"library", parse_library, false},
     {"replaceable", parse_replaceable, true},
+    {"callbacks", parse_callbacks, true},
 };
 
 /* No word is reserved: before a sign, a keyword is the name of a function or of an event. */

@@ -35,6 +35,9 @@ bool parse_rule_file(RuleSet *rules, const char *path, const char *text, bool bu
 /* One pattern. `pattern` says what it is a pattern of. */
 void parse_pattern(Parser *parser, Pattern pattern);
 
+/* One line of a `callbacks` section. `place` has the rule and the events. */
+void parse_callback(Parser *parser, CallbackPlace place);
+
 /* What follows the word `function`. */
 void parse_description(Parser *parser);
 

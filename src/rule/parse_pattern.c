@@ -213,3 +213,29 @@ void parse_pattern(Parser *parser, Pattern pattern) {
                    "a kind's pattern needs x as an argument or the result");
     add_patterns(&draft);
 }
+
+/* NAME '.' NAMES | NAMES parameters */
+void parse_callback(Parser *parser, CallbackPlace place) {
+    enum { MAX_CALLBACKS = 4096 };
+    Lexer *lexer = &parser->lexer;
+    Location location = lexer->token.location;
+    Token next = lexer_peek(lexer);
+    if (token_is(&next, ".")) {
+        place.record = lexer_name(lexer, "the tag of a struct");
+        lexer_advance(lexer);
+    }
+    lexer_identifiers(lexer, "'f(_, x)' or 'tag.member'", &parser->names);
+    if (!place.record) {
+        Parameters parameters = {0};
+        Pattern pattern = {0};
+        parse_parameters(parser, &parameters, &pattern);
+        if (pattern.key != KEY_ARGUMENT)
+            lexer_fail(lexer, location, "mark the argument that is the callback with x");
+        place.argument = pattern.key_argument;
+    }
+    vector_each (name, &parser->names) {
+        place.name = *name;
+        if (parse_has_room(parser, parser->rules->callbacks.count, MAX_CALLBACKS, "callbacks"))
+            vector_push(&parser->rules->callbacks, place);
+    }
+}

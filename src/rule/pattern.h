@@ -72,6 +72,17 @@ typedef struct {
 
 typedef VECTOR(KindInitializer) KindInitializers;
 
+/* A function that is put here always runs between two events. */
+typedef struct {
+    RuleId rule;
+    EventId opening, closing;
+    const char *record; /* the tag of a struct, of which `name` is a member; or NULL */
+    const char *name;   /* else of a function, which gets the callback as `argument` */
+    ArgumentNumber argument;
+} CallbackPlace;
+
+typedef VECTOR(CallbackPlace) CallbackPlaces;
+
 uint32_t rules_pattern_count(const RuleSet *rules);
 const Pattern *rules_pattern(const RuleSet *rules, PatternId pattern);
 
@@ -81,6 +92,7 @@ const Pattern *rules_previous_pattern(const RuleSet *rules, const Pattern *patte
 
 const Description *rules_last_description(const RuleSet *rules, const char *name);
 const KindInitializers *rules_kind_initializers(const RuleSet *rules);
+const CallbackPlaces *rules_callback_places(const RuleSet *rules);
 
 /* The libraries whose own source a file is if it defines this function. */
 LibrarySet rules_libraries_defining(const RuleSet *rules, const char *name);

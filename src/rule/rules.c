@@ -57,6 +57,7 @@ void rules_free(RuleSet *rules) {
     map_free(&rules->descriptions);
     vector_free(&rules->kinds);
     vector_free(&rules->initializers);
+    vector_free(&rules->callbacks);
     vector_free(&rules->first_members);
     vector_free(&rules->libraries);
     map_free(&rules->library_sources);
@@ -149,4 +150,15 @@ uint32_t rule_names_find(const RuleNames *names, RuleId rule, const char *name) 
 
 bool rules_is_first_member(const RuleSet *rules, RuleId rule, const char *member) {
     return rule_names_find(&rules->first_members, rule, member) < rules->first_members.count;
+}
+
+RuleMask rules_declaring(const RuleSet *rules, const char *event) {
+    RuleMask found = 0;
+    for (RuleId rule = 0; rule < rules->count; rule++)
+        found |= machine_event_named(&rules->rules[rule], event) ? rule_bit(rule) : 0;
+    return found;
+}
+
+const CallbackPlaces *rules_callback_places(const RuleSet *rules) {
+    return &rules->callbacks;
 }

@@ -24,6 +24,9 @@ bool rules_find(const RuleSet *rules, const char *name, RuleId *rule);
 /* The built-in rules that are on by default, and all that the user's files define. */
 RuleMask rules_default(const RuleSet *rules);
 
+/* Those that have an event of this name. */
+RuleMask rules_declaring(const RuleSet *rules, const char *event);
+
 /* NULL if the function, whose name is interned, has no description. If it has several, the last. */
 const LibraryFunction *rules_library(const RuleSet *rules, const char *name);
 

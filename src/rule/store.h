@@ -21,6 +21,7 @@ struct RuleSet {
     uint32_t description_count;
     RuleNames kinds; /* by KindId */
     KindInitializers initializers;
+    CallbackPlaces callbacks;
     RuleNames first_members;
     StringList libraries;
     Map library_sources; /* name to a LibrarySet */

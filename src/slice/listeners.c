@@ -106,10 +106,10 @@ static void mark_dereferences(const Listeners *listeners) {
     }
 }
 
-/* Unseen code may use what it is given. */
-static void mark_arguments(const Listeners *listeners, NodeId call) {
+/* Unseen code may use what it is given, and so may the caller of the entry. */
+static void mark_operands(const Listeners *listeners, NodeId call, uint32_t first) {
     const PointsTo *points = listeners->points;
-    for (uint32_t i = 1; i < node_instr(points, call)->operand_count; i++) {
+    for (uint32_t i = first; i < node_instr(points, call)->operand_count; i++) {
         TargetList list;
         targets_list(&points->sets, operand_targets(points, call, i), &list);
         vector_each (target, &list) {
@@ -134,7 +134,9 @@ void listeners_mark(Marks *marks, References *references, const IndexList *fires
     mark_dereferences(&listeners);
     for (NodeId node = 0; node < points->nodes.count; node++)
         if (points->nodes.items[node].calls_unknown && points->nodes.items[node].gives_away)
-            mark_arguments(&listeners, node);
+            mark_operands(&listeners, node, 1);
+    vector_each (exit, &points->instances.items[0].shape->returns)
+        mark_operands(&listeners, *exit, 0);
     for (ObjectId id = 0; id < points->heap.objects.count; id++)
         if (facts_of(&listeners, id)->counts_references)
             references_follow(references, id);

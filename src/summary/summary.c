@@ -127,6 +127,7 @@ Summary summary_make(const Task *task, SummaryOptions options) {
                .mode = SEARCH_MERGING,
                .variants = 1,
                .explores = true,
+               .trusts_shapes = true,
 
                .on_alarm = on_alarm,
                .on_exit = on_exit_state,

@@ -164,8 +164,12 @@ Decision callers_decide(Checker *checker, DefinitionId function, RuleId rule) {
     Climb climb = {.checker = checker, .rule = rule, .needs_all = posting->form == FORM_PARTIAL};
 
     climb.has_errors = decision.outcome.findings.count;
-    vector_each (finding, &decision.outcome.findings)
+    vector_each (finding, &decision.outcome.findings) {
         climb.needs_change |= finding->needs_change;
+        climb.is_open |= finding->is_settled;
+        if (finding->is_settled)
+            vector_push(&climb.reached, finding_copy(finding));
+    }
     vector_push(&climb.rungs, (Rung){function, NO_ID});
     climb_up(&climb, &decision.outcome.findings);
     conclude(&climb, &decision.outcome);

@@ -83,13 +83,22 @@ static bool prove(Stages *stages, const Task *task, SliceKind kind, Outcome *out
 static Outcome decide(Stages *stages, const Task *task) {
     Slice *slice =
         run_slicer(stages, task, exec_needs_results(task) ? SLICE_WITH_RESULTS : SLICE_PLAIN);
-    Outcome outcome = with_slice(stages, task, slice, exec_decide(stages->executor, task, slice));
-    if (!outcome.has_siblings)
-        return outcome;
-    slice = run_slicer(stages, task, SLICE_WITH_RESULTS);
-    exec_compare_siblings(stages->executor, task, slice, &outcome);
-    slice_free(slice);
-    return outcome;
+    return with_slice(stages, task, slice, exec_decide(stages->executor, task, slice));
+}
+
+/* A slice has nothing of the objects that came from the caller, but gets further. */
+static void compare_siblings(Stages *stages, const Task *task, Outcome *outcome) {
+    if (task->focus || outcome->timed_out)
+        return;
+    bool needs_all = exec_may_adopt(task);
+    if (outcome->has_siblings) {
+        Slice *slice = run_slicer(stages, task, SLICE_WITH_RESULTS);
+        exec_compare_siblings(stages->executor, task, slice, outcome);
+        needs_all &= slice != NULL;
+        slice_free(slice);
+    }
+    if (needs_all)
+        exec_compare_siblings(stages->executor, task, NULL, outcome);
 }
 
 /* Takes out of `open` the families that slices of this kind prove one by one, but never the last.
@@ -170,6 +179,7 @@ Outcome stages_decide(const Task *task, const CheckOptions *options, ExecOptions
                       Stats *stats) {
     Stages stages = stages_start(task, options, questions, stats);
     Outcome outcome = run_all(&stages, task);
+    compare_siblings(&stages, task, &outcome);
     stages_finish(&stages);
     return outcome;
 }

@@ -2,6 +2,7 @@
  */
 #include "base/clock.h"
 #include "check/project/units.h"
+#include "check/units/owners.h"
 #include "front/commands.h"
 
 #include <sys/stat.h>
@@ -183,8 +184,9 @@ void project_compile(Project *project) {
     Codebase *codebase = &project->codebase;
     codebase->hooks = hooks_compute(&codebase->catalog);
     vector_each (unit, &codebase->catalog.units)
-        for (uint32_t i = 0; unit->outline && i < unit->outline->usages.all.count; i++)
-            usages_add(&codebase->usages, unit->outline->usages.all.items[i]);
+        if (unit->outline)
+            usages_add_all(&codebase->usages, &unit->outline->usages);
+    owners_settle(&codebase->usages);
     codebase->callees = callees_compute(&codebase->catalog, &codebase->hooks);
     codebase->is_whole = !project->left_out;
     stats_charge(&project->stats, STAGE_LINK, clock);

@@ -2,7 +2,9 @@
 
 #include "base/alloc.h"
 #include "check/units/code_digest.h"
+#include "check/units/owners.h"
 #include "check/units/slots.h"
+#include "flow/replacing.h"
 #include "instrument/survey.h"
 
 #include <assert.h>
@@ -16,7 +18,8 @@ typedef struct {
     uint32_t *weights; /* by SymbolId: 0 until it is known; TOO_HEAVY if it has a definition */
     uint64_t *digests; /* by SymbolId: 0 until it is known */
     CodeHasher hasher;
-    Map references; /* of the definition at hand: by SymbolId, the index + 1 */
+    Map references;       /* of the definition at hand: by SymbolId, the index + 1 */
+    RuleMask with_owners; /* the rules under which an object of the caller can be lost */
     NotableFinder finder;
 } Outliner;
 
@@ -163,6 +166,7 @@ static Definition define(Outliner *outliner, SymbolId id) {
         definition.in_header = is_in_header(function);
         definition.has_loop = has_loop(function);
         add_code(outliner, &definition, function);
+        definition.fires |= replacing_unlinks(function) ? outliner->with_owners : 0;
         notable_find(&outliner->finder, function, definition.is_entry, &definition.notable);
     }
     return definition;
@@ -183,6 +187,7 @@ Outline outline_compute(Program *program, const RuleSet *rules, RuleMask selecte
                          alloc_zeroed(count + 1, sizeof(uint64_t)),
                          {code, &outliner, digest_of_use, {0}},
                          {0},
+                         rules_declaring(rules, EVENT_NAME_OWNED) & selected,
                          {code, name_words_load(), &outliner, is_part_for}};
     for (SymbolId id = 0; id < count; id++) {
         const Symbol *symbol = ir_symbol(program, id);
@@ -196,6 +201,7 @@ Outline outline_compute(Program *program, const RuleSet *rules, RuleMask selecte
     }
     slots_find_assignments(program, &outline);
     usages_collect(&outline.usages, code);
+    owners_collect(&outline.usages, code);
     free(outliner.weights);
     free(outliner.digests);
     map_free(&outliner.hasher.strings);

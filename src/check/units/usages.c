@@ -2,6 +2,7 @@
 
 void usages_free(Usages *usages) {
     vector_free(&usages->all);
+    vector_free(&usages->links);
     map_free(&usages->by_key);
 }
 
@@ -12,6 +13,13 @@ void usages_add(Usages *usages, Usage usage) {
         *number = usages->all.count;
     }
     usage_merge(&usages->all.items[*number - 1], usage);
+}
+
+void usages_add_all(Usages *usages, const Usages *others) {
+    vector_each (usage, &others->all)
+        usages_add(usages, *usage);
+    vector_each (link, &others->links)
+        vector_push(&usages->links, *link);
 }
 
 Usage usages_get(const Usages *usages, UsageKey key) {
@@ -140,14 +148,29 @@ void usages_collect(Usages *usages, const Instrumented *code) {
 }
 
 static void put_usage(WireWriter *writer, const Usage *usage) {
-    uint64_t fields[] = {usage->key,  usage->flags,   (uint64_t)usage->least, (uint64_t)usage->most,
-                         usage->kept, usage->released};
+    uint64_t fields[] = {
+        usage->key,      usage->flags,  (uint64_t)usage->least, (uint64_t)usage->most, usage->kept,
+        usage->released, usage->record, usage->offset,          usage->member};
     for (size_t i = 0; i < COUNT_OF(fields); i++)
         wire_put(writer, fields[i]);
+    wire_put_string(writer, usage->name);
+}
+
+static void put_link(WireWriter *writer, const UsageLink *link) {
+    wire_put(writer, link->from);
+    wire_put(writer, link->to);
+    wire_put(writer, link->flags);
+}
+
+static void get_link(WireReader *reader, UsageLink *link) {
+    link->from = wire_get_index(reader);
+    link->to = wire_get_index(reader);
+    link->flags = wire_get_index(reader);
 }
 
 void usages_put(WireWriter *writer, const Usages *usages) {
     wire_put_list(writer, &usages->all, put_usage);
+    wire_put_list(writer, &usages->links, put_link);
 }
 
 void usages_read(WireReader *reader, Usages *usages) {
@@ -158,11 +181,17 @@ void usages_read(WireReader *reader, Usages *usages) {
         usage.most = (int64_t)wire_get(reader);
         usage.kept = wire_get(reader);
         usage.released = wire_get(reader);
+        usage.record = wire_get_index(reader);
+        usage.offset = wire_get_index(reader);
+        usage.member = wire_get_index(reader);
+        usage.name = wire_get_string(reader);
         vector_push(&usages->all, usage);
     }
+    wire_get_list(reader, &usages->links, get_link);
 }
 
 uint64_t usage_digest(Usage usage) {
     uint64_t values = hash_mix(hash_mix(usage.flags, (uint64_t)usage.least), (uint64_t)usage.most);
-    return hash_mix(hash_mix(values, usage.kept), usage.released);
+    uint64_t place = hash_mix(hash_string(usage.name), map_pair(usage.offset, usage.next));
+    return hash_mix(hash_mix(values + place, usage.kept), usage.released);
 }

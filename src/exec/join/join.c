@@ -137,7 +137,8 @@ static void rename_if_owned(Engine *engine, Map *names, TermId old, TermId joine
     const Generalised *after = unknown_generalised(engine, joined);
     if (before && after && before->owner == engine->joining && (before->vague || !after->vague) &&
         range_within(engine->ranges, after->failures, before->failures) &&
-        (!before->created || after->created) && !map_get(names, old))
+        (!before->created || after->created) && (before->variable || !after->variable) &&
+        !map_get(names, old))
         map_put(names, old, joined);
 }
 

@@ -129,16 +129,28 @@ static RangeId failures_of(Engine *engine, const State *state, TermId value) {
     return sum.constant ? failing : range_intersect(engine->ranges, range, generalised->failures);
 }
 
+static TermId variable_of(Engine *engine, TermId value) {
+    TermId core = term_sum(engine->terms, value).core;
+    const Generalised *generalised = unknown_generalised(engine, core);
+    if (generalised)
+        return generalised->variable;
+    return core && term_is(engine->terms, core, TERM_OBJECT) ? core : 0;
+}
+
 void pairing_facts(Pairing *pairing) {
     Logic *logic = &pairing->run->engine->logic;
     const Facts *a = &pairing->a->facts, *b = &pairing->b->facts;
     Map to_joined = {0}, to_b = {0};
     Engine *engine = pairing->run->engine;
-    for (uint32_t i = 0; pairing->run->has_results && i < pairing->pairs.count; i++) {
+    for (uint32_t i = 0; i < pairing->pairs.count; i++) {
         const Pair *pair = &pairing->pairs.items[i];
-        RangeId failures = range_union(engine->ranges, failures_of(engine, pairing->a, pair->a),
-                                       failures_of(engine, pairing->b, pair->b));
-        unknown_generalised(engine, pair->joined)->failures = failures;
+        if (pairing->run->has_results || engine->null_event)
+            unknown_generalised(engine, pair->joined)->failures =
+                range_union(engine->ranges, failures_of(engine, pairing->a, pair->a),
+                            failures_of(engine, pairing->b, pair->b));
+        TermId variable = variable_of(engine, pair->a);
+        unknown_generalised(engine, pair->joined)->variable =
+            variable ? variable : variable_of(engine, pair->b);
     }
     vector_each (pair, &pairing->pairs) {
         if (pair - pairing->pairs.items >= pairing->cared_for)

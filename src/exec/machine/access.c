@@ -1,8 +1,10 @@
 #include "exec/machine/access.h"
 
+#include "exec/machine/adoption.h"
 #include "exec/machine/goal.h"
 #include "exec/machine/machines.h"
 #include "exec/machine/ownership.h"
+#include "exec/machine/shapes.h"
 #include "exec/machine/stale.h"
 #include "exec/memory/blocks.h"
 #include "exec/memory/outside.h"
@@ -118,6 +120,8 @@ bool access_store(Run *run, State *state, const Instr *instr) {
         return false;
     bool pointer = ir_instr(function, ir_operand(function, instr, 1))->flags & INSTR_POINTER;
     uint32_t size = term_width(engine->terms, value) / 8;
+    if (pointer)
+        adoption_at_store(run, state, to, value);
     const Cell *cell = cells_find(state, to.at, size);
     TermId old = cell ? cell->value : 0;
     if (pointer) {
@@ -134,6 +138,7 @@ bool access_store(Run *run, State *state, const Instr *instr) {
         stored->sealed |= instr->flags & INSTR_SEALED && address_is_local(engine, to.at.base);
     }
     ownership_stored(run, state, to.at.base, old, value);
+    shapes_fill_slot(run, state, value);
     if (run->has_results)
         note_answer(engine, state, to, value);
     return true;

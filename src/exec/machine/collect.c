@@ -6,6 +6,7 @@
 #include "exec/memory/background.h"
 #include "exec/memory/record.h"
 #include "exec/state/cells.h"
+#include "exec/state/unknowns.h"
 
 #include <string.h>
 
@@ -106,6 +107,9 @@ void collect_mark(Run *run, State *state) {
     engine->steps += (uint64_t)state_weight(state) * 2;
     vector_each (held, &state->registers)
         mark(engine, held->term, LIVE);
+    /* What the entry leaves in its caller's memory is looked at when it returns. */
+    for (ValueId i = 0; engine->compares && i < engine_function(engine, 0)->parameter_count; i++)
+        mark(engine, unknown_parameter(engine, i), LIVE);
     mark(engine, state->integer_epoch, LIVE);
     mark(engine, state->blur_epoch, LIVE);
     vector_each (span, &state->spans)

@@ -1,9 +1,12 @@
 #include "exec/machine/firing.h"
 
+#include "exec/machine/adoption.h"
 #include "exec/machine/gifts.h"
 #include "exec/machine/keys.h"
 #include "exec/machine/ownership.h"
 #include "exec/machine/plausible.h"
+#include "exec/machine/remains.h"
+#include "exec/machine/shapes.h"
 #include "exec/memory/path.h"
 #include "exec/memory/record.h"
 
@@ -41,6 +44,8 @@ static uint32_t find_machine(Run *run, State *state, Firing firing, IndexList *p
         const Machine *machine = &state->machines.items[i];
         KeyRelation relation =
             machine_rests(machine) ? KEY_OTHER : keys_relate(run, state, firing, machine);
+        if (relation == KEY_PERHAPS && shapes_keep_apart(run, machine))
+            continue;
         if (relation == KEY_SAME && (found == NO_ID || machine->maybe))
             found = i;
         if (relation == KEY_PERHAPS && !machine->broken)
@@ -150,7 +155,12 @@ static void fire_found(Run *run, State *state, Firing firing, uint32_t index) {
         transition_is_error(machine_transition(engine->rule, machine->now, firing.event)) &&
         !path_split(run, state, firing.key, path_nonzero(run, firing.key)))
         return;
+    bool was_spent = machines_is_spent(engine, machine);
     advance(run, state, machine, firing);
+    if (was_spent || machine->broken || !machines_is_spent(engine, machine))
+        return;
+    remains_check_release(run, state, machine);
+    adoption_at_release(run, state, firing.key);
 }
 
 static bool would_move(const Engine *engine, Firing firing, const Machine *machine) {
@@ -179,6 +189,8 @@ static bool meet_moved(Run *run, State *state, Firing firing) {
         if (machine_rests(machine))
             continue;
         has_own |= machine->key == firing.key;
+        if (machine->key != firing.key && shapes_keep_apart(run, machine))
+            continue;
         if (would_move(run->engine, firing, machine) &&
             (is_lent(run, state, firing, machine) ||
              keys_relate(run, state, firing, machine) != KEY_OTHER))

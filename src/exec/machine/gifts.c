@@ -45,16 +45,33 @@ static void keep_watched(Engine *engine, const State *state, IndexList *objects)
     }
 }
 
-static void lend(Run *run, State *state, const IndexList *objects) {
-    vector_each (object, objects)
-        state_mark(state, *object, MARK_ESCAPED);
+/* What the path no longer has to itself is lent with all that leads to it. A function may be given
+ * in order to release something later, so with one everything is. */
+static void lend(Run *run, State *state, TermId value, const IndexList *objects) {
+    Engine *engine = run->engine;
+    const Symbol *symbol = unknown_symbol(engine, value);
+    bool is_function = symbol && symbol->is_function;
+    address_lend(engine, state, value, false);
     vector_each (machine, &state->machines) {
-        if (!machines_can_be_lost(run->engine, machine) ||
-            !indices_contain(objects, machines_base(run->engine, machine)))
+        TermId base = machines_base(engine, machine);
+        bool is_private = address_is_created(engine, base) && !machine->parked;
+        bool is_lent =
+            is_private ? indices_contain(objects, base)
+                       : is_function || address_is_lent(engine, state, base) ||
+                             (unknown_symbol(engine, base) && address_is_pointer(engine, value));
+        if (!is_lent || !(machine->parked || machines_can_be_lost(engine, machine)))
             continue;
         machine->given = true;
-        trace_add(run, state, (TraceNode){.kind = TRACE_LENT, .detail = machine->serial});
+        trace_add(run, state,
+                  (TraceNode){.kind = TRACE_LENT,
+                              .detail = machine->serial,
+                              .event = is_private || is_function});
     }
+    state_unmark(state, 0, MARK_LENT | MARK_CONTENTS_LENT);
+    vector_each (object, objects)
+        state_mark(state, *object, MARK_ESCAPED);
+    if (address_is_pointer(engine, value))
+        state_mark(state, address_of(engine, value).base, MARK_ESCAPED);
 }
 
 /* To pass a pointer on is not always to use it: it may be printed, or looked up. */
@@ -110,8 +127,8 @@ bool gifts_give(Run *run, State *state, TermId value, uint64_t size) {
         return ownership_escape(run, state, value);
     IndexList objects = objects_behind(engine, state, value, size);
     bool is_noticed = false;
-    if (engine->gifts.are_loans) {
-        lend(run, state, &objects);
+    if (engine->compares) {
+        lend(run, state, value, &objects);
     } else {
         keep_watched(engine, state, &objects);
         vector_each (mark, &state->marks)
@@ -142,7 +159,10 @@ bool gifts_give_contents(Run *run, State *state, TermId base) {
 }
 
 void gifts_note_event(Engine *engine, State *state, TermId base, Firing firing) {
-    if (!(state_marks(state, base) & MARK_GIVEN))
+    bool is_shared = address_is_created(engine, base)
+                         ? state_marks(state, base) & MARK_SURELY_ESCAPED
+                         : !machine_ends_life(engine->rule, firing.event);
+    if (!engine->uses[EVENT_LOST] || !is_shared)
         return;
     bool releases = firing.mapped;
     vector_each (own, &engine->rule->states) {
@@ -152,9 +172,10 @@ void gifts_note_event(Engine *engine, State *state, TermId base, Firing firing) 
                     machine_transition(engine->rule, now, EVENT_LOST) &&
                     !machine_transition(engine->rule, machine_follow(now, step), EVENT_LOST);
     }
-    if (releases)
+    bool was_given = state_marks(state, base) & MARK_GIVEN;
+    *(was_given ? &engine->gifts.some_released : &engine->gifts.shared_released) |= releases;
+    if (releases && was_given)
         state_unmark(state, base, MARK_GIVEN);
-    engine->gifts.some_released |= releases;
 }
 
 void gifts_let_go(Run *run, const State *state, Mark mark) {

@@ -2,6 +2,7 @@
 
 #include "exec/machine/hints.h"
 #include "exec/machine/placement.h"
+#include "exec/machine/shapes.h"
 #include "exec/machine/stale.h"
 #include "exec/memory/path.h"
 #include "exec/memory/record.h"
@@ -20,6 +21,10 @@ bool machines_on_null(const Run *run, const State *state, const Machine *machine
 bool machines_can_be_lost(const Engine *engine, const Machine *machine) {
     return engine->uses[EVENT_LOST] && !machine->broken &&
            machine_transition(engine->rule, machine->now, EVENT_LOST);
+}
+
+bool machines_is_spent(const Engine *engine, const Machine *machine) {
+    return transition_is_error(machine_transition(engine->rule, machine->now, EVENT_DEREF));
 }
 
 bool machines_active(const Engine *engine, const Machine *machine) {
@@ -201,7 +206,7 @@ void machines_signal(Run *run, State *state, EventId event, TermId base) {
         if (own == base)
             machines_step(run, state, machine, event, engine_here(engine, state));
         else if (!(event == EVENT_DEREF && is_narrow(engine, machine)) &&
-                 address_may_alias(engine, state, own, base))
+                 address_may_alias(engine, state, own, base) && !shapes_keep_apart(run, machine))
             machines_guess(run, state, i, event);
     }
 }

@@ -40,6 +40,8 @@ bool machines_on_null(const Run *run, const State *state, const Machine *machine
 /* An active machine has something still to do, so that paths which differ in it never merge. */
 bool machines_active(const Engine *engine, const Machine *machine);
 bool machines_can_be_lost(const Engine *engine, const Machine *machine);
+/* Whether to use its object is an error. */
+bool machines_is_spent(const Engine *engine, const Machine *machine);
 /* The same for states whose active machines are in the same states. */
 uint64_t machines_signature(Engine *engine, const State *state);
 

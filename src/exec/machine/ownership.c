@@ -13,11 +13,9 @@ static bool is_made(const Engine *engine, TermId base) {
 }
 
 static bool is_unusable(Engine *engine, const State *state, TermId base) {
-    vector_each (machine, &state->machines) {
-        const Transition *use = machine_transition(engine->rule, machine->now, EVENT_DEREF);
-        if (use && use->error != NO_ERROR && machines_base(engine, machine) == base)
+    vector_each (machine, &state->machines)
+        if (machines_is_spent(engine, machine) && machines_base(engine, machine) == base)
             return true;
-    }
     return false;
 }
 
@@ -141,7 +139,7 @@ void ownership_after_event(Run *run, State *state, TermId base) {
 void ownership_yield(Engine *engine, State *state) {
     /* The memory that is shared for the entry may be its caller's own. */
     record_flag(engine, calls_unseen);
-    if (!engine->record)
+    if (!engine->record && !engine->compares)
         parking_end_all(state);
 }
 

@@ -65,8 +65,9 @@ void parking_begin(Run *run, State *state, TermId value, TermId base) {
         if (state->machines.items[i].key == base &&
             machines_can_be_lost(engine, &state->machines.items[i]))
             own = i;
-    bool parks =
-        own != NO_ID && base_of(engine, value) == base && address_is_private(engine, state, base);
+    bool parks = own != NO_ID && base_of(engine, value) == base &&
+                 (address_is_private(engine, state, base) ||
+                  (engine->compares && address_is_created(engine, base)));
     MachineState before = parks ? state->machines.items[own].now : (MachineState){0};
     if (own != NO_ID && !parks)
         record_flag(engine, stows_objects);
@@ -134,7 +135,8 @@ void parking_drop_references(Run *run, State *state, const IndexList *values) {
             vector_push(&loose, i);
     vector_each (value, values) {
         TermId base = base_of(engine, *value);
-        if (base && state_marks(state, base) & MARK_HIDES_PARKED && !engine->record)
+        if (base && state_marks(state, base) & MARK_HIDES_PARKED && !engine->record &&
+            !run->trusts_shapes)
             run_give_up(run, state, "it is not known which object loses a reference");
         vector_each (machine, &state->machines)
             machine->parked -= is_parked_on(machine, base);

@@ -128,6 +128,8 @@ static const char *holder(Engine *engine, TermId key, const TraceNode *trace, Co
 
 static const char *spell_object(Engine *engine, TermId key, SiteId fire, const TraceNode *trace,
                                 ContextId seen_from) {
+    if (key && map_get(&engine->names, key))
+        return (const char *)(uintptr_t)map_get(&engine->names, key);
     const Instr *instr = engine_instr(engine, fire);
     const char *name = instr->flags & INSTR_CREATES ? holder(engine, key, trace, seen_from) : NULL;
     return name ? name : placement_spell(engine, fire, instr->expr, seen_from);

@@ -57,15 +57,10 @@ static bool is_known(Engine *engine, const State *state, TermId value) {
     return false;
 }
 
-static Site site_of_call(const Engine *engine, ContextId context) {
-    return (Site){engine_context_at(engine, context)->parent,
-                  engine_context_at(engine, context)->call};
-}
-
 /* Whether others get their chance between the store and the return to `outer`. */
 static bool is_left_exposed(const Engine *engine, Reading *reading, SiteId store, ContextId outer) {
     for (Site at = engine_site_at(engine, store); at.context != outer;
-         at = site_of_call(engine, at.context))
+         at = engine_call_of(engine, at.context))
         if (exposure_follows(reading, engine_function(engine, at.context), at.value))
             return true;
     return false;
@@ -97,7 +92,7 @@ static bool is_exposed(const Engine *engine, Read read) {
             ir_instr(engine_function(engine, both), engine_lift(engine, read.store, both));
     Exposure exposure = is_sure ? EXPOSURE_SURE : EXPOSURE_IF_AT_ENTRY;
     for (; exposure == EXPOSURE_IF_AT_ENTRY && at.context != NO_ID;
-         at = site_of_call(engine, at.context))
+         at = engine_call_of(engine, at.context))
         exposure = exposure_at(&reading, engine_function(engine, at.context), at.value);
     map_free(&reading.callees);
     return exposure == EXPOSURE_SURE;
@@ -196,7 +191,7 @@ bool outside_pass(Run *run, State *state, BlockId target) {
 static Site root_of(Engine *engine, SiteId read) {
     Site at = engine_site_at(engine, read);
     for (; at.context != NO_ID && engine_function(engine, at.context) != subject_of(engine);
-         at = site_of_call(engine, at.context))
+         at = engine_call_of(engine, at.context))
         if (!engine_whole_plan(engine, at.context)->feeds[at.value])
             return (Site){NO_ID, 0};
     return at;

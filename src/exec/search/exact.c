@@ -2,6 +2,7 @@
 
 #include "exec/machine/collect.h"
 #include "exec/machine/machines.h"
+#include "exec/search/skipping.h"
 #include "exec/state/queue.h"
 #include "exec/step/step.h"
 
@@ -42,6 +43,8 @@ static uint64_t staleness(Run *run, const State *state, SiteId site) {
 static bool rank_arrival(Run *run, State *state) {
     Engine *engine = run->engine;
     const Frame *frame = state_frame(state);
+    if (run->most_rounds && state->rounds > run->most_rounds)
+        return false;
     SiteId site = engine_here(engine, state);
     if (run->mode == SEARCH_EXACT || state->came_back) {
         collect_state(run, state);
@@ -67,7 +70,10 @@ void exact_search(Run *run) {
             continue;
         bool ranks = state->at_join && (state->progressed || state->came_back);
         bool is_news = !ranks || rank_arrival(run, state);
+        bool may_skip = is_news && state->came_back && !run->most_rounds;
         state->at_join = state->came_back = state->progressed = false;
+        if (may_skip)
+            skipping_try(run, state);
         if (is_news)
             queue_add(run, state);
         else

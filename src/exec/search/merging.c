@@ -4,6 +4,7 @@
 #include "exec/join/join.h"
 #include "exec/machine/collect.h"
 #include "exec/machine/machines.h"
+#include "exec/machine/shapes.h"
 #include "exec/memory/record.h"
 #include "exec/state/queue.h"
 #include "exec/step/step.h"
@@ -56,9 +57,12 @@ static Variant variant_of(Run *run, State *state, uint32_t widenings) {
                      true};
 }
 
-/* The summary of a recursion has to come out the same twice, so it keeps few things apart. */
+/* The summary of a recursion has to come out the same twice, so it keeps few things apart. Nor does
+ * a search need to that takes objects to differ. */
 static uint32_t spare_variants(const Run *run) {
-    return run->engine->record && run->engine->record->is_recursive ? 0 : SPARE_VARIANTS;
+    return (run->engine->record ? run->engine->record->is_recursive : run->trusts_shapes)
+               ? 0
+               : SPARE_VARIANTS;
 }
 
 /* The variant to join the newcomer with, or NULL if it may stay apart. */
@@ -99,6 +103,8 @@ static bool piles_up(const Run *run, const State *state) {
 }
 
 static void admit(Run *run, Variants *variants, State *state, bool at_loop_head) {
+    if (at_loop_head)
+        shapes_fold(run, state);
     collect_state(run, state);
     Variant newcomer = variant_of(run, state, 0);
     vector_each (variant, variants) {

@@ -19,6 +19,7 @@ void engine_init(Engine *engine, ExecCache *cache, const Task *task) {
         for (EventId event = 0; event < (EventId)EVENT_FIRST_DECLARED; event++)
             engine->uses[event] = machine_uses(engine->rule, event);
         engine->mapped = state_map_states(engine->rule);
+        engine->null_event = machine_event_named(engine->rule, EVENT_NAME_NULL);
         engine->start_matters = engine->uses[EVENT_RETURN];
         vector_each (transition, &engine->rule->states.items[0].transitions)
             engine->start_matters |= transition->error != NO_ERROR;
@@ -60,6 +61,7 @@ void engine_free(Engine *engine) {
                    &engine->takes_back,
                    &engine->doubts,
                    &engine->gifts.calls,
+                   &engine->names,
                    &engine->outside.opened,
                    &engine->outside.last_tests,
                    &engine->outside.changing,

@@ -27,6 +27,7 @@ typedef struct {
     RangeId failures; /* those of the values that are surely null or negative */
     bool vague;       /* as a pointer it may lead into any blurred object */
     bool created;     /* each value is an object that the path made */
+    TermId variable;  /* a local or a global that one of the values points into, or 0 */
 } Generalised;
 
 /* What does not depend on the task, kept for all checks of one program. */
@@ -39,7 +40,14 @@ typedef struct {
 } ExecCache;
 
 /* The high half of a key of Engine.mentioned; 0 for the site of a fire. */
-enum { ESCAPE_MENTION = 1, FUNCTION_MENTION, ENTERED_MENTION, DOUBTED_MENTION, REACHED_MENTION };
+enum {
+    ESCAPE_MENTION = 1,
+    FUNCTION_MENTION,
+    ENTERED_MENTION,
+    DOUBTED_MENTION,
+    REACHED_MENTION,
+    REPEATED_MENTION
+};
 
 typedef struct {
     SiteId load, store; /* the second is 0 if no store is known to have given the value */
@@ -56,10 +64,11 @@ typedef struct {
 
 /* See gifts.h. */
 typedef struct {
-    bool are_loans;    /* unseen code keeps nothing */
-    Map calls;         /* by object: the site that gave it away */
-    SiteId unreturned; /* one after which the path let go of its object */
-    bool some_released;
+    Map calls;            /* by object: the site that gave it away */
+    SiteId unreturned;    /* one after which the path let go of its object */
+    Machine kept;         /* on an object of the caller's, and not released at a return; or zero */
+    bool some_released;   /* after unseen code had it */
+    bool shared_released; /* after it was in the caller's memory, or with no `escape` to stop it */
 } Gifts;
 
 typedef struct Record Record;
@@ -70,6 +79,8 @@ typedef struct Engine {
     const Program *program;
     const Rule *rule; /* NULL if no machine runs */
     bool uses[EVENT_FIRST_DECLARED];
+    EventId null_event; /* see instrument/nulls.h; 0 if the rule has none */
+    bool compares;      /* see witness/siblings.h: nothing is given away for good */
     bool all_vague;     /* any pointer may be any other, as an outline requires */
     bool start_matters; /* a machine at rest behaves otherwise than none at all */
     ExecCache *cache;
@@ -104,6 +115,8 @@ typedef struct Engine {
     StringList reasons;
     Outside outside;
     Gifts gifts;
+    Map names; /* of the objects that the source does not name, by key */
+
     Map stored_members;   /* those, and the variables, whose address a path has put into memory */
     bool read_tables;     /* a constant's pointers were read inexactly */
     Map tested;           /* the terms that were compared with zero */
@@ -161,6 +174,8 @@ struct Run {
     uint32_t variants; /* merging: how many states with like machines stay apart at a join */
     bool thorough;     /* merging: ask the solver at branches */
     bool explores; /* merging: nothing is to be proved, so a path that is given up stops no other */
+    bool trusts_shapes;   /* merging: see shapes.h */
+    uint32_t most_rounds; /* exact: of all loops on one path together; 0 for any number */
     bool strict;
     bool has_results; /* the slice has what the entry returns */
     uint64_t work_limit;
@@ -212,6 +227,12 @@ static inline const Context *engine_context_at(const Engine *engine, ContextId c
 
 static inline Site engine_site_at(const Engine *engine, SiteId site) {
     return engine->sites.items[site];
+}
+
+/* The call that a context runs in; without a context for the entry's. */
+static inline Site engine_call_of(const Engine *engine, ContextId context) {
+    return (Site){engine_context_at(engine, context)->parent,
+                  engine_context_at(engine, context)->call};
 }
 
 static inline ContextId engine_context_of(const Engine *engine, SiteId site) {

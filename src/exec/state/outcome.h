@@ -40,9 +40,10 @@ typedef struct {
     const char *function, *entry;
     Location entry_location;
     bool replayed;
-    bool needs_change;       /* of memory, from outside; not stored */
-    bool needs_inputs;       /* it is an error only with some of the entry's callers; not stored */
-    bool is_provisional;     /* a summary may hide its place, or a doubt about it; not stored */
+    bool needs_change;   /* of memory, from outside; not stored */
+    bool is_settled;     /* by the function's other paths, so its callers have no say; not stored */
+    bool needs_inputs;   /* it is an error only with some of the entry's callers; not stored */
+    bool is_provisional; /* a summary may hide its place, or a doubt about it; not stored */
     const char *fingerprint; /* NULL until the results are put in order */
     const char *rests_on;    /* of a possible one: the guess that its path needs; else NULL */
     Fix fix;

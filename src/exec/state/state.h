@@ -93,6 +93,7 @@ typedef struct {
     bool mistaken;   /* it may be one with another; see plausible_release */
     bool on_trust;   /* exact: a summary has moved it, or may have */
     bool given;     /* unseen code has had its object, and is taken to have borrowed it (gifts.h) */
+    bool is_owned;  /* the project shows that the member which held it was its owner (adoption.h) */
     bool optional;  /* as `maybe`, and not just those on which its key is null */
     uint8_t parked; /* references from shared memory (parking.h); dropping all restores: */
     MachineState before_escape;

@@ -15,8 +15,10 @@ typedef enum {
     TRACE_LOOP,   /* at the head of a loop; `detail` is 1 if the path has come round to it */
     TRACE_UNSEEN, /* an unknown function ran; `term` is its result, or 0 */
     TRACE_GIVEN,  /* and was given the pointer `term`, to the member `detail` */
-    TRACE_LENT,    /* unseen code got the object of the machine with the serial `detail` */
-    TRACE_CHANGED, /* the load found that something outside had changed memory */
+    TRACE_LENT,   /* unseen code got the object of the machine `detail`; with `event`, to keep */
+    TRACE_CHANGED,  /* the load found that something outside had changed memory */
+    TRACE_REPLACED, /* the store overwrote a pointer to a caller's object that was released */
+    TRACE_SKIPPED,  /* `detail` rounds of the loop, which all go like the last */
 } TraceKind;
 
 struct TraceNode {

@@ -52,3 +52,11 @@ const Symbol *unknown_symbol(const Engine *engine, TermId term) {
         return NULL;
     return ir_symbol(engine->program, (SymbolId)term_at(engine->terms, term)->value);
 }
+
+TermId unknown_parameter(Engine *engine, ValueId number) {
+    const Instr *parameter = ir_instr(engine_function(engine, 0), number);
+    return parameter->width
+               ? unknown_named(engine, TAG_PARAMETER, parameter->width,
+                               parameter->flags & INSTR_POINTER, (Term){.value = number})
+               : 0;
+}

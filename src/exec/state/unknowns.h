@@ -40,3 +40,6 @@ Generalised *unknown_generalised(const Engine *engine, TermId term);
 
 /* The variable or function that `term` is the address of, or NULL. */
 const Symbol *unknown_symbol(const Engine *engine, TermId term);
+
+/* 0 for one that has no value. */
+TermId unknown_parameter(Engine *engine, ValueId number);

@@ -7,6 +7,7 @@
 #include "exec/machine/machines.h"
 #include "exec/machine/ownership.h"
 #include "exec/machine/plausible.h"
+#include "exec/machine/remains.h"
 #include "exec/memory/path.h"
 
 enum { MOST_EXITS = 512 };
@@ -274,10 +275,28 @@ static void judge_exit(Run *run, State *state, TermId result, SiteId site) {
     }
 }
 
+/* Only a sibling path can show that the caller is not meant to have it. */
+static void leave_to_caller(Run *run, const State *state, const Machine *machine, SiteId site) {
+    Engine *engine = run->engine;
+    Machine left = *machine;
+    if (left.parked && engine->compares)
+        left.now = left.before_escape;
+    if (!machines_can_be_lost(engine, &left))
+        return;
+    if (engine->compares)
+        machines_raise(run, state,
+                       (Alarm){machine_transition(engine->rule, left.now, EVENT_LOST), site, left,
+                               .doubt = 0});
+    else if (!engine->gifts.kept.origin && !state->infeasible &&
+             !address_is_created(engine, machines_base(engine, machine)))
+        engine->gifts.kept = left;
+}
+
 void contract_exit(Run *run, State *state, TermId result, SiteId site) {
     Engine *engine = run->engine;
     if (!engine->rule)
         return;
+    remains_check_exit(run, state, result, site);
     if (result)
         ownership_escape(run, state, result);
     ownership_end_locals(run, state, 0, site);
@@ -289,6 +308,8 @@ void contract_exit(Run *run, State *state, TermId result, SiteId site) {
         TermId base = machines_base(engine, machine);
         if (address_is_created(engine, base) && !(state_marks(state, base) & MARK_SURELY_ESCAPED))
             machines_step(run, state, machine, EVENT_LOST, site);
+        else
+            leave_to_caller(run, state, machine, site);
         bool is_own = engine_instr(engine, machine->origin)->flags & INSTR_CREATES &&
                       address_is_private(engine, state, base);
         if (run->strict || is_own)

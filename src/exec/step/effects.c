@@ -2,6 +2,7 @@
 
 #include "exec/machine/machines.h"
 #include "exec/machine/ownership.h"
+#include "exec/machine/shapes.h"
 #include "exec/machine/stale.h"
 #include "exec/memory/blocks.h"
 #include "exec/memory/path.h"
@@ -173,7 +174,8 @@ static void use_behind(Run *run, State *state, const IndexList *holders, uint32_
     }
     vector_each (machine, &state->machines) {
         if (machine->broken || machine->forgotten ||
-            !machine_transition(engine->rule, machine->now, EVENT_DEREF))
+            !machine_transition(engine->rule, machine->now, EVENT_DEREF) ||
+            shapes_keep_apart(run, machine))
             continue;
         TermId own = machines_base(engine, machine);
         if (address_is_lent(engine, state, own) ||

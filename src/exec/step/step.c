@@ -5,7 +5,9 @@
 #include "exec/machine/firing.h"
 #include "exec/machine/goal.h"
 #include "exec/machine/machines.h"
+#include "exec/machine/nulls.h"
 #include "exec/machine/ownership.h"
+#include "exec/machine/shapes.h"
 #include "exec/memory/outside.h"
 #include "exec/memory/path.h"
 #include "exec/memory/record.h"
@@ -20,17 +22,10 @@
 enum { CHECKS_PER_CLOCK_READING = 256 };
 
 State *step_start(Run *run) {
-    Engine *engine = run->engine;
     State *state = state_new();
     call_push_frame(run, state, 0);
-    const Function *function = engine_function(engine, 0);
-    for (ValueId i = 0; i < function->parameter_count; i++) {
-        const Instr *parameter = ir_instr(function, i);
-        if (parameter->width)
-            state_set_register(state, i,
-                               unknown_named(engine, TAG_PARAMETER, parameter->width,
-                                             parameter->flags & INSTR_POINTER, (Term){.value = i}));
-    }
+    for (ValueId i = 0; i < engine_function(run->engine, 0)->parameter_count; i++)
+        state_set_register(state, i, unknown_parameter(run->engine, i));
     return state;
 }
 
@@ -60,6 +55,14 @@ static bool is_ignored(Engine *engine, const State *state, ValueId call) {
     return false;
 }
 
+/* A merging search would learn nothing from a conjunction that fails. */
+static bool holds(Run *run, State *state, TermId condition) {
+    Term node = *term_at(run->engine->terms, condition);
+    if (node.kind == TERM_AND)
+        return holds(run, state, node.a) && holds(run, state, node.b);
+    return path_split(run, state, condition, RANGE_ONE);
+}
+
 static void fire(Run *run, State *state, const Instr *instr) {
     Engine *engine = run->engine;
     const Function *function = state_frame(state)->plan->function;
@@ -68,13 +71,15 @@ static void fire(Run *run, State *state, const Instr *instr) {
         (run->mode != SEARCH_REPLAY && task_ignores(engine->task, function, instr, member)))
         return;
     map_add(&engine->mentioned, map_pair(REACHED_MENTION, engine_here(engine, state)));
+    TermId object = values_operand(run, state, FIRE_KEY);
+    shapes_skip_null(run, state, fire_event(instr), object);
     bool assumed = fire_call(function, instr) != NO_ID &&
                    is_ignored(engine, state, fire_call(function, instr));
-    if (!assumed && !path_split(run, state, values_operand(run, state, FIRE_CONDITION), RANGE_ONE))
+    if (!assumed && !holds(run, state, values_operand(run, state, FIRE_CONDITION)))
         return;
     const Instr *key = ir_instr(function, ir_operand(function, instr, FIRE_KEY));
     Firing firing = {.event = fire_event(instr),
-                     .key = values_operand(run, state, FIRE_KEY),
+                     .key = object,
                      .member = member,
                      .pointer = key->flags & INSTR_POINTER,
                      .creates = instr->flags & INSTR_CREATES,
@@ -83,7 +88,10 @@ static void fire(Run *run, State *state, const Instr *instr) {
         firing.map = ir_constant_operand(function, instr, FIRE_MAP);
         firing.manner = (uint32_t)ir_constant_operand(function, instr, FIRE_MANNER);
     }
-    firing_run(run, state, firing);
+    if (!firing.mapped && firing.event == engine->null_event)
+        nulls_examine(run, state, firing.key);
+    else
+        firing_run(run, state, firing);
 }
 
 /* Volatile assembly, such as a compare-and-exchange, may store what it is given. */

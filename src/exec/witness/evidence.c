@@ -96,7 +96,8 @@ static bool is_summary(const Engine *engine, ContextId context) {
 /* Whether a summary has moved the machine, or on other paths would have. Such a one is suspected.
  */
 static bool rests_on_summary(Engine *engine, const Alarm *alarm) {
-    bool rests = alarm->machine.on_trust;
+    bool rests =
+        alarm->machine.on_trust || is_summary(engine, engine_context_of(engine, alarm->site));
     trace_each (node, alarm->transition ? alarm->trace : NULL) {
         ContextId context = engine_context_of(engine, node->site);
         uint64_t role =

@@ -164,6 +164,9 @@ static Location location_of_loop(Engine *engine, SiteId head) {
 
 static void add_node(Narration *narration, const TraceNode *node) {
     Rounds *rounds = &narration->rounds;
+    if (node->kind == TRACE_SKIPPED)
+        rounds_skip(rounds, node->site, location_of_loop(narration->engine, node->site),
+                    node->detail);
     if (node->kind == TRACE_LOOP) {
         if (map_get(&narration->on_the_way, engine_context_of(narration->engine, node->site)))
             rounds_reach_head(rounds, node->site, location_of_loop(narration->engine, node->site),

@@ -60,6 +60,22 @@ void rounds_reach_head(Rounds *rounds, SiteId head, Location location, bool agai
                 ((Loop){.head = head, .round = again ? 2 : 1, .first_step = rounds->steps.count}));
 }
 
+void rounds_skip(Rounds *rounds, SiteId head, Location location, uint32_t count) {
+    Loop *loop = rounds->loops.count ? vector_last(&rounds->loops) : NULL;
+    if (!loop || loop->head != head)
+        return;
+    loop->first_folded = loop->first_folded ? loop->first_folded : loop->round;
+    if (loop->first_folded == loop->round) {
+        vector_push(&rounds->steps, (TraceStep){0});
+        loop->first_step++;
+    }
+    loop->round += count - 1;
+    TraceStep note = {location, fold(rounds, loop), .kind = STEP_BRANCH};
+    vector_push(&rounds->steps, note);
+    loop->round++;
+    loop->first_step = rounds->steps.count;
+}
+
 void rounds_free(Rounds *rounds) {
     leave_loops(rounds, 0);
     vector_free(&rounds->loops);

@@ -26,4 +26,7 @@ typedef struct {
 /* The path is at the head of a loop: `again`, or for a new series of rounds. */
 void rounds_reach_head(Rounds *rounds, SiteId head, Location location, bool again);
 
+/* From that head, so many more rounds have gone like the last. */
+void rounds_skip(Rounds *rounds, SiteId head, Location location, uint32_t count);
+
 void rounds_free(Rounds *rounds);

@@ -2,26 +2,32 @@
 
 #include <stdlib.h>
 
+#include "exec/memory/address.h"
 #include "exec/memory/path.h"
 #include "exec/state/trace.h"
 #include "exec/state/unknowns.h"
 #include "exec/step/contract.h"
 
-enum { MOST_PATHS = 64 };
+enum { MOST_PATHS = 256, WITNESSES = 3 /* of one loss, as the first may rest on a guess */ };
 
 /* What one path that returns has done with one object. */
 typedef struct {
-    Alarm alarm;     /* of a loss; a release has only the machine's origin */
-    RangeId result;  /* RANGE_EMPTY: nothing is returned */
-    IndexList calls; /* of the entry, that lent the object */
-    Map ways;        /* by site: the ways taken of the branches on their outcomes, as bits */
-    IndexList tests; /* those sites */
+    Alarm alarm;       /* of a loss; a release has only the machine's origin */
+    RangeId result;    /* RANGE_EMPTY: nothing is returned */
+    IndexList calls;   /* of the entry, that may have kept the object */
+    IndexList helpers; /* those that got it only by way of the caller's memory */
+    Map tested;        /* the calls whose outcomes the path has tested */
+    bool is_freed;     /* of a release: it is not just stored again */
+    Map ways;          /* by site: the ways taken of the branches on their outcomes, as bits */
+    IndexList tests;   /* those sites */
 } Course;
 typedef VECTOR(Course) Courses;
 
 typedef struct {
     Evidence *evidence;
     Courses losses, releases;
+    Map known;
+    Alarms evident;   /* the errors that need no sibling */
     RangeId failures; /* what the entry is seen to return when an allocation fails */
     bool has_negative_results;
     bool is_at_exit;
@@ -34,26 +40,29 @@ static uint32_t call_at(const Engine *engine, SiteId site) {
     return (uint32_t)hash_mix(place.line, place.column);
 }
 
-static bool is_about_calls(Engine *engine, TermId term, const IndexList *calls) {
+/* Notes the calls whose outcomes the term is about. True if one may have kept the object. */
+static bool note_tested(Engine *engine, TermId term, Course *course) {
     uint32_t count = 0;
+    bool may_keep = false;
     const TermId *variables = solver_variables(&engine->solver, term, &count);
     for (uint32_t i = 0; i < count; i++) {
         SiteId source = unknown_source(engine, variables[i]);
-        if (source && indices_contain(calls, call_at(engine, source)))
-            return true;
+        if (source)
+            map_add(&course->tested, call_at(engine, source));
+        may_keep |= source && indices_contain(&course->calls, call_at(engine, source));
     }
-    return false;
+    return may_keep;
 }
 
 static Course course_of(Engine *engine, const TraceNode *trace, uint32_t serial, RangeId result) {
     Course course = {.result = result};
     trace_each (node, trace)
         if (node->kind == TRACE_LENT && node->detail == serial)
-            vector_push(&course.calls, call_at(engine, node->site));
-    trace_each (node, course.calls.count ? trace : NULL) {
+            vector_push(node->event ? &course.calls : &course.helpers, call_at(engine, node->site));
+    trace_each (node, trace) {
         const TraceNode *choice = node->before;
         if (node->kind != TRACE_BRANCH || !choice || choice->kind != TRACE_FACT ||
-            choice->site != node->site || !is_about_calls(engine, choice->term, &course.calls))
+            choice->site != node->site || !note_tested(engine, choice->term, &course))
             continue;
         *map_at(&course.ways, node->site) |= (uint64_t)1 << node->detail % 64;
         vector_push(&course.tests, node->site);
@@ -64,7 +73,9 @@ static Course course_of(Engine *engine, const TraceNode *trace, uint32_t serial,
 static void course_free(Course *course) {
     vector_free(&course->calls);
     vector_free(&course->tests);
+    vector_free(&course->helpers);
     map_free(&course->ways);
+    map_free(&course->tested);
 }
 
 static bool has_all(const IndexList *list, const IndexList *wanted) {
@@ -77,9 +88,14 @@ static bool has_all(const IndexList *list, const IndexList *wanted) {
 static bool is_failure(const Siblings *siblings, RangeId result) {
     Engine *engine = siblings->evidence->engine;
     RangeId failures = contract_failures(engine, engine_function(engine, 0));
-    if (!siblings->has_negative_results)
+    if (!siblings->has_negative_results &&
+        range_is_single(engine->ranges, siblings->failures, &(uint64_t){0}))
         failures = range_union(engine->ranges, failures, siblings->failures);
-    return result && range_within(engine->ranges, result, failures);
+    /* An error number is often tested only for not being 0. */
+    bool is_passed_on =
+        !range_has(engine->ranges, failures, 0) && !range_has(engine->ranges, result, 0) &&
+        range_intersect(engine->ranges, result, failures) && range_has(engine->ranges, result, 1);
+    return result && (is_passed_on || range_within(engine->ranges, result, failures));
 }
 
 static bool shows_loss(const Siblings *siblings, const Course *release, const Course *loss) {
@@ -90,6 +106,18 @@ static bool shows_loss(const Siblings *siblings, const Course *release, const Co
         if (map_get(&release->ways, *test) &&
             map_get(&release->ways, *test) != map_get(&loss->ways, *test))
             return false;
+    /* A call whose result does not matter may be the one that cleans up. */
+    vector_each (helper, &loss->helpers)
+        if (!map_get(&loss->tested, *helper) && !indices_contain(&release->helpers, *helper))
+            return false;
+    const Machine *machine = &loss->alarm.machine;
+    bool is_adopted = engine_instr(siblings->evidence->engine, machine->origin)->op == OP_STORE;
+    if (!release->is_freed && !is_adopted)
+        return false;
+    if (machine->parked && !is_failure(siblings, release->result))
+        return false;
+    if (machine->parked || !address_is_created(siblings->evidence->engine, machine->key))
+        return is_failure(siblings, loss->result);
     /* With nothing to tell them by, a further call may be the one that takes the object back. */
     if (!loss->result)
         return has_all(&loss->calls, &release->calls);
@@ -98,41 +126,102 @@ static bool shows_loss(const Siblings *siblings, const Course *release, const Co
             range_is_single(siblings->evidence->engine->ranges, loss->result, &(uint64_t){0}));
 }
 
-static void keep_course(Courses *courses, Course course) {
-    if (course.calls.count && courses->count < MOST_PATHS)
+/* Paths that agree in all that counts here are many. */
+static void keep_course(Siblings *siblings, Courses *courses, Course course) {
+    uint64_t hash = hash_mix(map_pair(course.alarm.machine.origin, course.alarm.site),
+                             map_pair(course.result, course.is_freed));
+    vector_each (call, &course.calls)
+        hash = hash_mix(hash, *call);
+    vector_each (helper, &course.helpers)
+        hash = hash_mix(hash + 1, *helper);
+    vector_each (test, &course.tests)
+        hash = hash_mix(hash, map_get(&course.ways, *test));
+    if (courses->count < MOST_PATHS &&
+        (*map_at(&siblings->known, hash))++ < (course.alarm.site ? WITNESSES : 1))
         vector_push(courses, course);
     else
         course_free(&course);
 }
 
+/* An ordinary error is the other searches' to find. */
 static void on_alarm(Run *run, const Alarm *alarm) {
     Siblings *siblings = run->listener;
-    if (!siblings->is_at_exit || !alarm->machine.given || alarm->transition->event != EVENT_LOST ||
-        alarm->doubt)
+    Engine *engine = run->engine;
+    const Machine *machine = &alarm->machine;
+    bool is_lost = alarm->transition->event == EVENT_LOST;
+    if (alarm->doubt)
         return;
-    Course course = course_of(run->engine, alarm->trace, alarm->machine.serial, siblings->result);
-    course.alarm = *alarm;
-    keep_course(&siblings->losses, course);
+    if (is_lost ? machine->is_owned && !machine->given
+                : alarm->transition->event == machine_event_named(engine->rule, EVENT_NAME_LEFT)) {
+        if (map_add(&siblings->known,
+                    hash_mix(machine->key, map_pair(machine->origin, alarm->site))))
+            vector_push(&siblings->evident, *alarm);
+    } else if (is_lost && siblings->is_at_exit &&
+               (machine->given || machine->parked || !address_is_created(engine, machine->key))) {
+        Course course = course_of(engine, alarm->trace, machine->serial, siblings->result);
+        course.alarm = *alarm;
+        keep_course(siblings, &siblings->losses, course);
+    }
+}
+
+static void note_release(Siblings *siblings, const TraceNode *trace, const TraceNode *origin,
+                         bool is_freed) {
+    Course course = course_of(siblings->evidence->engine, trace, origin->detail, siblings->result);
+    course.alarm.machine.origin = origin->site;
+    course.is_freed = is_freed;
+    keep_course(siblings, &siblings->releases, course);
 }
 
 static void note_releases(Siblings *siblings, const TraceNode *trace) {
-    Engine *engine = siblings->evidence->engine;
-    Map released = {0};
+    enum { STORED = 1, FREED };
+    const Rule *rule = siblings->evidence->engine->rule;
+    Map fates = {0}, kept = {0}; /* the latter has the sites of which a later object stays */
     trace_each (node, trace) {
+        if (node->kind == TRACE_REPLACED)
+            note_release(siblings, trace, node, true);
         if (node->kind != TRACE_EVENT)
             continue;
-        bool can_be_lost =
-            machine_transition(engine->rule, (MachineState){node->state, 0}, EVENT_LOST);
-        if (!can_be_lost)
-            map_put(&released, node->detail, node->event >= EVENT_FIRST_DECLARED);
-        if (!can_be_lost || !map_get(&released, node->detail) ||
-            !(engine_instr(engine, node->site)->flags & INSTR_CREATES))
-            continue;
-        Course course = course_of(engine, trace, node->detail, siblings->result);
-        course.alarm.machine.origin = node->site;
-        keep_course(&siblings->releases, course);
+        uint64_t *fate = map_at(&fates, node->detail);
+        if (!machine_transition(rule, (MachineState){node->state, 0}, EVENT_LOST))
+            *fate = node->event >= EVENT_FIRST_DECLARED || *fate == FREED ? FREED : STORED;
+        else if (*fate)
+            note_release(siblings, trace, node, *fate == FREED && !map_get(&kept, node->site));
+        if (*fate == STORED && node->event >= EVENT_FIRST_DECLARED)
+            map_add(&kept, node->site);
     }
-    map_free(&released);
+    map_free(&fates);
+    map_free(&kept);
+}
+
+static bool tests_pointer(const Engine *engine, SiteId branch) {
+    const Function *function = engine_function(engine, engine_context_of(engine, branch));
+    const Instr *test = engine_instr(engine, branch);
+    while (test->operand_count &&
+           (test->op == OP_BRANCH || (op_kind(test->op) == OP_KIND_PURE && test->op != OP_PHI &&
+                                      !(test->flags & INSTR_POINTER))))
+        test = ir_instr(function, ir_operand(function, test, 0));
+    return test->flags & INSTR_POINTER;
+}
+
+/* Whether an allocation has failed, and the entry's next branch was a test of a pointer. */
+static bool gives_up(Engine *engine, const TraceNode *trace) {
+    bool is_tested = false;
+    trace_each (node, trace) {
+        if (node->kind == TRACE_BRANCH && !engine_context_of(engine, node->site))
+            is_tested = tests_pointer(engine, node->site);
+        Facts facts = {0};
+        if (is_tested && node->kind == TRACE_FACT)
+            facts_assume(&engine->logic, &facts, node->term, node->detail);
+        bool has_failed = false;
+        vector_each (fact, &facts)
+            has_failed |= unknown_is(engine, fact->term, TAG_CREATED) &&
+                          term_has(engine->terms, fact->term, TERM_POINTER) &&
+                          fact->range == RANGE_ZERO;
+        vector_free(&facts);
+        if (has_failed)
+            return true;
+    }
+    return false;
 }
 
 static void note_convention(Siblings *siblings, const TraceNode *trace) {
@@ -140,15 +229,9 @@ static void note_convention(Siblings *siblings, const TraceNode *trace) {
     RangeId usual = contract_failures(engine, engine_function(engine, 0));
     siblings->has_negative_results |=
         siblings->result && range_within(engine->ranges, siblings->result, usual);
-    Facts facts = {0};
-    trace_facts(engine,
-                range_is_single(engine->ranges, siblings->result, &(uint64_t){0}) ? trace : NULL,
-                &facts);
-    vector_each (fact, &facts)
-        if (unknown_is(engine, fact->term, TAG_CREATED) &&
-            term_has(engine->terms, fact->term, TERM_POINTER) && fact->range == RANGE_ZERO)
-            siblings->failures = range_union(engine->ranges, siblings->failures, siblings->result);
-    vector_free(&facts);
+    if (range_is_single(engine->ranges, siblings->result, &(uint64_t){0}) &&
+        gives_up(engine, trace))
+        siblings->failures = range_union(engine->ranges, siblings->failures, siblings->result);
 }
 
 static void on_exit_state(Run *run, State *state, TermId result, SiteId site) {
@@ -167,7 +250,7 @@ static void on_exit_state(Run *run, State *state, TermId result, SiteId site) {
 void siblings_begin(Run *run, Evidence *evidence) {
     Siblings *siblings = alloc_zeroed(1, sizeof *siblings);
     siblings->evidence = evidence;
-    run->engine->gifts.are_loans = true;
+    run->engine->compares = true;
     run->listener = siblings;
     run->on_alarm = on_alarm;
     run->on_exit = on_exit_state;
@@ -184,6 +267,10 @@ void siblings_finish(Run *run) {
             evidence_hear(run, &loss->alarm);
         course_free(loss);
     }
+    vector_each (alarm, &siblings->evident)
+        evidence_hear(run, alarm);
+    vector_free(&siblings->evident);
+    map_free(&siblings->known);
     vector_each (release, &siblings->releases)
         course_free(release);
     vector_free(&siblings->losses);

@@ -26,6 +26,8 @@ static const char *describe_handover(Engine *engine, const Machine *machine) {
 }
 
 static const char *describe_gift(Engine *engine) {
+    if (engine->gifts.kept.origin)
+        return describe_handover(engine, &engine->gifts.kept);
     SiteId call = engine_outer_site(engine, engine->gifts.unreturned);
     SymbolId callee = ir_callee(engine_function(engine, engine_context_of(engine, call)),
                                 engine_instr(engine, call));
@@ -180,8 +182,9 @@ static Verdict verdict_of(const Evidence *evidence) {
     if (!evidence->covered || evidence->failure || evidence->suspects.count ||
         (engine->unknown_input && !engine->zero_evidence))
         return VERDICT_UNDECIDED;
-    return evidence->handovers.count || engine->gifts.unreturned ? VERDICT_HANDOVER
-                                                                 : VERDICT_PROVED;
+    return evidence->handovers.count || engine->gifts.unreturned || engine->gifts.kept.origin
+               ? VERDICT_HANDOVER
+               : VERDICT_PROVED;
 }
 
 static bool is_complete(const Evidence *evidence) {
@@ -220,7 +223,8 @@ void verdict_conclude(Evidence *evidence) {
                               : describe_gift(engine);
     if (outcome->verdict == VERDICT_PROVED)
         outcome->reason = describe_unreached(engine);
-    outcome->has_siblings = engine->gifts.unreturned && engine->gifts.some_released;
+    outcome->has_siblings =
+        (engine->gifts.unreturned && engine->gifts.some_released) || engine->gifts.shared_released;
     list_findings(engine, &evidence->confirmed, &outcome->findings);
     if (!verdict_is_clean(outcome->verdict))
         list_findings(engine, &evidence->possible, &outcome->possible);
@@ -231,11 +235,30 @@ void verdict_conclude(Evidence *evidence) {
     outcome->solver_calls = engine->solver.z3_calls;
 }
 
+/* Two searches may meet one error. */
+static void add_new(Findings *to, Findings *from) {
+    vector_each (finding, from) {
+        bool is_known = false;
+        vector_each (known, to)
+            is_known |= known->error == finding->error && known->object == finding->object &&
+                        known->location.line == finding->location.line;
+        finding->is_settled = true;
+        if (is_known)
+            finding_free(finding);
+        else
+            vector_push(to, *finding);
+    }
+    vector_free(from);
+}
+
 void verdict_add(Evidence *evidence, Outcome *outcome) {
     Engine *engine = evidence->engine;
+    Findings findings = {0}, possible = {0};
     outcome->steps += engine_work(engine);
-    list_findings(engine, &evidence->confirmed, &outcome->findings);
-    list_findings(engine, &evidence->possible, &outcome->possible);
+    list_findings(engine, &evidence->confirmed, &findings);
+    list_findings(engine, &evidence->possible, &possible);
+    add_new(&outcome->findings, &findings);
+    add_new(&outcome->possible, &possible);
     vector_each (alarm, &evidence->unproven)
         vector_push(&outcome->suspects,
                     witness_mention(engine, alarm->site, alarm->machine.origin,
@@ -245,7 +268,7 @@ void verdict_add(Evidence *evidence, Outcome *outcome) {
         outcome->advice = NULL;
         outcome->verdict = VERDICT_BUG;
         outcome->method = intern("exact search");
-    } else if (evidence->unproven.count && verdict_is_clean(outcome->verdict)) {
+    } else if (evidence->possible.count && verdict_is_clean(outcome->verdict)) {
         outcome->verdict = VERDICT_UNDECIDED;
         explain_suspect(evidence, evidence->unproven.items, outcome);
     }

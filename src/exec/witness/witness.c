@@ -1,6 +1,7 @@
 #include "exec/witness/witness.h"
 
 #include "base/intern.h"
+#include "exec/machine/nulls.h"
 #include "exec/machine/placement.h"
 #include "exec/witness/holders.h"
 #include "exec/witness/inputs.h"
@@ -46,7 +47,9 @@ static void describe_goal(Engine *engine, Finding *finding) {
 
 bool witness_describe(Engine *engine, const Alarm *alarm, Finding *finding) {
     SiteId placed = placement_of_alarm(engine, alarm);
-    *finding = (Finding){.error = witness_error_name(engine, alarm->transition),
+    const Transition *cause = nulls_failed_allocation(engine, alarm);
+    const Transition *error = cause ? cause : alarm->transition;
+    *finding = (Finding){.error = witness_error_name(engine, error),
                          .location = narration_location(engine, placed),
                          .function = function_name(engine, placed),
                          .entry = engine_function(engine, 0)->name,
@@ -54,16 +57,15 @@ bool witness_describe(Engine *engine, const Alarm *alarm, Finding *finding) {
     if (!inputs_describe(engine, alarm, placed, finding))
         return false;
     Holder holder = holders_of_lost(engine, alarm, placed);
-    if (alarm->transition) {
+    if (error) {
         bool at_fire = engine_instr(engine, alarm->site)->op == OP_FIRE;
         finding->rule = engine->rule->name;
         finding->object = placement_object(engine, alarm->machine.key,
                                            at_fire ? alarm->site : alarm->machine.origin,
                                            alarm->trace, engine_context_of(engine, placed));
         finding->local_name = placement_local_name(engine, alarm, placed);
-        finding->message =
-            fill_in(alarm->transition->message, holder.place ? holder.place : finding->object,
-                    finding->function);
+        finding->message = fill_in(error->message, holder.place ? holder.place : finding->object,
+                                   finding->function);
     } else {
         describe_goal(engine, finding);
     }
