@@ -4,6 +4,7 @@
 #include "base/utf8.h"
 
 #include <stdio.h>
+#include <string.h>
 
 bool error_at(Error *error, Location location, const char *format, ...) {
     Text text = {0};
@@ -48,4 +49,10 @@ void diagnostic_print(Location location, const char *severity, const char *messa
     text_add_printable(&text, message);
     fprintf(stderr, "%s\n", text_string(&text));
     text_free(&text);
+}
+
+int location_compare(Location a, Location b) {
+    int order = strcmp(a.file ? a.file : "", b.file ? b.file : "");
+    order = order ? order : (a.line > b.line) - (a.line < b.line);
+    return order ? order : (a.column > b.column) - (a.column < b.column);
 }

@@ -16,6 +16,9 @@ typedef struct {
     const char *message; /* interned; NULL while nothing is wrong */
 } Error;
 
+/* By file, line and column, as for qsort. */
+int location_compare(Location a, Location b);
+
 /* Fills `error` and returns false, so that a failing function can end in `return error_at(...)`. */
 bool error_at(Error *error, Location location, const char *format, ...) PRINTF_LIKE(3, 4);
 

@@ -21,6 +21,7 @@ enum {
     MAX_AMOUNT = 100000000, /* of seconds or MiB */
     /* The commands that read C, that run checks, and that give results. */
     READING = IN_CHECK | IN_TRIAGE | IN_SLICE,
+    COMPILING = READING | IN_RULES,
     RUNNING = IN_CHECK | IN_TRIAGE,
     REPORTING = IN_CHECK | IN_TRIAGE | IN_MERGE,
     ANY = READING | IN_RULES | IN_MERGE,
@@ -39,7 +40,8 @@ const CommandRow command_rows[] = {
         {"[options] FILE... [-- COMPILER-FLAGS]",
          "[options] -p DIR-OR-FILE [FILE...]"}},
     [COMMAND_RULES] = {"rules", "list, validate or draw the state machines",
-        {"[--rules FILE] [--dot] [NAME]"}},
+        {"[--rules FILE] [--dot] [NAME]",
+         "--inferred [-p DIR-OR-FILE] [FILE...] [-- COMPILER-FLAGS]"}},
     [COMMAND_MERGE] = {"merge", "join the results of shards",
         {"[options] RESULT.json..."}},
 };
@@ -49,9 +51,9 @@ const CommandRow command_rows[] = {
      .help = __VA_ARGS__}
 
 const OptionRow option_rows[] = {
-    ROW("--database", 'p', "DIR-OR-FILE", PATH, database, READING | IN_FILE,
+    ROW("--database", 'p', "DIR-OR-FILE", PATH, database, COMPILING | IN_FILE,
         "a compile_commands.json (default: in . or build/)"),
-    ROW("--extra-flag", 0, "FLAG", FLAGS, extra_flags, READING | IN_FILE,
+    ROW("--extra-flag", 0, "FLAG", FLAGS, extra_flags, COMPILING | IN_FILE,
         "add this to each compile command"),
     ROW("--exclude", 0, "GLOB", GLOBS, excludes, IN_CHECK | IN_SLICE | IN_FILE,
         "check and report nothing in these files"),
@@ -69,6 +71,10 @@ const OptionRow option_rows[] = {
         "more of the table from messages to rules"),
     ROW("--report-root", 0, "DIR", PATH, report_root, IN_TRIAGE,
         "where the relative paths in the reports start"),
+    ROW("--no-infer", 0, NULL, NONE, no_infer, IN_CHECK | IN_SLICE | IN_FILE,
+        "do not infer the project's own pairs"),
+    ROW("--inferred", 0, NULL, NONE, inferred, IN_RULES,
+        "print the project's own pairs as a rule file"),
     ROW("--dot", 0, NULL, NONE, dot, IN_RULES,
         "draw for Graphviz"),
 
@@ -99,15 +105,15 @@ const OptionRow option_rows[] = {
         "for one check; 0 is no limit" DEFAULT(DEFAULT_TIMEOUT), .most = MAX_AMOUNT),
     ROW("--memory-limit", 0, "MIB", NUMBER, memory_limit, READING,
         "for one worker; 0 is no limit" DEFAULT(DEFAULT_MEMORY_LIMIT), .most = MAX_AMOUNT),
-    ROW("--jobs", 'j', "N", NUMBER, workers, READING,
+    ROW("--jobs", 'j', "N", NUMBER, workers, COMPILING,
         "workers (default: one for each core)", .least = 1, .most = MAX_WORKERS),
     ROW("--shard", 0, "I/N", SHARD, shard, IN_CHECK,
         "only the I-th of N parts, from 1"),
-    ROW("--cache", 0, "DIR", PATH, cache, READING,
+    ROW("--cache", 0, "DIR", PATH, cache, COMPILING,
         "keep results here (default: ~/.cache/assay)"),
     ROW("--cache-limit", 0, "MIB", NUMBER, cache_limit, READING,
         "the size of the cache" DEFAULT(DEFAULT_CACHE_LIMIT), .least = 1, .most = MAX_AMOUNT),
-    ROW("--no-cache", 0, NULL, NONE, no_cache, READING,
+    ROW("--no-cache", 0, NULL, NONE, no_cache, COMPILING,
         "neither read nor keep results"),
     ROW("--config", 0, "FILE", PATH, config, ANY,
         "the project's options (default: the nearest .assay)"),

@@ -49,13 +49,17 @@ static bool parse_option(char *const *words, int count, int *at, Options *option
     return option_apply(row, value, options, error);
 }
 
+static bool reads_c(const Options *options) {
+    return options->command == COMMAND_RULES ? options->inferred
+                                             : options->command != COMMAND_MERGE;
+}
+
 static bool parse_words(char *const *words, int count, Options *options, OptionSet *given,
                         Error *error) {
-    bool reads_c = options->command != COMMAND_RULES && options->command != COMMAND_MERGE;
     bool past_options = false;
     for (int at = 0; at < count; at++) {
         const char *word = intern(words[at]);
-        if (past_options && reads_c)
+        if (past_options && reads_c(options))
             vector_push(&options->compiler_flags, word);
         else if (past_options || word[0] != '-' || !word[1])
             vector_push(&options->operands, word);
@@ -72,6 +76,7 @@ static bool check_sense(Options *options, Error *error) {
         return error_at(error, NOWHERE,
                         "with -p the database gives the compiler flags, so none "
                         "may follow '--'");
+    options->inferred |= options->command == COMMAND_RULES && options->database;
     if (options->config && options->no_config)
         return error_at(error, NOWHERE, "--config and --no-config contradict each other");
     if (options->command == COMMAND_MERGE && !options->operands.count)

@@ -29,6 +29,7 @@ typedef struct {
     StringList message_files; /* --messages: triage's tables */
     const char *report_root;  /* --report-root: where triage's relative paths start */
     bool strict, dot, stats;
+    bool inferred, no_infer;
     bool fixes, no_fixes;
     CheckOptions check;
     OutputOptions output;

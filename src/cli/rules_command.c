@@ -31,7 +31,39 @@ static void render(Text *out, const RuleSet *rules, RuleMask selected, bool dot,
     }
 }
 
+static ExitStatus print_inferred(const Options *options, const RuleSet *rules, RuleMask selected) {
+    Error error = {0};
+    Results results = {0};
+    selected |= rules_declaring(rules, EVENT_NAME_BEGIN);
+    Project *project =
+        setup_project(options, rules, selected, &(FrontOptions){0}, &results, &error);
+    bool is_whole = project && !results.skipped.count;
+    vector_each (skipped, &results.skipped)
+        diagnostic_print(skipped->location, "error", skipped->reason);
+    results_free(&results);
+    if (!project)
+        return setup_fail(&error);
+    project_compile(project);
+    for (UnitId unit = 0; unit < project_unit_count(project); unit++) {
+        const Error *failure = project_failure(project, unit);
+        if (failure)
+            diagnostic_print(failure->location, "error", failure->message);
+        is_whole &= !failure;
+    }
+    Text out = {0};
+    text_add(
+        &out,
+        "# Inferred pairs. To use them as edited, give this file with --rules and --no-infer.\n");
+    pairs_write(project_pairs(project), rules, true, &out);
+    is_whole &= output_write(options->output.path, &out);
+    text_free(&out);
+    project_free(project);
+    return is_whole ? STATUS_CLEAN : STATUS_TROUBLE;
+}
+
 ExitStatus rules_command(const Options *options) {
+    if (options->inferred)
+        return setup_run(options, print_inferred);
     Options naming = *options;
     if (options->operands.count)
         naming.rule_names = options->operands;

@@ -112,6 +112,7 @@ Project *setup_project(const Options *options, const RuleSet *rules, RuleMask se
     ProjectOptions settings = {
         .rules = rules,
         .selected = selected,
+        .infers = !options->no_infer && options->command != COMMAND_TRIAGE,
         .front = *front,
         .limits = {options->workers, options->memory_limit, options->check.seconds},
         .shard = options->shard,

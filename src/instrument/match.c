@@ -276,9 +276,7 @@ void matcher_free(Matcher *matcher) {
 
 SymbolFacts *matcher_facts(const Matcher *matcher, RuleMask selected) {
     SymbolFacts *facts = alloc_zeroed(matcher->program->symbols.count + 1, sizeof *facts);
-    RuleMask locking = 0;
-    for (RuleId rule = 0; rule < rules_count(matcher->rules); rule++)
-        locking |= machine_uses(rules_get(matcher->rules, rule), EVENT_RETURN) ? rule_bit(rule) : 0;
+    RuleMask locking = rules_using(matcher->rules, EVENT_RETURN);
     PatternList found = {0};
     for (SymbolId id = 0; id < matcher->count; id++) {
         const Description *description = matcher->callees[id].description;

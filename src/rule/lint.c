@@ -30,8 +30,8 @@ static void lint_patterns(Linter *linter) {
     vector_each (place, rules_callback_places(linter->rules))
         if (place->rule == linter->id)
             linter->fires[place->opening] = linter->fires[place->closing] = true;
-    static const char *const own[] = {EVENT_NAME_OWNED, EVENT_NAME_LEFT, EVENT_NAME_MISPLACED,
-                                      EVENT_NAME_NULL};
+    static const char *const own[] = {EVENT_NAME_OWNED, EVENT_NAME_LEFT,  EVENT_NAME_MISPLACED,
+                                      EVENT_NAME_NULL,  EVENT_NAME_BEGIN, EVENT_NAME_END};
     for (size_t i = 0; i < COUNT_OF(own); i++)
         linter->fires[machine_event_named(linter->rule, own[i])] = true;
     linter->fires[EVENT_DEREF] = linter->fires[EVENT_ESCAPE] = linter->fires[EVENT_LOST] = keyed;

@@ -95,5 +95,8 @@ bool machine_ends_life(const Rule *rule, EventId event);
 #define EVENT_NAME_LEFT "left-behind"
 #define EVENT_NAME_MISPLACED "not-allocated"
 #define EVENT_NAME_NULL "null-used"
+/* The rule that declares this one gets the pairs that are inferred from the project. */
+#define EVENT_NAME_BEGIN "inferred-begin"
+#define EVENT_NAME_END "inferred-end"
 /* 0 if the rule declares none. */
 EventId machine_event_named(const Rule *rule, const char *name);

@@ -60,6 +60,8 @@ void rules_free(RuleSet *rules) {
     vector_free(&rules->callbacks);
     vector_free(&rules->first_members);
     vector_free(&rules->libraries);
+    vector_free(&rules->paths);
+    vector_free(&rules->texts);
     map_free(&rules->library_sources);
     arena_free(&rules->arena);
     free(rules);
@@ -74,7 +76,20 @@ bool rules_load_file(RuleSet *rules, const char *path, Error *error) {
 }
 
 bool rules_load_text(RuleSet *rules, const char *path, const char *text, Error *error) {
+    vector_push(&rules->paths, intern(path));
+    vector_push(&rules->texts, intern(text));
     return load(rules, path, text, false, error);
+}
+
+RuleSet *rules_extend(const RuleSet *rules, const char *path, const char *text, Error *error) {
+    RuleSet *extended = rules_new();
+    bool loaded = true;
+    for (uint32_t i = 0; loaded && i < rules->texts.count; i++)
+        loaded = rules_load_text(extended, rules->paths.items[i], rules->texts.items[i], error);
+    if (loaded && rules_load_text(extended, path, text, error))
+        return extended;
+    rules_free(extended);
+    return NULL;
 }
 
 uint32_t rules_count(const RuleSet *rules) {
@@ -156,6 +171,13 @@ RuleMask rules_declaring(const RuleSet *rules, const char *event) {
     RuleMask found = 0;
     for (RuleId rule = 0; rule < rules->count; rule++)
         found |= machine_event_named(&rules->rules[rule], event) ? rule_bit(rule) : 0;
+    return found;
+}
+
+RuleMask rules_using(const RuleSet *rules, EventId event) {
+    RuleMask found = 0;
+    for (RuleId rule = 0; rule < rules->count; rule++)
+        found |= machine_uses(&rules->rules[rule], event) ? rule_bit(rule) : 0;
     return found;
 }
 

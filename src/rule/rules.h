@@ -17,6 +17,9 @@ void rules_free(RuleSet *rules);
 bool rules_load_file(RuleSet *rules, const char *path, Error *error);
 bool rules_load_text(RuleSet *rules, const char *path, const char *text, Error *error);
 
+/* A new set, of the same files and then this text. Rules and patterns keep their ids. */
+RuleSet *rules_extend(const RuleSet *rules, const char *path, const char *text, Error *error);
+
 uint32_t rules_count(const RuleSet *rules);
 const Rule *rules_get(const RuleSet *rules, RuleId rule);
 bool rules_find(const RuleSet *rules, const char *name, RuleId *rule);
@@ -26,6 +29,8 @@ RuleMask rules_default(const RuleSet *rules);
 
 /* Those that have an event of this name. */
 RuleMask rules_declaring(const RuleSet *rules, const char *event);
+/* Those in which some state lists this built-in event. */
+RuleMask rules_using(const RuleSet *rules, EventId event);
 
 /* NULL if the function, whose name is interned, has no description. If it has several, the last. */
 const LibraryFunction *rules_library(const RuleSet *rules, const char *name);

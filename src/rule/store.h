@@ -24,8 +24,9 @@ struct RuleSet {
     CallbackPlaces callbacks;
     RuleNames first_members;
     StringList libraries;
-    Map library_sources; /* name to a LibrarySet */
-    Arena arena;         /* tests and descriptions */
+    StringList paths, texts; /* of the files that are not built in */
+    Map library_sources;     /* name to a LibrarySet */
+    Arena arena;             /* tests and descriptions */
     uint64_t hash;
 };
 

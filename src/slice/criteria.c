@@ -68,6 +68,20 @@ static bool may_call_back(const PointsTo *points, NodeId node) {
     return false;
 }
 
+/* Such a call may be what releases an object, whatever it is given (witness/siblings.h). */
+static void mark_cleanups(Marks *marks) {
+    const PointsTo *points = marks->points;
+    for (NodeId node = 0; node < points->nodes.count; node++) {
+        const Instr *call = node_instr(points, node);
+        if (!points->nodes.items[node].calls_unknown || call->op != OP_CALL || call->width)
+            continue;
+        marks_want(marks, node);
+        for (uint32_t i = 1; i < call->operand_count; i++)
+            if (node_instr(points, node_operand(points, node, i))->flags & INSTR_POINTER)
+                marks_keep(marks, node_operand(points, node, i), true);
+    }
+}
+
 void criteria_mark(Marks *marks, References *references, bool results) {
     const PointsTo *points = marks->points;
     const Task *task = points->task;
@@ -96,5 +110,7 @@ void criteria_mark(Marks *marks, References *references, bool results) {
         references_mark(references);
     if (results)
         mark_results(marks);
+    if (results && machine_uses(rules_get(task->code->rules, task->rule), EVENT_LOST))
+        mark_cleanups(marks);
     vector_free(&fires);
 }

@@ -68,7 +68,7 @@ class Undecided(ReportTest):
         checks = [self.STUCK, check(rule="memory", assumed=["log_it"]), check(entry="other")]
         shown = self.render("--explain", "f", checks=checks).stdout
         for words in ("lock: undecided", "too many paths", "--effort 4", "memory: proved", "log_it",
-                      "one thread"):
+                      "another thread"):
             self.assertIn(words, shown)
         self.assertNotIn("'other'", shown)
 

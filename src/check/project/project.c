@@ -22,16 +22,23 @@ Project *project_new(const ProjectOptions *options) {
     return project;
 }
 
+void project_unlink(Project *project) {
+    Codebase *codebase = &project->codebase;
+    callees_free(&codebase->callees);
+    hooks_free(&codebase->hooks);
+    usages_free(&codebase->usages);
+}
+
 void project_free(Project *project) {
     if (!project)
         return;
     Codebase *codebase = &project->codebase;
     board_free(codebase->board);
     loader_free(&codebase->loader);
-    callees_free(&codebase->callees);
-    hooks_free(&codebase->hooks);
-    usages_free(&codebase->usages);
+    project_unlink(project);
     catalog_free(&codebase->catalog);
+    vector_free(&project->pairs);
+    rules_free(project->extended);
     vector_each (unit, &project->units) {
         vector_free(&unit->command.flags);
         outline_free(&unit->stored.outline);
@@ -124,6 +131,10 @@ Instrumented *project_instrument(Project *project, UnitId unit, Program *program
 
 Codebase *project_codebase(Project *project) {
     return &project->codebase;
+}
+
+const Pairs *project_pairs(const Project *project) {
+    return &project->pairs;
 }
 
 uint32_t project_left_out(const Project *project) {

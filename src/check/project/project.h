@@ -7,6 +7,7 @@
 
 #include "check/checker/codebase.h"
 #include "check/jobs/stats.h"
+#include "check/project/pairs.h"
 #include "check/units/options.h"
 
 typedef enum {
@@ -32,8 +33,10 @@ void project_set_role(Project *project, UnitId unit, UnitRole role);
 /* Whether it falls to this shard to check the unit, and to report its failure. */
 bool project_in_shard(const Project *project, UnitId unit);
 
-/* Compiles the checked units, the stubs and the context. Call it once. */
+/* Compiles the checked units, the stubs and the context, and adds the pairs that it infers to the
+ * rules in the project's options. Call it once. */
 void project_compile(Project *project);
+const Pairs *project_pairs(const Project *project);
 
 /* Why a checked unit or a stub has no program, or NULL if it has one. */
 const Error *project_failure(const Project *project, UnitId unit);

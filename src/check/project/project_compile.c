@@ -161,6 +161,47 @@ static void compile_needed_context(Project *project, uint64_t room) {
     context_search_free(search);
 }
 
+static void link_units(Project *project) {
+    double clock = clock_cpu();
+    Codebase *codebase = &project->codebase;
+    codebase->hooks = hooks_compute(&codebase->catalog);
+    vector_each (unit, &codebase->catalog.units)
+        if (unit->outline)
+            usages_add_all(&codebase->usages, &unit->outline->usages);
+    owners_settle(&codebase->usages);
+    codebase->callees = callees_compute(&codebase->catalog, &codebase->hooks);
+    codebase->is_whole = !project->left_out;
+    stats_charge(&project->stats, STAGE_LINK, clock);
+}
+
+/* With more patterns, every unit needs a new outline. Its surroundings stay. */
+static void infer_pairs(Project *project) {
+    ProjectOptions *options = &project->options;
+    project->pairs = pairs_infer(&project->codebase, options->selected);
+    if (!project->pairs.count)
+        return;
+    Text text = {0};
+    Error error = {0};
+    pairs_write(&project->pairs, options->rules, false, &text);
+    project->extended = rules_extend(options->rules, "the inferred pairs", text.bytes, &error);
+    text_free(&text);
+    if (!project->extended) {
+        diagnostic_print(error.location, "note", error.message);
+        vector_free(&project->pairs);
+        return;
+    }
+    options->rules = project->codebase.rules = project->extended;
+    project_unlink(project);
+    IndexList ids = {0};
+    for (UnitId id = 0; id < project->units.count; id++)
+        if (project_outline(project, id))
+            vector_push(&ids, id);
+    compile_units(project, &ids);
+    vector_free(&ids);
+    make_catalog(project);
+    link_units(project);
+}
+
 void project_compile(Project *project) {
     uint32_t context = 0, checked = 0;
     vector_each (unit, &project->units) {
@@ -180,14 +221,7 @@ void project_compile(Project *project) {
         compile_needed_context(project, room);
     vector_free(&ids);
     surround_units(project);
-    double clock = clock_cpu();
-    Codebase *codebase = &project->codebase;
-    codebase->hooks = hooks_compute(&codebase->catalog);
-    vector_each (unit, &codebase->catalog.units)
-        if (unit->outline)
-            usages_add_all(&codebase->usages, &unit->outline->usages);
-    owners_settle(&codebase->usages);
-    codebase->callees = callees_compute(&codebase->catalog, &codebase->hooks);
-    codebase->is_whole = !project->left_out;
-    stats_charge(&project->stats, STAGE_LINK, clock);
+    link_units(project);
+    if (project->options.infers)
+        infer_pairs(project);
 }

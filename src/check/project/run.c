@@ -267,6 +267,8 @@ void run_checks(Project *project, const RunOptions *options, Results *results) {
     schedule_run(run.codebase, run.dispatch, run.wanted, &run.standings);
     run_second_pass(&run);
     report(&run, results);
+    pairs_cite(project_pairs(project), run.codebase->rules, &results->findings);
+    pairs_cite(project_pairs(project), run.codebase->rules, &results->possible);
     list_unchecked(&run, results);
     finish(&run);
 }

@@ -25,7 +25,12 @@ struct Project {
     Map commands; /* the hash of each */
     Codebase codebase;
     uint32_t left_out;
+    Pairs pairs;
+    RuleSet *extended; /* by those; then the options have it too */
 };
+
+/* Frees what the outlines were joined to, but for the catalog. */
+void project_unlink(Project *project);
 
 /* Whether it is built without a library's headers, as a kernel or a C library is. Then it is no
  * user of the functions that the rules describe: what it defines under their names are those. */

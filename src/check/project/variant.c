@@ -22,6 +22,7 @@ static Unit copy_unit(const Unit *unit, const Mirror *mirror) {
 
 static Project *copy_project(const Project *project, const Mirror *mirror, const IndexList *units) {
     ProjectOptions settings = project->options;
+    settings.infers = false; /* It has the pairs of the original, so that they can be compared. */
     settings.cache = cache_open_reader(settings.cache);
     Project *variant = project_new(&settings);
     if (project->store.spill >= 0) {

@@ -99,9 +99,7 @@ static void by_strings(int *order, const StringList *a, const StringList *b) {
 }
 
 static void by_location(int *order, Location a, Location b) {
-    by_string(order, a.file, b.file);
-    by_number(order, a.line, b.line);
-    by_number(order, a.column, b.column);
+    *order = *order ? *order : location_compare(a, b);
 }
 
 static int compare_errors(const void *left, const void *right) {

@@ -14,11 +14,13 @@ enum {
     FREES = 1 << 4,     ENDS = 1 << 5,      UNOWNED = 1 << 6, LOCKS = 1 << 7,
     TRIES = 1 << 8,     UNLOCKS = 1 << 9,   TAKES = 1 << 10,  GIVES = 1 << 11,
     LOCK = 1 << 12,     NESTS = 1 << 13,    UNDOES = 1 << 14, VARIANT = 1 << 15,
+    OPPOSITE = 1 << 16,
 };
 
 static const char *const meaning_names[] = {
     "allocator", "allocates", "resizes", "makes", "frees", "ends",  "unowned", "locks",
-    "tries",     "unlocks",   "takes",   "gives", "lock",  "nests", "undoes",  "variant"};
+    "tries",     "unlocks",   "takes",   "gives", "lock",  "nests", "undoes",  "variant",
+    "opposite"};
 
 /* The first row whose verb is in the name applies. */
 static const struct {
@@ -55,9 +57,14 @@ static uint32_t meaning_named(const char *name) {
     return 1U << bit;
 }
 
+static uint64_t opposite_key(const char *verb, const char *opposite) {
+    return hash_mix(map_pointer(verb), map_pointer(opposite));
+}
+
 NameWords name_words_load(void) {
     NameWords words = {0};
     uint32_t meaning = 0;
+    const char *verb = NULL; /* the first word of a line of opposites */
     for (const char *at = embedded_text("rules/name-words.txt"); *at;) {
         size_t length = strcspn(at, *at == '#' ? "\n" : " \n");
         const char *word = length && *at != '#' ? intern_bytes(at, length) : NULL;
@@ -65,8 +72,13 @@ NameWords name_words_load(void) {
             meaning = meaning_named(word);
         else if (word && *word == '*')
             vector_push(&words.endings, (NameEnding){meaning, word + 1});
-        else if (word)
+        else if (word && verb)
+            map_add(&words.opposites, opposite_key(verb, word));
+        else if (word) {
             *map_at(&words.meanings, map_pointer(word)) |= meaning;
+            verb = meaning == OPPOSITE ? word : NULL;
+        }
+        verb = *at == '\n' ? NULL : verb;
         meaning = *at == '\n' ? 0 : meaning;
         at += length ? length : 1;
     }
@@ -75,6 +87,7 @@ NameWords name_words_load(void) {
 
 void name_words_free(NameWords *words) {
     map_free(&words->meanings);
+    map_free(&words->opposites);
     vector_free(&words->endings);
 }
 
@@ -154,4 +167,28 @@ NameReading name_words_read(const NameWords *words, const char *name) {
     reading.stem = intern_text(&stem);
     vector_free(&parts);
     return reading;
+}
+
+bool name_words_has_opposite(const NameWords *words, const char *name) {
+    Words parts = split(words, name);
+    uint32_t all = 0;
+    vector_each (part, &parts)
+        all |= part->meanings;
+    vector_free(&parts);
+    return all & OPPOSITE && !(all & UNOWNED);
+}
+
+bool name_words_undoes(const NameWords *words, const char *first, const char *second) {
+    Words a = split(words, first), b = split(words, second);
+    uint32_t differences = 0;
+    bool is_opposite = false;
+    for (uint32_t i = 0; a.count == b.count && i < a.count; i++) {
+        if (a.items[i].text == b.items[i].text)
+            continue;
+        differences++;
+        is_opposite = map_get(&words->opposites, opposite_key(a.items[i].text, b.items[i].text));
+    }
+    vector_free(&a);
+    vector_free(&b);
+    return differences == 1 && is_opposite;
 }

@@ -1,6 +1,6 @@
 /* What a function's name suggests that it does, by the words of rules/name-words.txt.
  *
- * This is only ever evidence for a remark or a proposal. No verdict depends on it. */
+ * This is evidence for a remark, a proposal or an inferred pair. No proof depends on it. */
 #pragma once
 
 #include "base/map.h"
@@ -32,9 +32,15 @@ typedef struct {
 typedef struct {
     Map meanings; /* by interned word */
     VECTOR(NameEnding) endings;
+    Map opposites; /* by the hash of a verb and one that undoes it */
 } NameWords;
 
 NameWords name_words_load(void);
 void name_words_free(NameWords *words);
 
 NameReading name_words_read(const NameWords *words, const char *name);
+
+/* Whether some word of the name has an opposite, and none says that it needs no release. */
+bool name_words_has_opposite(const NameWords *words, const char *name);
+/* Whether the names have the same words but for one, where `second` has the opposite of `first`. */
+bool name_words_undoes(const NameWords *words, const char *first, const char *second);

@@ -136,7 +136,7 @@ static Success success_of(const Scope *scope, ValueId result) {
     return at_zero ? SUCCESS_ZERO : SUCCESS_NONZERO;
 }
 
-static ResultType result_of(const Instr *call) {
+ResultType notable_result(const Instr *call) {
     if (call->flags & INSTR_POINTER)
         return RESULT_POINTER;
     return call->width > 1 ? RESULT_INTEGER : call->width ? RESULT_BOOLEAN : RESULT_NONE;
@@ -157,7 +157,7 @@ static void add_named(const Scope *scope, ValueId value, NotableCall call, Notab
     NameRole role = role_at(scope, instr);
     call.name = callee->name;
     call.local = outline_is_local(callee);
-    call.result = result_of(instr);
+    call.result = notable_result(instr);
     call.declared_allocator = callee->allocates && call.result == RESULT_POINTER;
     if (role == NAME_OTHER && !call.declared_allocator)
         return;

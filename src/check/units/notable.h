@@ -50,6 +50,8 @@ typedef struct {
 void notable_find(const NotableFinder *finder, const Function *function, bool is_entry,
                   NotableCalls *calls);
 
+ResultType notable_result(const Instr *call);
+
 /* Whether a pattern or a description names the function. */
 bool notable_is_known(const RuleSet *rules, const char *name);
 

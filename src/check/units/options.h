@@ -14,6 +14,7 @@ typedef struct {
 typedef struct {
     const RuleSet *rules;
     RuleMask selected;
+    bool infers; /* the project's own pairs, if a selected rule takes them */
     FrontOptions front;
     const char *clang; /* its identity */
     Cache *cache;      /* NULL: none. The project closes it. */

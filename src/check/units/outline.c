@@ -189,6 +189,8 @@ Outline outline_compute(Program *program, const RuleSet *rules, RuleMask selecte
                          {0},
                          rules_declaring(rules, EVENT_NAME_OWNED) & selected,
                          {code, name_words_load(), &outliner, is_part_for}};
+    bool infers = rules_declaring(rules, EVENT_NAME_BEGIN) & selected;
+    RuleMask seen = rules_using(rules, EVENT_LOST) & selected;
     for (SymbolId id = 0; id < count; id++) {
         const Symbol *symbol = ir_symbol(program, id);
         bool is_defined =
@@ -198,6 +200,9 @@ Outline outline_compute(Program *program, const RuleSet *rules, RuleMask selecte
         Definition definition = define(&outliner, id);
         vector_push(&outline.definitions, definition);
         outline.size += definition.size;
+        if (symbol->function && !definition.in_header && infers)
+            unwindings_find(code, &outliner.finder.words, seen, symbol->function,
+                            &outline.unwindings);
     }
     slots_find_assignments(program, &outline);
     usages_collect(&outline.usages, code);

@@ -7,6 +7,7 @@
 
 #include "base/text.h"
 #include "check/units/notable.h"
+#include "check/units/unwinding.h"
 #include "check/units/usages.h"
 #include "instrument/instrument.h"
 
@@ -54,7 +55,8 @@ typedef struct {
     VECTOR(Definition) definitions;
     VECTOR(Assignment) assignments;
     Usages usages;
-    IndexList sightings; /* see survey.h */
+    Unwindings unwindings; /* if a selected rule takes inferred pairs */
+    IndexList sightings;   /* see survey.h */
     Boundary boundary;
 } Outline;
 

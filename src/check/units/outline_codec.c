@@ -81,6 +81,7 @@ void outline_encode(const Outline *outline, Text *out) {
     wire_put_list(&writer, &outline->definitions, put_definition);
     wire_put_list(&writer, &outline->assignments, put_assignment);
     usages_put(&writer, &outline->usages);
+    wire_put_list(&writer, &outline->unwindings, unwinding_put);
     wire_put_indices(&writer, &outline->sightings);
     boundary_put(&writer, &outline->boundary);
     wire_finish_writing(&writer);
@@ -93,6 +94,7 @@ bool outline_decode(const Text *bytes, Outline *outline) {
     wire_get_list(&reader, &outline->definitions, get_definition);
     wire_get_list(&reader, &outline->assignments, get_assignment);
     usages_read(&reader, &outline->usages);
+    wire_get_list(&reader, &outline->unwindings, unwinding_get);
     wire_get_indices(&reader, &outline->sightings);
     boundary_get(&reader, &outline->boundary);
     if (wire_finish_reading(&reader))
@@ -110,6 +112,7 @@ void outline_free(Outline *outline) {
     vector_free(&outline->definitions);
     vector_free(&outline->assignments);
     usages_free(&outline->usages);
+    vector_free(&outline->unwindings);
     vector_free(&outline->sightings);
     boundary_free(&outline->boundary);
     *outline = (Outline){0};

@@ -52,6 +52,7 @@ int read_after_freeing(void) {
     struct message *message;
     if (!xQueueReceive(mail, &message, FOREVER))
         return -1;
+    vPortFree(message->text);
     vPortFree(message);
     return message->kind; // memory/use-after-free
 }
