@@ -12,7 +12,7 @@ from concurrent.futures import ProcessPoolExecutor
 from functools import partial
 from pathlib import Path
 
-from generator.draw import FEATURES, draw
+from generator.draw import FAMILIES, FEATURES, draw
 from generator.judge import CHECK_MODES, MODES, Judge, Score
 from generator.layout import Layout
 from generator.native import compile_runtime
@@ -64,8 +64,11 @@ def parse_arguments():
     parser.add_argument("--mode", choices=MODES, action="append", help="all of them by default")
     parser.add_argument("--without", choices=FEATURES, action="append", default=[],
                         help="keep each program in one file, or call the library directly")
-    parser.add_argument("--unseen", action="store_true",
+    others = parser.add_mutually_exclusive_group()
+    others.add_argument("--unseen", action="store_true",
                         help="other programs, with hidden bodies or a second thread")
+    others.add_argument("--families", choices=FAMILIES, nargs="+", default=[],
+                        help="other programs, about these structures in turn")
     parser.add_argument("-j", type=int, default=os.cpu_count())
     parser.add_argument("-v", action="store_true", help="list what was undecided, and why")
     parser.add_argument("--save", type=Path, default=Path("build/disagreements"), metavar="DIR")
@@ -79,7 +82,7 @@ def parse_arguments():
 
 def main():
     args = parse_arguments()
-    program_of = partial(draw, without=args.without, unseen=args.unseen)
+    program_of = partial(draw, without=args.without, unseen=args.unseen, families=args.families)
     if args.show is not None:
         print(Layout(program_of(args.show)).listing())
         return 0

@@ -7,7 +7,7 @@ import sys
 from support import ASSAY, ROOT, AssayTest
 
 sys.path.insert(0, str(ROOT / "tests"))
-from generator.draw import draw
+from generator.draw import FAMILIES, draw
 from generator.judge import finding_fault, verdict_fault
 from generator.native import Answer, Batch, compile_runtime
 from generator.program import Function, Program, Variable, line
@@ -18,12 +18,15 @@ COUNT = os.environ.get("GENERATED_PROGRAMS", "140")
 
 class Agreement(AssayTest):
     def test_no_mode_contradicts_the_truth(self):
-        self.agree(int(COUNT) * 2 // 3)
+        self.agree(int(COUNT) * 3 // 5)
 
     def test_nor_do_unseen_code_and_a_second_thread(self):
-        self.agree(int(COUNT) // 3, "--unseen")
+        self.agree(int(COUNT) * 3 // 10, "--unseen")
 
-    def agree(self, count, *flags):
+    def test_nor_do_owners_containers_and_references(self):
+        self.agree(max(int(COUNT) // 5, 7), "--families", *FAMILIES, decided=1 / 2)
+
+    def agree(self, count, *flags, decided=3 / 4):
         done = subprocess.run([sys.executable, ROOT / "tests/generate.py", "--assay", ASSAY, *flags,
                                "--count", str(count), "-j", "1", "--reduce", "0"], cwd=ROOT,
                               capture_output=True, text=True)
@@ -31,7 +34,7 @@ class Agreement(AssayTest):
         # Giving up on everything would agree too.
         counts = re.search(r"default: (\d+) proved, (\d+) bug", done.stdout)
         judged = int(re.search(r"(\d+) programs", done.stdout)[1])
-        self.assertGreater(int(counts[1]) + int(counts[2]), judged * 3 / 4, done.stdout)
+        self.assertGreater(int(counts[1]) + int(counts[2]), judged * decided, done.stdout)
         self.assertRegex(done.stdout, r"triage: (?!0 real, 0 false, 0 undecided)")
 
 
@@ -44,13 +47,29 @@ class TheJudgeItself(AssayTest):
         return batch.ask([batch.question(index) for index in range(len(programs))])
 
     def test_programs_are_correct_until_mutated(self):
-        programs = [draw(seed, mutated=False, unseen=seed >= 60) for seed in range(90)]
+        programs = [draw(seed, mutated=False, unseen=seed >= 45) for seed in range(70)]
+        programs += [draw(seed, mutated=False, families=list(FAMILIES)) for seed in range(30)]
         for truth in self.truths(programs):
             self.assertEqual(truth.errors, [])
 
     def test_about_half_of_them_then_have_a_bug(self):
         truths = self.truths([draw(seed) for seed in range(100)])
         self.assertIn(sum(bool(truth and truth.hits) for truth in truths), range(35, 66))
+
+    def test_the_runs_count_references_and_late_rounds_and_reject_what_is_undefined(self):
+        cases = {
+            "p = g_key_file_new(); g_key_file_ref(p); g_key_file_unref(p);": ["leak"],
+            "p = g_key_file_new(); g_key_file_unref(p); g_key_file_ref(p);": ["use-after-free"],
+            "if ((p = of_find_node_by_phandle(1))) { of_node_put(p); USE(p); }": [],
+            "p = of_find_node_by_phandle(1); of_node_put(p); of_node_put(p);": ["double-free"],
+            "for (int i = 0; MORE(i); i++) if (i == 8) malloc(1);": ["leak"],
+            "if ((p = malloc(sizeof *p))) free(p->next);": None,
+            "if ((p = calloc(2, sizeof *p))) SLOT(p, 2).value = 0;": None,
+        }
+        truths = self.truths([Program(0, "memory", {"a": range(1)}, Function(
+            "$entry", "int $entry(int a)", body=[line("struct node *p;"), line(text)]), [])
+            for text in cases])
+        self.assertEqual([truth and truth.errors for truth in truths], list(cases.values()))
 
     def test_each_kind_of_wrong_answer_is_caught(self):
         body = ["pthread_mutex_t m;", "pthread_mutex_lock(&m);",

@@ -10,6 +10,8 @@
     routes      the ways through helpers by which one operation reaches its resource
     hooks       library functions behind function pointers
     locks, allocations   the two kinds of resource
+    structures  what the next three share: types, late faults, steps in helpers
+    owners, containers, references   the families of programs that build a structure
     draw        from a seed to a program
     native      the truth: the program compiled against runtime.c and run on every input
     triage      the errors of those runs as reports for `assay triage`

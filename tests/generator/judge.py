@@ -8,7 +8,7 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 from .layout import Layout, write
-from .native import ERRORS, Batch, prefix
+from .native import ALL_ERRORS, Batch, prefix
 from .program import Program
 from .triage import report_fault, triage_command, write_reports
 
@@ -16,6 +16,7 @@ CHECK_MODES = {"default": [], "no-slice": ["--no-slice"], "no-flow": ["--no-flow
 MODES = (*CHECK_MODES, "triage")
 TRIAGED = 7  # one seed in so many; it shares no factor with those that choose a program's features
 PLACED_AT_THE_EVENT = {"double-lock", "double-unlock", "double-free", "use-after-free"}
+NATIVE_NAMES = {"double-release": "double-free", "use-after-release": "use-after-free"}
 CRASH = re.compile(r"crash|signal|killed|Sanitizer|runtime error: |Assertion .* failed")
 SECONDS = 1800
 
@@ -108,7 +109,7 @@ class Judge:
                 score.undecided.append(program.seed)
             faults = [*(finding_fault(batch, index, found) for found in findings
                         if found["entry"] == entry),
-                      verdict_fault(check, findings, ask_leniently(batch, index)
+                      verdict_fault(check, findings, ask_leniently(batch, index, ALL_ERRORS)
                                     if check["verdict"] == "bug" and not truth.hits else truth)]
             if fault := next(filter(None, faults), None):
                 score.disagreements.append(Disagreement(program, mode, *fault))
@@ -185,8 +186,8 @@ def ask_leniently(batch, index, *what):
 
 
 def finding_fault(batch, index, found):
-    error, names = found["error"], batch.programs[index].inputs
-    if error not in ERRORS:
+    error, names = NATIVE_NAMES.get(found["error"], found["error"]), batch.programs[index].inputs
+    if error not in ALL_ERRORS:
         return "false alarm", f"{error} is not an error of these programs"
     line = batch.line_of(found) if error in PLACED_AT_THE_EVENT else 0
     given = {item["name"]: int(item["value"]) for item in found["inputs"] if item["name"] in names}

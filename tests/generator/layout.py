@@ -19,6 +19,12 @@ int pthread_mutex_trylock(pthread_mutex_t *), decide(void), snooze(void);
 void *malloc(unsigned long), *calloc(unsigned long, unsigned long), *realloc(void *, unsigned long);
 void *memcpy(void *, const void *, unsigned long), *memset(void *, int, unsigned long);
 void free(void *), abort(void);
+struct node *g_key_file_new(void), *g_key_file_ref(struct node *);
+struct node *of_find_node_by_phandle(unsigned), *of_node_get(struct node *);
+void g_key_file_unref(struct node *), of_node_put(struct node *);
+#define MORE(rounds) decide()
+#define AMOUNT() (decide() & 1023)
+#define SLOT(array, index) (array)[index]
 #define USE(pointer) (pointer)
 #define LINK(pointer) (pointer)
 #define HOOK(pointer) pointer

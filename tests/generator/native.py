@@ -9,6 +9,8 @@ HERE = Path(__file__).resolve().parent
 COMPILER = ["gcc", "-w", "-pipe", "-fmax-errors=3", f"-I{HERE}"]
 SANITIZE = ["-fsanitize=undefined", "-fno-sanitize-recover=all"]
 ERRORS = ["double-lock", "double-unlock", "held-at-return", "leak", "double-free", "use-after-free"]
+# A freed block that the result or a global leads to. It excuses a finding, and binds no proof.
+ALL_ERRORS = [*ERRORS, "dangling"]
 SECONDS = 300
 
 
@@ -80,7 +82,7 @@ class Batch:
         """Which inputs, of those that agree with `given`, have one of the errors on that line?
 
         In `fickle` runs, a flag may change even between tests that a proof may take to agree."""
-        words = [index, sum(1 << ERRORS.index(error) for error in errors), line, int(fickle),
+        words = [index, sum(1 << ALL_ERRORS.index(error) for error in errors), line, int(fickle),
                  len(self.programs[index].inputs)]
         for name, values in self.programs[index].inputs.items():
             values = [given[name]] if given and name in given else values
@@ -98,6 +100,6 @@ class Batch:
 def parse_answer(line):
     counts, *places = line.split(",")
     inputs, hits, errors, *example = map(int, counts.split())
-    places = tuple((ERRORS[int(error)], int(at)) for error, at in map(str.split, places))
-    return Answer(inputs, hits, [name for bit, name in enumerate(ERRORS) if errors >> bit & 1],
+    places = tuple((ALL_ERRORS[int(error)], int(at)) for error, at in map(str.split, places))
+    return Answer(inputs, hits, [name for bit, name in enumerate(ALL_ERRORS) if errors >> bit & 1],
                   example, places)

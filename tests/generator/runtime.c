@@ -17,9 +17,10 @@
 #include <stdlib.h>
 #include <string.h>
 
-enum { DOUBLE_LOCK, DOUBLE_UNLOCK, HELD_AT_RETURN, LEAK, DOUBLE_FREE, USE_AFTER_FREE };
-enum { MAX_PARAMETERS = 4, MAX_VALUES = 256, MAX_LOCKS = 128, MAX_BLOCKS = 512, BLOCK_WORDS = 8 };
+enum { DOUBLE_LOCK, DOUBLE_UNLOCK, HELD_AT_RETURN, LEAK, DOUBLE_FREE, USE_AFTER_FREE, DANGLING };
+enum { MAX_PARAMETERS = 4, MAX_VALUES = 256, MAX_LOCKS = 128, MAX_BLOCKS = 512, BLOCK_WORDS = 24 };
 enum { MAX_CHOICES = 512, MAX_USES = 20000, MAX_RUNS = 200000, MAX_FLAGS = 64, MAX_PLACES = 4 };
+enum { MOST_ROUNDS = 11, MOST_PAIRED = 2, UNINITIALISED = 0xa5 };
 
 typedef enum { IDLE, TAKEN, FREED, SILENT } State;
 
@@ -32,8 +33,10 @@ typedef struct {
 typedef struct {
     uintptr_t words[BLOCK_WORDS];
     State state;
+    size_t size;
     bool is_kept;
-    int line;
+    bool has_other_owner; /* so it outlives the program's references */
+    int line, references;
 } Block;
 
 typedef struct {
@@ -107,6 +110,17 @@ int runtime_choose(void) {
     if (run.choices_made == choice_count)
         choices[choice_count++] = false;
     return choices[run.choices_made++];
+}
+
+int runtime_more(int rounds) {
+    return rounds < MOST_ROUNDS && runtime_choose();
+}
+
+int runtime_amount(void) {
+    int amount = 0;
+    while (runtime_more(amount))
+        amount++;
+    return amount;
 }
 
 static bool next_choices(void) {
@@ -183,16 +197,30 @@ void runtime_unlock(RuntimeMutex *mutex, int line) {
         lock->state = IDLE;
 }
 
-void *runtime_allocate(size_t size, int line) {
+static Block *new_block(size_t size, int filling, int line) {
     require(run.block_count < MAX_BLOCKS && size <= sizeof run.blocks->words);
-    if (runtime_choose())
-        return NULL;
-    run.blocks[run.block_count] = (Block){.state = TAKEN, .line = line};
-    return &run.blocks[run.block_count++];
+    Block *block = &run.blocks[run.block_count++];
+    *block = (Block){.state = TAKEN, .size = size, .line = line, .references = 1};
+    memset(block->words, filling, size);
+    return block;
+}
+
+/* Rejects a pointer that is null or was read from uninitialised memory. */
+static Block *block_at(void *pointer) {
+    require((uintptr_t)pointer - (uintptr_t)run.blocks < run.block_count * sizeof(Block));
+    return pointer;
+}
+
+void *runtime_allocate(size_t size, int line) {
+    return runtime_choose() ? NULL : new_block(size, UNINITIALISED, line);
+}
+
+void *runtime_allocate_zeroed(size_t size, int line) {
+    return runtime_choose() ? NULL : new_block(size, 0, line);
 }
 
 void runtime_free(void *pointer, int line) {
-    Block *block = pointer;
+    Block *block = pointer ? block_at(pointer) : NULL;
     if (block && block->state == FREED)
         fail(&block->state, DOUBLE_FREE, line);
     else if (block && block->state == TAKEN)
@@ -200,9 +228,9 @@ void runtime_free(void *pointer, int line) {
 }
 
 void *runtime_use(void *pointer, int line) {
-    Block *block = pointer;
-    require(block && ++run.uses < MAX_USES);
-    if (block->state == FREED)
+    Block *block = block_at(pointer);
+    require(++run.uses < MAX_USES);
+    if (block->state == FREED && !block->has_other_owner)
         fail(&block->state, USE_AFTER_FREE, line);
     return block;
 }
@@ -214,14 +242,46 @@ void *runtime_link(void *pointer, int line) {
     return block;
 }
 
+void *runtime_slot(void *array, long index, size_t size, int line) {
+    require(index >= 0 && (size_t)index < block_at(array)->size / size);
+    return (char *)runtime_link(array, line) + index * size;
+}
+
 void *runtime_reallocate(void *old, size_t size, int line) {
+    require(size > 0);
+    if (!old)
+        return runtime_allocate(size, line);
     Block *from = runtime_link(old, line);
     Block *to = runtime_allocate(size, line);
     if (to) {
-        memcpy(to->words, from->words, sizeof to->words);
+        memcpy(to->words, from->words, from->size < size ? from->size : size);
         from->state = FREED;
     }
     return to;
+}
+
+void *runtime_create(int line) {
+    return new_block(2 * sizeof(uintptr_t), 0, line);
+}
+
+void *runtime_find(int line) {
+    Block *block = runtime_choose() ? NULL : runtime_create(line);
+    if (block)
+        block->has_other_owner = true;
+    return block;
+}
+
+/* The rule `pair` counts no further than MOST_PAIRED, and not anew after the last release. */
+void *runtime_get(void *pointer, int line) {
+    Block *block = runtime_use(pointer, line);
+    require(!block->has_other_owner || (block->references > 0 && block->references < MOST_PAIRED));
+    block->references++;
+    return block;
+}
+
+void runtime_put(void *pointer, int line) {
+    if (--block_at(pointer)->references <= 0)
+        runtime_free(pointer, line);
 }
 
 void runtime_keep(const void *root, size_t size) {
@@ -232,6 +292,8 @@ void runtime_keep(const void *root, size_t size) {
         if (index >= (uintptr_t)run.block_count)
             continue;
         Block *block = &run.blocks[index];
+        if (block->state == FREED)
+            record(DANGLING, block->line);
         if (block->state == TAKEN && !block->is_kept) {
             block->is_kept = true;
             runtime_keep(block->words, sizeof block->words);

@@ -17,15 +17,28 @@ extern void (*const runtime_programs[])(const long *inputs);
 extern int runtime_hook_line;
 
 int runtime_choose(void);
+/* Assay sees no bound on these two. The runs stop a few rounds after the last that a program can
+ * tell from the others. */
+int runtime_more(int rounds);
+int runtime_amount(void);
 void runtime_lock(RuntimeMutex *mutex, int line);
 int runtime_trylock(RuntimeMutex *mutex, int line);
 void runtime_unlock(RuntimeMutex *mutex, int line);
 void *runtime_allocate(size_t size, int line);
+void *runtime_allocate_zeroed(size_t size, int line);
 void *runtime_reallocate(void *old, size_t size, int line);
 void runtime_free(void *pointer, int line);
 void *runtime_use(void *pointer, int line);
 /* A use after which, if the object was freed, anything may happen. */
 void *runtime_link(void *pointer, int line);
+/* Likewise for an element. An index outside the array rejects the program. */
+void *runtime_slot(void *array, long index, size_t size, int line);
+/* A counted object, which its last put frees. */
+void *runtime_create(int line);
+/* NULL, or a reference to an object that someone else keeps alive. */
+void *runtime_find(int line);
+void *runtime_get(void *pointer, int line);
+void runtime_put(void *pointer, int line);
 void runtime_keep(const void *root, size_t size);
 _Noreturn void runtime_abort(void);
 
@@ -71,9 +84,17 @@ static void free(void *pointer) {
 #define pthread_mutex_unlock(mutex) runtime_unlock(mutex, HERE)
 #define decide() runtime_choose()
 #define malloc(size) runtime_allocate(size, HERE)
-#define calloc(count, size) runtime_allocate((count) * (size), HERE)
+#define calloc(count, size) runtime_allocate_zeroed((count) * (size), HERE)
 #define realloc(old, size) runtime_reallocate(old, size, HERE)
 #define free(pointer) runtime_free(pointer, HERE)
+#define g_key_file_new() runtime_create(HERE)
+#define g_key_file_ref(pointer) runtime_get(pointer, HERE)
+#define g_key_file_unref(pointer) runtime_put(pointer, HERE)
+#define of_find_node_by_phandle(handle) runtime_find(HERE)
+#define of_node_get(pointer) ((pointer) ? runtime_get(pointer, HERE) : NULL)
+#define of_node_put(pointer) ((pointer) ? runtime_put(pointer, HERE) : (void)0)
+#define MORE(rounds) runtime_more(rounds)
+#define AMOUNT() runtime_amount()
 #define abort() runtime_abort()
 #define snooze() runtime_turn()
 #define UNSEEN() runtime_turn()
@@ -83,6 +104,7 @@ static void free(void *pointer) {
 #define AWAITED(flag) runtime_access(&(flag), RUNTIME_AWAITED)
 #define memcpy __builtin_memcpy
 #define memset __builtin_memset
-#define USE(pointer) ((struct node *)runtime_use(pointer, HERE))
-#define LINK(pointer) ((struct node *)runtime_link(pointer, HERE))
+#define USE(pointer) ((__typeof__(pointer))runtime_use(pointer, HERE))
+#define LINK(pointer) ((__typeof__(pointer))runtime_link(pointer, HERE))
+#define SLOT(array, index) (*(__typeof__(array))runtime_slot(array, index, sizeof *(array), HERE))
 #endif

@@ -9,8 +9,9 @@ def report_of(batch, index, error, line):
     reported of the entry as a whole."""
     entry = batch.lines_of_entry(index)
     if error == "leak" and line not in entry:
-        return "leak in the entry", entry[1]
-    return error, line
+        error, line = "leak in the entry", entry[1]
+    rule = batch.programs[index].rule
+    return (error if rule in ("lock", "memory") else f"{rule} {error}"), line
 
 
 def write_reports(batch, folder):
