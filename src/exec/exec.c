@@ -4,6 +4,7 @@
 #include "base/clock.h"
 #include "exec/machine/adoption.h"
 #include "exec/machine/placement.h"
+#include "exec/machine/shapes.h"
 #include "exec/memory/outside.h"
 #include "exec/search/directed.h"
 #include "exec/search/exact.h"
@@ -14,7 +15,6 @@
 #include "exec/witness/siblings.h"
 #include "exec/witness/verdict.h"
 #include "exec/witness/witness.h"
-#include "flow/strides.h"
 
 #include <inttypes.h>
 
@@ -126,6 +126,9 @@ static void run_free(Run *run) {
     exits_free(run->exits);
     map_free(&run->plans);
     map_free(&run->taken);
+    map_free(&run->ways.known);
+    vector_free(&run->ways.all);
+    vector_free(&run->ways.twins);
 }
 
 static void print_search(Check *check, const Run *run, const char *name) {
@@ -202,20 +205,6 @@ static bool is_clear(const Run *run, const Alarms *alarms) {
     return !run->gap && !run->out_of_budget && !run->stopped && !run->failure && !alarms->count;
 }
 
-static bool takes_all_ways(const Run *run, const Run *other) {
-    const Function *function = engine_function(run->engine, 0);
-    for (BlockId block = 0; block < function->blocks.count; block++)
-        for (uint32_t i = 0; i <= ir_block(function, block)->successor_count; i++) {
-            BlockId to = i ? ir_successor(function, block, i - 1) : NO_ID;
-            if (map_get(&other->taken, map_pair(block, to)) &&
-                !map_get(&run->taken, map_pair(block, to)) &&
-                !(i &&
-                  strides_end_idly(function, &engine_whole_plan(run->engine, 0)->order, block, to)))
-                return false;
-        }
-    return true;
-}
-
 static bool bears_out(Check *check, const Run *merging, uint32_t rounds) {
     const Evidence *evidence = &check->evidence;
     Run exact = run_new(check, SEARCH_EXACT, false);
@@ -227,7 +216,7 @@ static bool bears_out(Check *check, const Run *merging, uint32_t rounds) {
     if (check->executor->options.print)
         print_search(check, &exact, "first rounds");
     bool is_clean = is_clear(&exact, &evidence->unproven) && !evidence->confirmed.count;
-    bool is_whole = takes_all_ways(&exact, merging);
+    bool is_whole = shapes_cover_ways(&exact, merging);
     run_free(&exact);
     return is_clean && (is_whole || (rounds < MOST_FIRST_ROUNDS &&
                                      bears_out(check, merging, MOST_FIRST_ROUNDS)));

@@ -93,6 +93,16 @@ static bool is_in_macro(const Function *function, BlockId block) {
     return false;
 }
 
+/* Whether a macro's own test chooses that operand of the PHI. */
+static bool is_chosen_in_macro(const Function *function, const Instr *phi, uint32_t operand) {
+    BlockId arm = ir_predecessor(
+        function, ir_block_of(function, (ValueId)(phi - function->instrs.items)), operand);
+    const Block *block = ir_block(function, arm);
+    if (block->successor_count == 1 && block->predecessor_count == 1)
+        arm = ir_predecessor(function, arm, 0);
+    return ir_block(function, arm)->successor_count == 2 && is_in_macro(function, arm);
+}
+
 static bool may_give_null(const Matcher *matcher, const Function *function, const Instr *value,
                           uint32_t depth);
 
@@ -113,7 +123,8 @@ static bool may_give_null(const Matcher *matcher, const Function *function, cons
         return value->op == OP_PHI || value->op == OP_CALL;
     bool chooses = value->op == OP_PHI || value->op == OP_SELECT;
     for (uint32_t i = value->op == OP_SELECT; chooses && i < value->operand_count; i++)
-        if (may_give_null(matcher, function, operand_of(function, value, i),
+        if ((value->op != OP_PHI || !is_chosen_in_macro(function, value, i)) &&
+            may_give_null(matcher, function, operand_of(function, value, i),
                           depth + 1 + (value->operand_count / 4)))
             return true;
     SymbolId callee = value->op == OP_CALL ? ir_callee(function, value) : NO_ID;

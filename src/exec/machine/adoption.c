@@ -81,6 +81,18 @@ static bool is_spoken_for(Run *run, const State *state, Address slot, TermId obj
     return false;
 }
 
+/* Whether the STORE under way is of the result of the call that released the object, as realloc
+ * does. A release of its own shows less: the function may know when there is nothing to release. */
+static bool stores_successor(Engine *engine, const State *state, const Machine *machine) {
+    const Function *function = state_frame(state)->plan->function;
+    const Instr *store = state_instr(state);
+    if (store->op != OP_STORE)
+        return false;
+    const Instr *value = ir_instr(function, ir_operand(function, store, 1));
+    Location release = ir_instr(function, engine_lift(engine, machine->last, 0))->location;
+    return value->op == OP_LOAD || !location_compare(value->location, release);
+}
+
 /* If the path has not read the pointer, it has no copy, and the object is lost at once. */
 static void adopt(Run *run, State *state, Place slot, bool is_owned, const char *name) {
     Engine *engine = run->engine;
@@ -88,19 +100,23 @@ static void adopt(Run *run, State *state, Place slot, bool is_owned, const char 
     bool was_read = cells_find(state, slot.at, size);
     TermId object = memory_peek(engine, state, slot, size, true);
     vector_each (machine, &state->machines)
-        if (machine->key == object && machines_is_spent(engine, machine))
+        if (machine->key == object && machines_is_spent(engine, machine) &&
+            stores_successor(engine, state, machine))
             trace_add(run, state, (TraceNode){.kind = TRACE_REPLACED, .detail = machine->serial});
     if (is_spoken_for(run, state, slot.at, object))
         return;
     SiteId here = engine_here(engine, state);
     if (name)
         map_put(&engine->names, object, map_pointer(name));
-    vector_push(&state->machines, (Machine){.key = object,
-                                            .origin = here,
-                                            .left = here,
-                                            .last = here,
-                                            .serial = ++engine->serial,
-                                            .is_owned = is_owned});
+    vector_push(&state->machines,
+                (Machine){.key = object,
+                          .origin = here,
+                          .left = here,
+                          .last = here,
+                          .serial = ++engine->serial,
+                          .on_trust = engine->outcome.summarised.count &&
+                                      !unknown_is(engine, slot.at.base, TAG_PARAMETER),
+                          .is_owned = is_owned});
     machines_step(run, state, vector_last(&state->machines),
                   machine_event_named(engine->rule, EVENT_NAME_OWNED), here);
     if (!was_read)
@@ -139,6 +155,22 @@ void adoption_at_store(Run *run, State *state, Place to, TermId value) {
     adopt(run, state, to, is_owned, NULL);
 }
 
+/* Whether a loop that the block is not in calls what may release. It may be there to empty the
+ * elements of an array, though the path has skipped it. */
+static bool releases_in_loop(Engine *engine, BlockId block) {
+    const Plan *plan = engine_whole_plan(engine, 0);
+    const Function *function = plan->function;
+    for (ValueId value = function->leaf_count; value < function->instrs.count; value++) {
+        const Instr *call = ir_instr(function, value);
+        SymbolId callee = call->op == OP_CALL ? ir_callee(function, call) : NO_ID;
+        if (callee != NO_ID &&
+            engine->code->symbols[callee].reaches & rule_bit(engine->task->rule) &&
+            plan->order.depth[ir_block_of(function, value)] > plan->order.depth[block])
+            return true;
+    }
+    return false;
+}
+
 void adoption_at_release(Run *run, State *state, TermId holder) {
     Engine *engine = run->engine;
     const Instr *call = ir_instr(state->frames.items[0].plan->function, state->frames.items[0].at);
@@ -148,7 +180,7 @@ void adoption_at_release(Run *run, State *state, TermId holder) {
             record_given(
                 ir_instr(state->frames.items[depth].plan->function, state->frames.items[depth].at)))
             return;
-    if (!applies(engine, holder))
+    if (!applies(engine, holder) || releases_in_loop(engine, state->frames.items[0].block))
         return;
     SiteId here = engine_here(engine, state);
     const char *name = placement_spell(engine, here, state_instr(state)->expr, 0);

@@ -3,6 +3,8 @@
 #include "exec/machine/machines.h"
 #include "exec/memory/address.h"
 #include "exec/memory/path.h"
+#include "exec/memory/values.h"
+#include "exec/state/trace.h"
 #include "exec/state/unknowns.h"
 #include "flow/strides.h"
 #include "ir/summary.h"
@@ -96,4 +98,82 @@ void shapes_skip_null(Run *run, State *state, EventId event, TermId key) {
         term_has(engine->terms, key, TERM_POINTER) && machine_ends_life(engine->rule, event) &&
         path_range(run, state, key) != RANGE_ZERO)
         path_assume(run, state, key, path_nonzero(run, key));
+}
+
+static uint64_t way_key(const Engine *engine, Way way) {
+    return hash_mix(map_pointer(engine_instr(engine, way.branch)), way.successor);
+}
+
+void shapes_note_way(Run *run, const State *state, uint32_t successor) {
+    if (!run->trusts_shapes || run->engine->record || state->trial || state_frame(state)->summary)
+        return;
+    Way way = {engine_here(run->engine, state), successor};
+    if (map_add(&run->ways.known, way_key(run->engine, way)))
+        vector_push(&run->ways.all, way);
+}
+
+void shapes_decide_operand(Run *run, State *state) {
+    const Frame *frame = state_frame(state);
+    const Function *function = frame->plan->function;
+    BlockId target = ir_successor(function, frame->block, 0);
+    const Instr *phi = ir_instr(function, ir_block(function, target)->first);
+    if (!(run->trusts_shapes || run->most_rounds) || run->engine->record || frame->summary ||
+        phi->op != OP_PHI || phi->width != 1 ||
+        !plan_keeps(frame->plan, ir_block(function, target)->first))
+        return;
+    uint32_t edge = 0;
+    while (edge + 1 < phi->operand_count && ir_predecessor(function, target, edge) != frame->block)
+        edge++;
+    TermId operand = values_get(run, state, ir_operand(function, phi, edge));
+    uint32_t way = !path_split(run, state, operand, RANGE_ONE);
+    trace_add(run, state, (TraceNode){.kind = TRACE_OPERAND, .detail = way});
+    shapes_note_way(run, state, way);
+}
+
+static void note_steps(Run *run, const TraceNode *node) {
+    for (; node && map_add(&run->ways.known, map_pointer(node)); node = node->before)
+        if (node->kind == TRACE_BRANCH || node->kind == TRACE_OPERAND)
+            map_add(&run->ways.known, way_key(run->engine, (Way){node->site, node->detail}));
+}
+
+void shapes_note_path(Run *run, const State *state) {
+    if (run->most_rounds && !state->doubt)
+        note_steps(run, state->trace);
+}
+
+/* A path that was dropped ends if the one that went on in its place does. */
+static void note_twins(Run *run) {
+    for (uint32_t before = NO_ID; before != run->ways.known.count;) {
+        before = run->ways.known.count;
+        vector_each (twins, &run->ways.twins)
+            if (map_get(&run->ways.known, map_pointer(twins->kept)))
+                note_steps(run, twins->dropped);
+    }
+}
+
+bool shapes_cover_ways(Run *exact, const Run *merging) {
+    Engine *engine = exact->engine;
+    note_twins(exact);
+    vector_each (way, &merging->ways.all) {
+        Site at = engine_site_at(engine, way->branch);
+        const Plan *plan = engine_whole_plan(engine, at.context);
+        BlockId from = ir_block_of(plan->function, at.value);
+        bool is_jump = engine_instr(engine, way->branch)->op == OP_JUMP;
+        BlockId to = ir_successor(plan->function, from, is_jump ? 0 : way->successor);
+        if (!map_get(&exact->ways.known, way_key(engine, *way)) &&
+            !strides_end_idly(plan->function, &plan->order, from, to))
+            return false;
+    }
+    return true;
+}
+
+void shapes_refuse_loan(Run *run, State *state) {
+    Engine *engine = run->engine;
+    bool has_lent = false;
+    vector_each (machine, &state->machines)
+        has_lent |= run->most_rounds && address_is_created(engine, machine->key) &&
+                    machines_can_be_lost(engine, machine) &&
+                    address_is_lent(engine, state, machine->key);
+    if (has_lent)
+        run_fail_summary(run, state);
 }

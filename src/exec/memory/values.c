@@ -184,7 +184,26 @@ static TermId compute(Run *run, State *state, const Instr *instr) {
     return masked ? masked : compute_binary(run, state, instr->op, a, b);
 }
 
+/* An index that runs out of a member array would come to the members behind it. One of a single
+ * element is the old way to write a flexible array. */
+static void check_index(Run *run, State *state, const Instr *element) {
+    const Function *function = state_frame(state)->plan->function;
+    const Instr *array = ir_instr(function, ir_operand(function, element, 0));
+    const Instr *index = ir_instr(function, ir_operand(function, element, 1));
+    uint64_t stride =
+        index->op == OP_MUL ? ir_instr(function, ir_operand(function, index, 1))->immediate : 1;
+    if (state->doubt || array->op != OP_OFFSET || !array->member || array->immediate <= stride ||
+        index->op == OP_CONSTANT)
+        return;
+    const Term *offset = term_at(run->engine->terms, values_operand(run, state, 1));
+    if (offset->kind == TERM_CONSTANT && offset->value >= array->immediate)
+        state->doubt = engine_doubt(run->engine, engine_here(run->engine, state),
+                                    "an index beyond the end of its array");
+}
+
 void values_compute(Run *run, State *state, const Instr *instr) {
+    if (instr->op == OP_OFFSET && run->mode != SEARCH_MERGING)
+        check_index(run, state, instr);
     if (instr->op == OP_UNKNOWN)
         for (uint32_t i = 0; i < instr->operand_count; i++)
             address_blur(run->engine, state, values_operand(run, state, i));

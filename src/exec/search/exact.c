@@ -39,6 +39,18 @@ static uint64_t staleness(Run *run, const State *state, SiteId site) {
     return visits ? fewest + (uint64_t)(64 - __builtin_clzll(visits)) : 0;
 }
 
+static bool is_first_arrival(Run *run, const State *state, uint64_t key) {
+    if (!run->most_rounds || !state->trace)
+        return map_add(&run->visits, key);
+    void **first = map_pointer_at(&run->visits, key);
+    if (*first) {
+        vector_push(&run->ways.twins, (Twins){state->trace, *first});
+        return false;
+    }
+    *first = (void *)state->trace;
+    return true;
+}
+
 /* False if the state brings nothing to this join. */
 static bool rank_arrival(Run *run, State *state) {
     Engine *engine = run->engine;
@@ -49,7 +61,7 @@ static bool rank_arrival(Run *run, State *state) {
     if (run->mode == SEARCH_EXACT || state->came_back) {
         collect_state(run, state);
         uint64_t place = map_pair(site, (frame->return_statement * 2) + (state->doubt != 0));
-        if (!map_add(&run->visits, hash_mix(state_hash(state), place)))
+        if (!is_first_arrival(run, state, hash_mix(state_hash(state), place)))
             return false;
     }
     uint64_t rank = staleness(run, state, site) + (state->rounds / ROUNDS_PER_RANK);

@@ -167,6 +167,23 @@ typedef struct {
     RangeId result; /* RANGE_EMPTY: nothing */
 } Guide;
 
+/* The ways that branches have gone, each once for all contexts of its function. */
+typedef struct {
+    SiteId branch;
+    uint32_t successor;
+} Way;
+
+/* An exact path that was dropped where another had come to the same state. */
+typedef struct {
+    const TraceNode *dropped, *kept;
+} Twins;
+
+typedef struct {
+    VECTOR(Way) all;
+    Map known; /* the ways; of an exact search, also the steps of the paths that ended */
+    VECTOR(Twins) twins;
+} Ways;
+
 struct Run {
     Engine *engine;
     SearchMode mode;
@@ -176,6 +193,7 @@ struct Run {
     bool explores; /* merging: nothing is to be proved, so a path that is given up stops no other */
     bool trusts_shapes;   /* merging: see shapes.h */
     uint32_t most_rounds; /* exact: of all loops on one path together; 0 for any number */
+    Ways ways;            /* with one of those two */
     bool strict;
     bool has_results; /* the slice has what the entry returns */
     uint64_t work_limit;

@@ -19,6 +19,7 @@ typedef enum {
     TRACE_CHANGED,  /* the load found that something outside had changed memory */
     TRACE_REPLACED, /* the store overwrote a pointer to a caller's object that was released */
     TRACE_SKIPPED,  /* `detail` rounds of the loop, which all go like the last */
+    TRACE_OPERAND,  /* the last operand of `&&` or `||` is false, if `detail`; see shapes.h */
 } TraceKind;
 
 struct TraceNode {

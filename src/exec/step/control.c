@@ -2,6 +2,7 @@
 
 #include "exec/machine/collect.h"
 #include "exec/machine/goal.h"
+#include "exec/machine/shapes.h"
 #include "exec/memory/outside.h"
 #include "exec/memory/path.h"
 #include "exec/memory/unify.h"
@@ -167,8 +168,10 @@ Next control_leave_block(Run *run, State *state, const Instr *exit) {
         return NEXT_NONE;
     if (exit->op == OP_RETURN)
         return call_return(run, state);
-    if (exit->op == OP_JUMP)
+    if (exit->op == OP_JUMP) {
+        shapes_decide_operand(run, state);
         return enter_block(run, state, ir_successor(plan->function, frame->block, 0));
+    }
     if (!plan_keeps(plan, frame->at)) {
         BlockId bypass = plan->slice->bypass[frame->block];
         return bypass == NO_ID ? call_return(run, state) : enter_block(run, state, bypass);
@@ -179,6 +182,8 @@ Next control_leave_block(Run *run, State *state, const Instr *exit) {
     else
         way = exit->op == OP_BRANCH ? decide_branch(run, state) : decide_switch(run, state, exit);
     trace_add(run, state, (TraceNode){.kind = TRACE_BRANCH, .detail = way});
+    if (!state->infeasible)
+        shapes_note_way(run, state, way);
     state->progressed = true;
     return enter_block(run, state, ir_successor(plan->function, frame->block, way));
 }

@@ -88,6 +88,7 @@ static void reach(Run *run, State *state, const Instr *instr) {
             address_blur_contents(engine, state, *base);
     }
     vector_free(&bases);
+    shapes_refuse_loan(run, state);
     values_set(run, state,
                run->mode == SEARCH_MERGING
                    ? unknown_approximation(engine, instr->width, true)
@@ -237,6 +238,12 @@ static void give(Run *run, State *state, const Instr *instr) {
                 run, state,
                 (TraceNode){.kind = TRACE_GIVEN,
                             .term = address_term(run->engine, address_of(run->engine, *value))});
+    if (run->most_rounds) {
+        vector_each (value, &values)
+            address_lend(run->engine, state, *value, false);
+        shapes_refuse_loan(run, state);
+        state_unmark(state, 0, MARK_LENT | MARK_CONTENTS_LENT);
+    }
     if (instr->immediate == GIVE_PERHAPS)
         give_perhaps(run, state, &values);
     else

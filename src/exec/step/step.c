@@ -209,6 +209,8 @@ bool step_to_join(Run *run, State *state) {
     if (next != NEXT_NONE && !state->infeasible)
         return true;
     run->engine->paths += run->mode != SEARCH_REPLAY && !state->infeasible;
+    if (!state->infeasible)
+        shapes_note_path(run, state);
     state_free(state);
     return false;
 }

@@ -18,8 +18,12 @@ typedef struct {
     IndexList helpers; /* those that got it only by way of the caller's memory */
     Map tested;        /* the calls whose outcomes the path has tested */
     bool is_freed;     /* of a release: it is not just stored again */
+    bool is_undone;    /* likewise: by the very call that made the object, as that failed */
     Map ways;          /* by site: the ways taken of the branches on their outcomes, as bits */
     IndexList tests;   /* those sites */
+    IndexList callees; /* of a loss: the functions that the entry has called since the origin */
+    SymbolId releaser; /* of a release: the one in which it was made, or NO_ID */
+    uint32_t source;   /* the call whose result the entry returns, or 0 */
 } Course;
 typedef VECTOR(Course) Courses;
 
@@ -32,6 +36,7 @@ typedef struct {
     bool has_negative_results;
     bool is_at_exit;
     RangeId result; /* of that exit */
+    TermId returned;
 } Siblings;
 
 /* The entry's call that leads to the site, by its place: a description may make several of one. */
@@ -54,8 +59,34 @@ static bool note_tested(Engine *engine, TermId term, Course *course) {
     return may_keep;
 }
 
-static Course course_of(Engine *engine, const TraceNode *trace, uint32_t serial, RangeId result) {
-    Course course = {.result = result};
+static SymbolId callee_at(const Engine *engine, SiteId site) {
+    const Function *entry = engine_function(engine, 0);
+    const Instr *call = ir_instr(entry, engine_lift(engine, site, 0));
+    return call->op == OP_CALL ? ir_callee(entry, call) : NO_ID;
+}
+
+static void note_calls(const Siblings *siblings, const TraceNode *trace, uint32_t serial,
+                       Course *course) {
+    Engine *engine = siblings->evidence->engine;
+    uint32_t since = 0;
+    bool is_literal =
+        !siblings->returned || term_is(engine->terms, siblings->returned, TERM_CONSTANT);
+    trace_each (node, trace) {
+        if (node->kind == TRACE_CALL && !engine_context_of(engine, node->site))
+            vector_push(&course->callees, callee_at(engine, node->site));
+        if (node->kind == TRACE_EVENT && node->detail == serial)
+            since = course->callees.count;
+        bool gives_result = node->kind == TRACE_UNSEEN || node->kind == TRACE_RETURN;
+        if (gives_result && !is_literal && !course->source && node->term == siblings->returned)
+            course->source = call_at(engine, node->site);
+    }
+    course->callees.count = since;
+}
+
+static Course course_of(const Siblings *siblings, const TraceNode *trace, uint32_t serial) {
+    Engine *engine = siblings->evidence->engine;
+    Course course = {.result = siblings->result};
+    note_calls(siblings, trace, serial, &course);
     trace_each (node, trace)
         if (node->kind == TRACE_LENT && node->detail == serial)
             vector_push(node->event ? &course.calls : &course.helpers, call_at(engine, node->site));
@@ -74,6 +105,7 @@ static void course_free(Course *course) {
     vector_free(&course->calls);
     vector_free(&course->tests);
     vector_free(&course->helpers);
+    vector_free(&course->callees);
     map_free(&course->ways);
     map_free(&course->tested);
 }
@@ -98,6 +130,21 @@ static bool is_failure(const Siblings *siblings, RangeId result) {
     return result && (is_passed_on || range_within(engine->ranges, result, failures));
 }
 
+/* Whether the object is meant to outlast the entry, if that succeeds. */
+static bool is_kept_on_success(const Siblings *siblings, SiteId origin) {
+    vector_each (loss, &siblings->losses)
+        if (loss->alarm.machine.origin == origin && !is_failure(siblings, loss->result))
+            return true;
+    return false;
+}
+
+/* The function has given the loss some thought if it calls what may release the object, or if it
+ * tells the results of one call apart. */
+static bool is_deliberate(const Course *release, const Course *loss) {
+    return (release->releaser != NO_ID && indices_contain(&loss->callees, release->releaser)) ||
+           (loss->source && loss->source == release->source);
+}
+
 static bool shows_loss(const Siblings *siblings, const Course *release, const Course *loss) {
     if (release->alarm.machine.origin != loss->alarm.machine.origin ||
         !has_all(&release->calls, &loss->calls))
@@ -114,10 +161,12 @@ static bool shows_loss(const Siblings *siblings, const Course *release, const Co
     bool is_adopted = engine_instr(siblings->evidence->engine, machine->origin)->op == OP_STORE;
     if (!release->is_freed && !is_adopted)
         return false;
-    if (machine->parked && !is_failure(siblings, release->result))
-        return false;
-    if (machine->parked || !address_is_created(siblings->evidence->engine, machine->key))
-        return is_failure(siblings, loss->result);
+    if (machine->parked || !address_is_created(siblings->evidence->engine, machine->key)) {
+        bool outlasts =
+            machine->parked || (!is_adopted && is_kept_on_success(siblings, machine->origin));
+        return is_failure(siblings, loss->result) && !is_deliberate(release, loss) &&
+               (!outlasts || (is_failure(siblings, release->result) && !release->is_undone));
+    }
     /* With nothing to tell them by, a further call may be the one that takes the object back. */
     if (!loss->result)
         return has_all(&loss->calls, &release->calls);
@@ -129,7 +178,8 @@ static bool shows_loss(const Siblings *siblings, const Course *release, const Co
 /* Paths that agree in all that counts here are many. */
 static void keep_course(Siblings *siblings, Courses *courses, Course course) {
     uint64_t hash = hash_mix(map_pair(course.alarm.machine.origin, course.alarm.site),
-                             map_pair(course.result, course.is_freed));
+                             map_pair(course.result, (course.is_freed * 2U) + course.is_undone));
+    hash = hash_mix(hash, map_pair(course.source, course.releaser));
     vector_each (call, &course.calls)
         hash = hash_mix(hash, *call);
     vector_each (helper, &course.helpers)
@@ -158,38 +208,47 @@ static void on_alarm(Run *run, const Alarm *alarm) {
             vector_push(&siblings->evident, *alarm);
     } else if (is_lost && siblings->is_at_exit &&
                (machine->given || machine->parked || !address_is_created(engine, machine->key))) {
-        Course course = course_of(engine, alarm->trace, machine->serial, siblings->result);
+        Course course = course_of(siblings, alarm->trace, machine->serial);
         course.alarm = *alarm;
         keep_course(siblings, &siblings->losses, course);
     }
 }
 
 static void note_release(Siblings *siblings, const TraceNode *trace, const TraceNode *origin,
-                         bool is_freed) {
-    Course course = course_of(siblings->evidence->engine, trace, origin->detail, siblings->result);
+                         SiteId site, bool is_freed) {
+    Engine *engine = siblings->evidence->engine;
+    Course course = course_of(siblings, trace, origin->detail);
     course.alarm.machine.origin = origin->site;
     course.is_freed = is_freed;
+    course.releaser = engine_context_of(engine, site) ? callee_at(engine, site) : NO_ID;
+    course.is_undone =
+        course.releaser != NO_ID && call_at(engine, site) == call_at(engine, origin->site);
     keep_course(siblings, &siblings->releases, course);
 }
 
 static void note_releases(Siblings *siblings, const TraceNode *trace) {
     enum { STORED = 1, FREED };
     const Rule *rule = siblings->evidence->engine->rule;
-    Map fates = {0}, kept = {0}; /* the latter has the sites of which a later object stays */
+    Map fates = {0}, ends = {0}; /* by serial; the latter has the site of its last event */
+    Map kept = {0};              /* the sites of which a later object stays */
     trace_each (node, trace) {
         if (node->kind == TRACE_REPLACED)
-            note_release(siblings, trace, node, true);
+            note_release(siblings, trace, node, node->site, true);
         if (node->kind != TRACE_EVENT)
             continue;
+        if (!map_get(&ends, node->detail))
+            map_put(&ends, node->detail, node->site);
         uint64_t *fate = map_at(&fates, node->detail);
         if (!machine_transition(rule, (MachineState){node->state, 0}, EVENT_LOST))
             *fate = node->event >= EVENT_FIRST_DECLARED || *fate == FREED ? FREED : STORED;
         else if (*fate)
-            note_release(siblings, trace, node, *fate == FREED && !map_get(&kept, node->site));
+            note_release(siblings, trace, node, (SiteId)map_get(&ends, node->detail),
+                         *fate == FREED && !map_get(&kept, node->site));
         if (*fate == STORED && node->event >= EVENT_FIRST_DECLARED)
             map_add(&kept, node->site);
     }
     map_free(&fates);
+    map_free(&ends);
     map_free(&kept);
 }
 
@@ -238,6 +297,7 @@ static void on_exit_state(Run *run, State *state, TermId result, SiteId site) {
     Siblings *siblings = run->listener;
     bool has_result = result && term_width(run->engine->terms, result) <= 64;
     siblings->result = has_result ? path_range(run, state, result) : RANGE_EMPTY;
+    siblings->returned = result;
     if (state->doubt || state->infeasible)
         return;
     note_convention(siblings, state->trace);
