@@ -48,7 +48,8 @@ def summarise(score, modes, verbose):
             continue
         counts = ", ".join(f"{score.verdicts[mode, verdict]} {verdict}"
                            for verdict in ("proved", "bug", "waiting", "undecided"))
-        print(f"{mode}: {counts} ({score.verdicts[mode, 'undecided'] / max(judged, 1):.1%})")
+        print(f"{mode}: {counts} ({score.verdicts[mode, 'undecided'] / max(judged, 1):.1%}); "
+              f"{score.verdicts[mode, 'changed']} bugs need a change that no run makes")
     if verbose:
         for reason, count in score.reasons.most_common():
             print(f"{count:6} {reason}")

@@ -31,7 +31,7 @@ enum {
     REPLAY_WORK = 200000,  /* for all replays of a check */
     POSSIBLE_WORK = 30000, /* likewise, of paths that rest on a guess */
     SIBLINGS_WORK = 20000,
-    FIRST_ROUNDS_WORK = 100000, /* spent only where a proof is at hand */
+    FIRST_ROUNDS_WORK = 150000, /* spent only where a proof is at hand */
     FIRST_ROUNDS = 4,           /* of all loops on a path; then, if some way needs more: */
     MOST_FIRST_ROUNDS = 6,
     LARGEST_PROMISING_SLICE = 12000,

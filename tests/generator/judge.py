@@ -111,7 +111,10 @@ class Judge:
                         if found["entry"] == entry),
                       verdict_fault(check, findings, ask_leniently(batch, index, ALL_ERRORS)
                                     if check["verdict"] == "bug" and not truth.hits else truth)]
-            if fault := next(filter(None, faults), None):
+            fault = next(filter(None, faults), None)
+            if fault and fault[0] in UNWITNESSED and any(map(needs_change, findings)):
+                score.verdicts[mode, "changed"] += 1
+            elif fault:
                 score.disagreements.append(Disagreement(program, mode, *fault))
 
     def score_triage(self, programs, score):
@@ -161,6 +164,15 @@ class Judge:
             disagreement = min(together or singles,
                                key=lambda found: len(Layout(found.program).listing()))
         return disagreement
+
+
+UNWITNESSED = ("false alarm", "wrong place", "wrong witness")
+
+
+def needs_change(found):
+    """Whether it lies behind a branch that is dead unless something outside changes memory. Assay
+    believes such a branch, and a mutation may leave one that no actor of the program can open."""
+    return any("has been changed" in step["message"] for step in found["trace"])
 
 
 def verdict_fault(check, findings, truth):

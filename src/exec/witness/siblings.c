@@ -69,15 +69,14 @@ static void note_calls(const Siblings *siblings, const TraceNode *trace, uint32_
                        Course *course) {
     Engine *engine = siblings->evidence->engine;
     uint32_t since = 0;
-    bool is_literal =
-        !siblings->returned || term_is(engine->terms, siblings->returned, TERM_CONSTANT);
+
     trace_each (node, trace) {
         if (node->kind == TRACE_CALL && !engine_context_of(engine, node->site))
             vector_push(&course->callees, callee_at(engine, node->site));
         if (node->kind == TRACE_EVENT && node->detail == serial)
             since = course->callees.count;
         bool gives_result = node->kind == TRACE_UNSEEN || node->kind == TRACE_RETURN;
-        if (gives_result && !is_literal && !course->source && node->term == siblings->returned)
+        if (gives_result && node->term && !course->source && node->term == siblings->returned)
             course->source = call_at(engine, node->site);
     }
     course->callees.count = since;
@@ -140,9 +139,13 @@ static bool is_kept_on_success(const Siblings *siblings, SiteId origin) {
 
 /* The function has given the loss some thought if it calls what may release the object, or if it
  * tells the results of one call apart. */
-static bool is_deliberate(const Course *release, const Course *loss) {
-    return (release->releaser != NO_ID && indices_contain(&loss->callees, release->releaser)) ||
-           (loss->source && loss->source == release->source);
+static bool is_deliberate(const Siblings *siblings, const Course *loss) {
+    vector_each (release, &siblings->releases)
+        if (release->alarm.machine.origin == loss->alarm.machine.origin && release->is_freed &&
+            ((release->releaser != NO_ID && indices_contain(&loss->callees, release->releaser)) ||
+             (loss->source && loss->source == release->source)))
+            return true;
+    return false;
 }
 
 static bool shows_loss(const Siblings *siblings, const Course *release, const Course *loss) {
@@ -164,7 +167,7 @@ static bool shows_loss(const Siblings *siblings, const Course *release, const Co
     if (machine->parked || !address_is_created(siblings->evidence->engine, machine->key)) {
         bool outlasts =
             machine->parked || (!is_adopted && is_kept_on_success(siblings, machine->origin));
-        return is_failure(siblings, loss->result) && !is_deliberate(release, loss) &&
+        return is_failure(siblings, loss->result) && !is_deliberate(siblings, loss) &&
                (!outlasts || (is_failure(siblings, release->result) && !release->is_undone));
     }
     /* With nothing to tell them by, a further call may be the one that takes the object back. */
