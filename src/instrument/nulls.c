@@ -159,10 +159,19 @@ static void mark_first_uses(Search *search, ValueId pointer) {
     map_free(&seen);
 }
 
+/* As in `pointer && 0`, which only keeps a macro's argument in use. */
+static bool is_idle_test(const Function *function, BlockId block) {
+    BlockId first = ir_successor(function, block, 0), second = ir_successor(function, block, 1);
+    const Instr *start = ir_instr(function, ir_block(function, first)->first);
+    return start->op == OP_JUMP && ir_successor(function, first, 0) == second &&
+           ir_instr(function, ir_block(function, second)->first)->op != OP_PHI;
+}
+
 static void mark_all(Search *search) {
     const Function *function = search->function;
     for (BlockId block = 0; block < function->blocks.count; block++)
-        if (test_of(function, block).pointer != NO_ID && !is_in_macro(function, block))
+        if (test_of(function, block).pointer != NO_ID && !is_in_macro(function, block) &&
+            !is_idle_test(function, block))
             map_add(&search->tested, test_of(function, block).pointer);
     vector_each (instr, &function->instrs) {
         for (uint32_t i = 0; i < instr->operand_count; i++) {

@@ -2,7 +2,9 @@
 
 #include "exec/machine/machines.h"
 #include "exec/machine/placement.h"
+#include "exec/memory/address.h"
 #include "exec/state/trace.h"
+#include "flow/strides.h"
 
 static bool takes_what_is_held(const Engine *engine, const Alarm *alarm) {
     return engine->uses[EVENT_RETURN] && alarm->machine.now.state &&
@@ -150,10 +152,27 @@ static bool repeats_by_coincidence(Engine *engine, const Alarm *alarm) {
     return coincides && comes_round;
 }
 
+/* One event, in two rounds of a loop that moves through the caller's memory, has met one object. */
+static bool comes_back_round(Engine *engine, const Alarm *alarm) {
+    if (alarm->machine.last != alarm->site || address_is_created(engine, alarm->machine.key) ||
+        engine->uses[EVENT_RETURN])
+        return false;
+    for (Site at = engine_site_at(engine, alarm->site); at.context != NO_ID;
+         at = engine_call_of(engine, at.context)) {
+        const Plan *plan = engine_whole_plan(engine, at.context);
+        for (BlockId head = 0; head < plan->function->blocks.count; head++)
+            if (loop_holds(&plan->order, head, ir_block_of(plan->function, at.value)) &&
+                strides_of((LoopText){plan->function, &plan->order, head},
+                           ir_instr(plan->function, at.value)) != STRIDE_NONE)
+                return true;
+    }
+    return false;
+}
+
 const char *aliases_guess(Engine *engine, const Alarm *alarm) {
     if (alarm->machine.mistaken)
         return "two objects of one kind being different ones";
-    if (repeats_by_coincidence(engine, alarm))
+    if (repeats_by_coincidence(engine, alarm) || comes_back_round(engine, alarm))
         return "two rounds of a loop reaching the same element";
     if (spans_two_loops(engine, alarm))
         return "two loops not visiting the same objects";

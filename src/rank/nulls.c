@@ -73,7 +73,9 @@ const char *nulls_guess(Engine *engine, const Alarm *alarm) {
         return "a callee finding nothing, which its caller may rule out";
     if (is_left_unset(engine, alarm, ir_operand(function, fire, FIRE_KEY), 0))
         return "a case in which no branch or loop sets the pointer";
-    return is_tested && has_other_condition(engine, alarm)
+    Op source = ir_instr(function, ir_operand(function, fire, FIRE_KEY))->op;
+    bool is_chosen = source == OP_PHI && !is_error_number;
+    return source == OP_SELECT || ((is_tested || is_chosen) && has_other_condition(engine, alarm))
                ? "a condition that does not go together with the pointer's being set"
                : NULL;
 }

@@ -91,6 +91,10 @@ static void create(Run *run, State *state, Firing firing) {
     uint32_t index = start_machine(run, state, firing);
     Machine *machine = &state->machines.items[index];
     advance(run, state, machine, firing);
+    /* What can be lost is an object, and so not next to null or to an error number. */
+    if (firing.pointer && machines_can_be_lost(run->engine, machine) &&
+        !range_has(run->engine->ranges, path_range(run, state, firing.key), 0))
+        path_assume_object(run, state, firing.key);
     if (state_marks(state, machines_base(run->engine, machine)) & MARK_SURELY_ESCAPED)
         machines_step(run, state, machine, EVENT_ESCAPE, machine->origin);
 }

@@ -145,6 +145,11 @@ void machines_fail(Run *run, State *state, Machine *machine, bool vaguely) {
     /* Nothing is proved with a partial summary, so there is no use in its body either. */
     if (!vaguely || run->engine->code->symbols[callee].kind != CODE_PARTIAL_SUMMARY)
         run_fail_summary(run, state);
+    /* What a summary only may do need not hide a later error, if a replay bears that out. */
+    if (vaguely && run->mode == SEARCH_EXACT) {
+        machine->on_trust = run->selective = true;
+        return;
+    }
     machine->broken = true;
     machine->parked = 0;
 }

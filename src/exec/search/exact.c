@@ -66,6 +66,7 @@ static bool rank_arrival(Run *run, State *state) {
     }
     uint64_t rank = staleness(run, state, site) + (state->rounds / ROUNDS_PER_RANK);
     rank += (uint64_t)engine_context_at(engine, frame->context)->recursion * RANKS_PER_RECURSION;
+    rank += run->mode == SEARCH_EXACT ? state->frames.count - 1 : 0;
     rank += state->doubt && run->mode == SEARCH_EXACT ? RANKS_OF_DOUBT : 0;
     /* A replay wants one path, so once it has seen every place often it goes deep. */
     if (run->mode == SEARCH_REPLAY && rank > LAST_REPLAY_RANK)

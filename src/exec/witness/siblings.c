@@ -19,6 +19,7 @@ typedef struct {
     Map tested;        /* the calls whose outcomes the path has tested */
     bool is_freed;     /* of a release: it is not just stored again */
     bool is_undone;    /* likewise: by the very call that made the object, as that failed */
+    bool was_stored;   /* likewise: it had been where the caller can reach it */
     Map ways;          /* by site: the ways taken of the branches on their outcomes, as bits */
     IndexList tests;   /* those sites */
     IndexList callees; /* of a loss: the functions that the entry has called since the origin */
@@ -164,6 +165,9 @@ static bool shows_loss(const Siblings *siblings, const Course *release, const Co
     bool is_adopted = engine_instr(siblings->evidence->engine, machine->origin)->op == OP_STORE;
     if (!release->is_freed && !is_adopted)
         return false;
+    /* What a path frees before it has stored it says nothing of what the caller does with it. */
+    if (machine->parked && !release->was_stored)
+        return false;
     if (machine->parked || !address_is_created(siblings->evidence->engine, machine->key)) {
         bool outlasts =
             machine->parked || (!is_adopted && is_kept_on_success(siblings, machine->origin));
@@ -182,7 +186,7 @@ static bool shows_loss(const Siblings *siblings, const Course *release, const Co
 static void keep_course(Siblings *siblings, Courses *courses, Course course) {
     uint64_t hash = hash_mix(map_pair(course.alarm.machine.origin, course.alarm.site),
                              map_pair(course.result, (course.is_freed * 2U) + course.is_undone));
-    hash = hash_mix(hash, map_pair(course.source, course.releaser));
+    hash = hash_mix(hash + course.was_stored, map_pair(course.source, course.releaser));
     vector_each (call, &course.calls)
         hash = hash_mix(hash, *call);
     vector_each (helper, &course.helpers)
@@ -223,6 +227,9 @@ static void note_release(Siblings *siblings, const TraceNode *trace, const Trace
     Course course = course_of(siblings, trace, origin->detail);
     course.alarm.machine.origin = origin->site;
     course.is_freed = is_freed;
+    trace_each (node, trace)
+        course.was_stored |= node->kind == TRACE_EVENT && node->detail == origin->detail &&
+                             node->event == EVENT_ESCAPE;
     course.releaser = engine_context_of(engine, site) ? callee_at(engine, site) : NO_ID;
     course.is_undone =
         course.releaser != NO_ID && call_at(engine, site) == call_at(engine, origin->site);
