@@ -294,7 +294,7 @@ bool exec_prove(Executor *executor, const Task *task, const Slice *slice, SliceK
                   !check.evidence.failure;
     if (proved)
         verdict_conclude(&check.evidence);
-
+    check.engine.outcome.ran_out = check.evidence.budget_site;
     *outcome = check_end(&check);
     return proved;
 }

@@ -327,6 +327,15 @@ class LargeProjects(ProjectTest):
                                     "void init(struct box *b) { make_recursive(&b->outer); }"})
         self.assertEqual(errors(result), ["inner: double-lock"])
 
+    def test_so_is_what_sets_a_hook_whose_default_only_fails(self):
+        table = "struct heap { void *(*get)(unsigned long); }; extern struct heap heap;\n"
+        _, result, _ = self.run_on({
+            "near/user.c": table + "void f(void) { heap.get(8); }",
+            "far/default.c": table + "static void *fail(unsigned long size) { return 0; }\n"
+                                     "struct heap heap = {fail};",
+            "far/system.c": MEMORY + table + "void use_system(struct heap *h) { h->get = malloc; }"})
+        self.assertEqual(errors(result), ["f: leak"])
+
     def test_a_search_that_stops_says_so(self):
         files = {f"far/{number}.c": f"void step{number + 1}(void *);\n"
                                     f"void step{number}(void *p) {{ step{number + 1}(p); }}"

@@ -135,6 +135,11 @@ static void conclude(Climb *climb, Outcome *outcome) {
                           first->error, first->location.file, first->location.line,
                           climb->reason ? "; " : "", climb->reason ? climb->reason : "");
         outcome->advice = intern("--effort 10");
+        vector_each (finding, &outcome->findings) {
+            vector_push(&outcome->possible, finding_copy(finding));
+            vector_last(&outcome->possible)->rests_on =
+                intern("arguments that no caller was shown to give");
+        }
     } else if (climb->reached.count && outcome->verdict != VERDICT_BUG) {
         outcome->verdict = VERDICT_BUG;
         outcome->method = intern("exact search");

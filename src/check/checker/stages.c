@@ -105,11 +105,13 @@ static void compare_siblings(Stages *stages, const Task *task, Outcome *outcome)
  * What the proofs assume goes into `sum`. */
 static void prove_families(Stages *stages, const Task *task, Map *roles, Families *open,
                            SliceKind kind, Outcome *sum) {
-    for (uint32_t i = open->count; i-- > 0 && open->count > 1;) {
+    bool is_too_large = false; /* for one family, and so most likely for the next */
+    for (uint32_t i = open->count; i-- > 0 && open->count > 1 && !is_too_large;) {
         Outcome outcome;
         map_put(roles, open->items[i], FAMILY_FOLLOWED);
         bool proved = prove(stages, task, kind, &outcome);
         map_put(roles, open->items[i], FAMILY_IGNORED);
+        is_too_large = outcome.ran_out;
         if (proved) {
             vector_remove(open, i);
             outcome_assume_all(sum, &outcome);

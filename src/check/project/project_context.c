@@ -5,6 +5,7 @@
 #include "check/project/units.h"
 #include "check/units/context.h"
 #include "rule/pattern.h"
+#include <string.h>
 
 /* A definition of a compiled unit, and how many exported names lie between it and a checked one. */
 typedef struct {
@@ -25,6 +26,8 @@ struct ContextSearch {
     uint32_t *closeness; /* by UnitId: to the nearest checked unit */
     StringList givers;   /* the functions that give a kind */
     bool *gives_kind;    /* by UnitId: whether it seems to call one */
+    StringList settings; /* how the text sets the hooks that are called */
+    bool *sets_hook;     /* by UnitId */
 };
 
 ContextSearch *context_search_new(Project *project) {
@@ -32,6 +35,7 @@ ContextSearch *context_search_new(Project *project) {
     search->project = project;
     search->closeness = alloc_zeroed(project->units.count, sizeof(uint32_t));
     search->gives_kind = alloc_zeroed(project->units.count, sizeof(bool));
+    search->sets_hook = alloc_zeroed(project->units.count, sizeof(bool));
     StringList checked = {0}, names = {0};
     vector_each (unit, &project->units)
         if (unit->role == ROLE_CHECKED)
@@ -64,6 +68,8 @@ void context_search_free(ContextSearch *search) {
     free(search->closeness);
     vector_free(&search->givers);
     free(search->gives_kind);
+    vector_free(&search->settings);
+    free(search->sets_hook);
     free(search);
 }
 
@@ -98,13 +104,44 @@ static uint64_t urgency_of(const ContextSearch *search, UnitId unit, uint32_t de
 
 typedef VECTOR(Need) Needs;
 
+/* A hook is a member of a variable, which the source spells without an arrow. `defaults` has the
+ * names of those with an initial value, by SlotId. */
+static void note_hooks(ContextSearch *search, const Definition *definition, const Map *defaults) {
+    vector_each (call, &definition->notable) {
+        const char *member = call->slot && !strstr(call->name, "->")
+                                 ? (const char *)(uintptr_t)map_get(defaults, call->slot)
+                                 : NULL;
+        const char *setting = member ? intern_format("%s = ", member) : NULL;
+        if (setting && !strings_contain(&search->settings, setting))
+            vector_push(&search->settings, setting);
+    }
+}
+
+/* With only a hook's default in sight, which may do nothing but fail, all behind its calls would
+ * be proved. So the files that seem to set it come early. */
+static void want_hooks(ContextSearch *search, uint32_t known, uint64_t *urgencies) {
+    for (UnitId id = 0; id < search->project->units.count; id++) {
+        const Unit *unit = &search->project->units.items[id];
+        if (unit->state != UNIT_UNTRIED)
+            continue;
+        if (known < search->settings.count && !search->sets_hook[id])
+            search->sets_hook[id] = context_mentions(unit->command.path, &search->settings);
+        if (search->sets_hook[id])
+            urgencies[id] |= urgency_of(search, id, 0);
+    }
+}
+
 /* Fills `urgencies`, by UnitId, by a breadth-first search from the checked definitions. */
-static void find_urgencies(const ContextSearch *search, uint64_t *urgencies) {
+static void find_urgencies(ContextSearch *search, uint64_t *urgencies) {
     const Project *project = search->project;
     Needs all = {0}, reached = {0};
-    Map by_key = {0}, seen = {0};
+    Map by_key = {0}, seen = {0}, defaults = {0};
     for (UnitId id = 0; id < project->units.count; id++) {
         const Outline *outline = project_outline(project, id);
+        for (uint32_t i = 0; outline && i < outline->assignments.count; i++)
+            if (outline->assignments.items[i].member)
+                map_put(&defaults, outline->assignments.items[i].slot,
+                        map_pointer(outline->assignments.items[i].member));
         for (uint32_t i = 0; outline && i < outline->definitions.count; i++) {
             const Definition *definition = &outline->definitions.items[i];
             vector_push(&all, (Need){id, definition, 0});
@@ -116,6 +153,7 @@ static void find_urgencies(const ContextSearch *search, uint64_t *urgencies) {
     }
     for (uint32_t at = 0; at < reached.count; at++) {
         Need user = reached.items[at];
+        note_hooks(search, user.definition, &defaults);
         vector_each (reference, &user.definition->references) {
             uint64_t number =
                 map_get(&by_key, key_of(user.unit, reference->name, reference->local));
@@ -135,6 +173,7 @@ static void find_urgencies(const ContextSearch *search, uint64_t *urgencies) {
     vector_free(&reached);
     map_free(&by_key);
     map_free(&seen);
+    map_free(&defaults);
 }
 
 /* Whether the pattern gives a kind that no argument has to have already. */
@@ -184,7 +223,9 @@ static void want_kinds(ContextSearch *search, uint64_t *urgencies) {
 uint32_t context_search_next(ContextSearch *search, uint32_t most, IndexList *ids) {
     uint32_t count = search->project->units.count, wanted = 0;
     uint64_t *urgencies = alloc_zeroed(count, sizeof *urgencies);
+    uint32_t known = search->settings.count;
     find_urgencies(search, urgencies);
+    want_hooks(search, known, urgencies);
     want_kinds(search, urgencies);
     for (UnitId id = 0; id < count; id++)
         wanted += urgencies[id] != 0;

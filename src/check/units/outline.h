@@ -46,7 +46,8 @@ typedef struct {
     const char
         *function; /* NULL: a pointer that it does not name, and not straight in a variable */
     bool local;
-    uint32_t table; /* a hash of the variable or the function that does so */
+    uint32_t table;     /* a hash of the variable or the function that does so */
+    const char *member; /* its name, if that is the initial value of a variable; or NULL */
 } Assignment;
 
 typedef struct {

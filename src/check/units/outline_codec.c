@@ -65,6 +65,7 @@ static void put_assignment(WireWriter *writer, const Assignment *assignment) {
     wire_put_string(writer, assignment->function);
     wire_put(writer, assignment->local);
     wire_put(writer, assignment->table);
+    wire_put_string(writer, assignment->member);
 }
 
 static void get_assignment(WireReader *reader, Assignment *assignment) {
@@ -72,6 +73,7 @@ static void get_assignment(WireReader *reader, Assignment *assignment) {
     assignment->function = wire_get_string(reader);
     assignment->local = wire_get(reader);
     assignment->table = wire_get_index(reader);
+    assignment->member = wire_get_string(reader);
 }
 
 void outline_encode(const Outline *outline, Text *out) {

@@ -37,11 +37,12 @@ SlotId slot_called(const Program *program, const Function *function, const Instr
     return target->op == OP_LOAD ? slot_accessed(program, function, target) : 0;
 }
 
-static void assign(Scan *scan, SlotId slot, const Symbol *function, const char *table) {
+static void assign(Scan *scan, SlotId slot, const Symbol *function, const char *table,
+                   const char *member) {
     Assignment assignment = {.slot = slot};
     if (function)
         assignment = (Assignment){slot, function->name, outline_is_local(function),
-                                  (uint32_t)hash_string(table)};
+                                  (uint32_t)hash_string(table), member};
     if (slot &&
         map_add(&scan->known, hash_mix(slot + assignment.table, map_pointer(assignment.function))))
         vector_push(&scan->outline->assignments, assignment);
@@ -57,12 +58,12 @@ static void scan_value(Scan *scan, const Function *function, const Instr *store,
         for (uint32_t i = instr->op == OP_SELECT; i < instr->operand_count; i++)
             scan_value(scan, function, store, ir_operand(function, instr, i), depth + 1);
     } else if (named && named->is_function) {
-        assign(scan, slot_accessed(scan->program, function, store), named, function->name);
+        assign(scan, slot_accessed(scan->program, function, store), named, function->name, NULL);
     } else if (!named && instr->op != OP_CONSTANT && instr->op != OP_OFFSET &&
                !(instr->op == OP_LOAD && instr->member == store->member) &&
                ir_variable_under(function, ir_operand(function, store, 0), &(uint32_t){0}) ==
                    NO_ID) {
-        assign(scan, store->member, NULL, NULL);
+        assign(scan, store->member, NULL, NULL, NULL);
     }
 }
 
@@ -76,7 +77,7 @@ void slots_find_assignments(const Program *program, Outline *outline) {
                 assign(&scan,
                        relocation->member ? relocation->member
                                           : slot_in_variable(program, id, relocation->offset),
-                       target, symbol->name);
+                       target, symbol->name, symbol->constant ? NULL : relocation->name);
         }
         const Function *function = symbol->function;
         for (ValueId value = 0; function && value < function->instrs.count; value++) {

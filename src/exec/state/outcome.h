@@ -74,6 +74,7 @@ typedef struct {
      * not followed past its first error. */
     bool covered;
     bool timed_out; /* so another run may do better */
+    bool ran_out;   /* of steps, in an attempt at a proof */
 
     Findings findings;
     Findings possible; /* real paths to errors that rest on a guess; they leave it undecided */

@@ -268,7 +268,7 @@ void verdict_add(Evidence *evidence, Outcome *outcome) {
         outcome->advice = NULL;
         outcome->verdict = VERDICT_BUG;
         outcome->method = intern("exact search");
-    } else if (evidence->possible.count && verdict_is_clean(outcome->verdict)) {
+    } else if (evidence->unproven.count && verdict_is_clean(outcome->verdict)) {
         outcome->verdict = VERDICT_UNDECIDED;
         explain_suspect(evidence, evidence->unproven.items, outcome);
     }
