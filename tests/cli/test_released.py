@@ -8,11 +8,21 @@ RELEASED = DATA / "released"
 RESULTS = json.loads((RELEASED / "results.json").read_text())
 RUN = ("--config", "released/options", *RESULTS["files"])
 SHARDS = ("released/shard-1.json", "released/shard-2.json")
+# These use a null that they make or test for. The release had no check for them.
+MISSED = ["measure_nothing", "read_null", "tested_null"]
 
 
-def identities(result):
+def known(result):
+    return [found for found in result["findings"] if found["entry"] not in MISSED]
+
+
+def identities(findings):
     keys = ("fingerprint", "rule", "error", "file", "line", "column", "function", "entry")
-    return [[found[key] for key in keys] for found in result["findings"]]
+    return [[found[key] for key in keys] for found in findings]
+
+
+def entries(result):
+    return sorted(found["entry"] for found in result["findings"])
 
 
 class Released(AssayTest):
@@ -28,8 +38,9 @@ class Released(AssayTest):
                 self.assertIn(found["message"], shown, form)
 
     def test_findings_keep_their_places_and_fingerprints(self):
-        self.assertEqual(identities(self.json("check", *RUN, cwd=DATA, status=1)),
-                         identities(RESULTS))
+        today = self.json("check", *RUN, cwd=DATA, status=1)
+        self.assertEqual(identities(known(today)), identities(RESULTS["findings"]))
+        self.assertEqual(entries(today), sorted(entries(RESULTS) + MISSED))
 
     def test_checks_keep_their_verdicts_and_rows_their_fields(self):
         today = self.json("check", *RUN, cwd=DATA, status=1)
@@ -38,7 +49,7 @@ class Released(AssayTest):
             new = rows[old["file"], old["entry"], old["rule"]]
             self.assertEqual((new["verdict"], new["line"]), (old["verdict"], old["line"]), old)
             self.assertLessEqual(old.keys(), new.keys())
-        for old, new in zip(RESULTS["findings"], today["findings"]):
+        for old, new in zip(RESULTS["findings"], known(today)):
             self.assertLessEqual(old.keys(), new.keys())
         self.assertLessEqual(RESULTS.keys(), today.keys())
         self.assertEqual(today["version"], RESULTS["version"])
@@ -47,12 +58,11 @@ class Released(AssayTest):
         for folder in ("released", "triage"):
             shutil.copytree(DATA / folder, self.folder / folder)
         command = ("check", "--baseline", "released/results.json", *RUN)
-        self.assertIn(f"0 findings, {len(RESULTS['findings'])} more in the baseline",
-                      self.assay(*command, status=0).stderr)
+        self.assertIn(f"{len(MISSED)} findings, {len(RESULTS['findings'])} more in the baseline",
+                      self.assay(*command, status=1).stderr)
         client = self.folder / "released/client.c"
         client.write_text("\n\n" + client.read_text() + 'void fresh(void) { record_new(""); }\n')
-        self.assertEqual({found["entry"] for found in self.json(*command, status=1)["findings"]},
-                         {"fresh"})
+        self.assertEqual(set(entries(self.json(*command, status=1))), {"fresh", *MISSED})
 
     def test_rule_files_load_without_a_remark(self):
         paths = sorted((RELEASED / "rules").glob("*.sm"))

@@ -12,7 +12,8 @@ class RulesCommand(AssayTest):
         done = self.assay("rules", status=0)
         self.assertEqual([line.split()[:2] for line in done.stdout.splitlines()],
                          [["assert", "off"], ["atomic", "off"], ["file", "on"], ["irq", "off"],
-                          ["lock", "on"], ["memory", "on"], ["null", "off"], ["reference", "on"]])
+                          ["lock", "on"], ["memory", "on"], ["null", "off"], ["pair", "off"],
+                          ["reference", "on"]])
         self.assertEqual(done.stderr, "")
 
     def test_shows_and_draws_one_rule(self):
@@ -102,7 +103,8 @@ class Tutorial(AssayTest):
         self.write("transaction.sm", transaction)
         self.write("save.c", source)
         self.assertIn(self.assay(*command, status=1).stdout.splitlines()[0], page)
-        traced = source.replace("    if (db_put", "    db_trace(t);\n    if (db_put", 1)
+        failure = "height) != 0)\n        return -1;"
+        traced = source.replace(failure, "height) != 0) { db_trace(t); return -1; }")
         self.write("save.c", "void db_trace(void *);\n" + traced)
         self.assay(*command, status=0)
         self.write("transaction.sm", transaction + description)

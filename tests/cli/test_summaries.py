@@ -9,8 +9,8 @@ from support import AssayTest
 WAIT = "for (int i = 0; i < 9 && busy(); i++) {}"
 BUSY = "int busy(void);\n"
 
-# Only after more rounds than any search makes is the lock taken twice.
-DEEP = "for (unsigned i = 0; busy(); i++) if (i == 1000000) pthread_mutex_lock(&d->lock);"
+# The lock is taken twice only after billions of rounds. A witness could skip them if i just counted.
+DEEP = "for (unsigned i = 1; busy(); i = 5 * i + 1) if (i == 0) pthread_mutex_lock(&d->lock);"
 
 
 def rows(result):
