@@ -50,7 +50,8 @@ static bool may_take(Engine *engine, const Alarm *alarm) {
     return false;
 }
 
-/* While the object was held, an unknown function was given that very object, as opposed to one that has it as a member. */
+/* While the object was held, an unknown function was given that very object, as opposed to one that
+ * has it as a member. */
 static bool may_give_back(Engine *engine, const Alarm *alarm) {
     if (!alarm->machine.now.state || !engine->uses[EVENT_RETURN])
         return false;
@@ -76,7 +77,8 @@ static bool singles_out_success(Engine *engine, const TraceNode *trace, TermId r
     return single && bits_signed(only, width) > 0;
 }
 
-/* A release does not fit how the object is held, and an unknown function that was given the object has chosen that release by its result. */
+/* A release does not fit how the object is held, and an unknown function that was given the object
+ * has chosen that release by its result. */
 static bool may_change_hold(Engine *engine, const Alarm *alarm) {
     if (!alarm->machine.now.state || !engine->uses[EVENT_RETURN] ||
         !machine_implied_start(engine->rule, alarm->transition->event).state)
@@ -93,7 +95,8 @@ static bool may_change_hold(Engine *engine, const Alarm *alarm) {
     return false;
 }
 
-/* A hold was nested after an unknown function ran, and released once: that function has more likely dropped the first. */
+/* A hold was nested after an unknown function ran, and released once: that function has more likely
+ * dropped the first. */
 static bool may_drop_outer_hold(Engine *engine, const Alarm *alarm) {
     if (alarm->transition->event != EVENT_RETURN ||
         unknown_symbol(engine, machines_base(engine, &alarm->machine)))
@@ -121,7 +124,8 @@ static bool loads_pointer_there(const Engine *engine, SiteId site) {
     return false;
 }
 
-/* The entry fails by returning a member that is still null, though an unknown function was given the object. */
+/* The entry fails by returning a member that is still null, though an unknown function was given
+ * the object. */
 static bool may_set_result(Engine *engine, const Alarm *alarm) {
     trace_each (node, alarm->returns_null ? alarm->trace : NULL) {
         if (trace_moves(node, &alarm->machine))
@@ -139,5 +143,6 @@ const char *unseen_guess(Engine *engine, const Alarm *alarm) {
         return "unseen code not changing a member of what it is given";
     if (may_take(engine, alarm))
         return "unseen code not taking the object in between";
-    return may_change_hold(engine, alarm) ? "unseen code not changing how the object is held" : NULL;
+    return may_change_hold(engine, alarm) ? "unseen code not changing how the object is held"
+                                          : NULL;
 }
