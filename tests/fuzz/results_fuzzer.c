@@ -30,7 +30,7 @@ static void show(const Results *results) {
     report_sarif(&report, &shown);
     report_html(&report, &shown);
     vector_each (check, &results->checks)
-        report_explain(&report, check->entry, &shown);
+        report_explain(&report, check->entry, &(MissingChecks){0}, &shown);
     text_free(&shown);
     sources_free(&sources);
 }
