@@ -75,29 +75,34 @@ static bool same_question(const Question *a, const Question *b) {
     return same;
 }
 
-/* A summary that may leave something out rules nothing out. */
-static void doubt_partial_summaries(const Inquiry *inquiry, Decision *decision) {
+static void doubt(Outcome *outcome, const char *reason) {
+    outcome->covered = false;
+    outcome->verdict = outcome->findings.count ? VERDICT_BUG : VERDICT_UNDECIDED;
+    outcome->reason = reason;
+    outcome->advice = NULL;
+}
+
+/* A summary rules nothing out if it may leave something out, or if it stands for code on the way to
+ * the report's places, as in the inner calls of a recursion. Those of the entry are covered by its
+ * own check, which takes any inputs. */
+static void doubt_summaries(const Inquiry *inquiry, const IndexList *opened, Decision *decision) {
     const Codebase *codebase = inquiry->judge->checker.codebase;
     Outcome *outcome = &decision->outcome;
-    vector_each (callee, &decision->summarised) {
-        if (!outcome->covered || !board_get(codebase->board, *callee, inquiry->rule)->is_shaky)
-            continue;
-        outcome->covered = false;
-        outcome->verdict = outcome->findings.count ? VERDICT_BUG : VERDICT_UNDECIDED;
-        outcome->reason = intern_format("not all that '%s' does is known",
-                                        codebase_definition(codebase, *callee)->spelling);
+    for (uint32_t i = 0; i < decision->summarised.count && outcome->covered; i++) {
+        DefinitionId callee = decision->summarised.items[i];
+        const char *name = codebase_definition(codebase, callee)->spelling;
+        if (board_get(codebase->board, callee, inquiry->rule)->is_shaky)
+            doubt(outcome, intern_format("not all that '%s' does is known", name));
+        else if (indices_contain(opened, callee))
+            doubt(outcome, intern_format("the recursion of '%s' is not followed to its end", name));
     }
 }
 
 /* A report is false only if it is so whatever unseen code and other threads change. */
 static void doubt_steady_values(Outcome *outcome) {
-    if (!outcome->covered || !outcome->steady.count)
-        return;
-    outcome->covered = false;
-    outcome->verdict = outcome->findings.count ? VERDICT_BUG : VERDICT_UNDECIDED;
-    outcome->reason = intern_format("it holds unless unseen code or another thread changes '%s'",
-                                    outcome->steady.items[0]);
-    outcome->advice = NULL;
+    if (outcome->covered && outcome->steady.count)
+        doubt(outcome, intern_format("it holds unless unseen code or another thread changes '%s'",
+                                     outcome->steady.items[0]));
 }
 
 const Outcome *inquiry_ask(const Inquiry *inquiry, SymbolId entry, GoalKind goal, Depth depth) {
@@ -117,7 +122,7 @@ const Outcome *inquiry_ask(const Inquiry *inquiry, SymbolId entry, GoalKind goal
     }
     Answer *answer = alloc_zeroed(1, sizeof *answer);
     *answer = (Answer){depth, entry, question, checker_decide(checker_at(judge, depth), &question)};
-    doubt_partial_summaries(inquiry, &answer->decision);
+    doubt_summaries(inquiry, &question.request.opened, &answer->decision);
     doubt_steady_values(&answer->decision.outcome);
     vector_push(&judge->answers, answer);
     return &answer->decision.outcome;

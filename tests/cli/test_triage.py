@@ -312,6 +312,56 @@ class Decisions(TriageTest):
             ("a.c:@MAYBE:1: error: out of bounds [bounds]", "undecided", "no rule"),
             ("a.c:@LIVE:1: error: out of bounds [bounds]", "undecided", "no rule"))
 
+    def test_the_inner_calls_of_a_recursion_are_not_dismissed(self):
+        self.expect(HEAP + """
+            int table[4];
+            static int reach(int n) {
+                if (n > 5 && n < 3)
+                    return table[8]; // DEAD
+                if (n)
+                    return reach(n - 1);
+                return table[9]; // DEEP
+            }
+            static int pong(int n, int *p);
+            static int ping(int n, int *p) {
+                return n ? pong(n, 0) : *p; // NULL
+            }
+            static int pong(int n, int *p) { return ping(n - 1, p); }
+            static int share(int n, int by) {
+                return n ? share(0, 0) : 8 / by; // ZERO
+            }
+            static void drop(int n) {
+                if (n) {
+                    drop(0);
+                    return;
+                }
+                char *text = malloc(1);
+                free(text);
+                free(text); // TWICE
+            }
+            int a(void) { return reach(1); }
+            int b(void) { return ping(1, table); }
+            int c(void) { return share(1, 2); }
+            void d(void) { drop(1); }""",
+            ("a.c:@DEAD:1: error: out of bounds [bounds]", "false", "unreachable"),
+            ("a.c:@DEEP:1: error: out of bounds [bounds]", "undecided", "recursion"),
+            ("a.c:@NULL:1: error: Null pointer dereference: p [nullPointer]", "undecided",
+             "recursion"),
+            ("a.c:@ZERO:1: error: Division by zero. [zerodiv]", "undecided", "recursion"),
+            ("a.c:@TWICE:1: error: Memory pointed to by 'text' is freed twice. [doubleFree]",
+             "undecided", "recursion"))
+
+    def test_main_may_call_itself_with_other_globals(self):
+        self.expect("""
+            int table[4], again;
+            int main(void) {
+                if (again)
+                    return table[9]; // AGAIN
+                again = 1;
+                return main();
+            }""",
+            ("a.c:@AGAIN:1: error: out of bounds [bounds]", "undecided", ""))
+
     def test_stale_reports_are_kept(self):
         self.expect(LOCKS + """
             void f(void) {

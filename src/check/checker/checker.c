@@ -39,11 +39,13 @@ Question checker_question(const Checker *checker, DefinitionId function, RuleId 
     bool is_main = codebase_node(codebase, function)->is_main;
     bool is_root =
         codebase_node(codebase, function)->is_entry || !codebase_has_callers(codebase, function);
-    /* Functions that were left out may set the variables before they are read. */
+    /* The variables may be set before they are read: by functions that were left out, or by an
+     * outer call of a recursion. */
     ViewRequest request = {catalog_unit_of(&codebase->catalog, function),
                            definition->name,
                            rule,
-                           is_main && codebase->is_whole,
+                           is_main && codebase->is_whole &&
+                               !codebase_node(codebase, function)->recursive,
                            {0}};
     return (Question){
         .request = request, .focus = NO_ID, .strict = is_main || (checker->strict && is_root)};
