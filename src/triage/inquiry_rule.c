@@ -16,13 +16,24 @@ static bool is_local(const Inquiry *inquiry) {
     return local;
 }
 
+/* Whether code in other files may call the function, itself or by way of an entry that was heard.
+ * The user's choice of entries leaves no other. */
+static bool is_exposed(const Inquiry *inquiry, const Hearing *hearing) {
+    bool exposed = survey_is_entry(&inquiry->judge->survey, inquiry->site->function, inquiry->rule);
+    vector_each (entry, &hearing->entries) {
+        const char *name = inquiry_name(inquiry, *entry);
+        exposed |=
+            name != intern("main") && !strings_contain(inquiry->judge->options.entries, name);
+    }
+    return exposed;
+}
+
 /* Whether the tool must have seen a caller that its report does not show, and we may not have. */
-static bool needs_unseen_caller(const Inquiry *inquiry) {
+static bool needs_unseen_caller(const Inquiry *inquiry, const Hearing *hearing) {
     const Survey *survey = &inquiry->judge->survey;
     const Site *site = inquiry->site;
     return !is_local(inquiry) && !site->events.count && site->start == site->function &&
-           survey_is_entry(survey, site->function, inquiry->rule) &&
-           !tracking_has_earlier_event(survey, site, inquiry->rule);
+           is_exposed(inquiry, hearing) && !tracking_has_earlier_event(survey, site, inquiry->rule);
 }
 
 static Ruling refute(const Inquiry *inquiry, RuleError claimed, const Hearing *hearing) {
@@ -50,7 +61,7 @@ static Ruling refute(const Inquiry *inquiry, RuleError claimed, const Hearing *h
                               name, alone.contract, from);
     if (passed_on)
         return inquiry_refute("a handover by design: a caller of '%s' %s", name, passed_on);
-    if (needs_unseen_caller(inquiry))
+    if (needs_unseen_caller(inquiry, hearing))
         return inquiry_undecided(intern_format(
             "only a caller of '%s' can cause this, and those in other files are not searched",
             name));

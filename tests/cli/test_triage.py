@@ -193,6 +193,11 @@ class Decisions(TriageTest):
         report = "a.c:@TAKE f() error: double lock 'mutex:&a'"
         self.expect(source, (report, "undecided", "only a caller"))
         self.expect(source + "void g(void) { mutex_lock(&a); f(); }", (report, "real", "'g'"))
+        hidden = source.replace("void f(", "static void f(")
+        outer = hidden + "void g(void) { f(); }"
+        self.expect(outer, (report, "undecided", "only a caller"))
+        self.expect(outer, (report, "false", "'g'"), flags=["--entry", "g"])
+        self.expect(hidden + "int main(void) { f(); }", (report, "false", "'main'"))
 
     def test_a_wrapper_hands_its_lock_over(self):
         source = LOCKS + "void take(void) { mutex_lock(&a); } // HERE"
