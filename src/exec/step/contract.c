@@ -49,6 +49,15 @@ static const Instr *returned_value(const Function *function) {
     return NULL;
 }
 
+bool contract_has_one_result(const Function *function) {
+    const Instr *first = returned_value(function);
+    vector_each (instr, &function->instrs)
+        if (instr->op == OP_RETURN && instr->operand_count &&
+            ir_instr(function, ir_operand(function, instr, 0)) != first)
+            return false;
+    return first && first->op == OP_CONSTANT;
+}
+
 RangeId contract_failures(Engine *engine, const Function *function) {
     const Instr *value = returned_value(function);
     if (!value || function->returns_boolean || value->width == 1 || value->width > 64)

@@ -19,6 +19,8 @@ const Machines *contract_handovers(const Exits *exits);
 
 /* The results by which a C function of this type says that it failed. */
 RangeId contract_failures(Engine *engine, const Function *function);
+/* Whether it always returns the same, as a thread's routine often does, and so tells no failure. */
+bool contract_has_one_result(const Function *function);
 
 /* Whether some function of the project could undo what has become of the machine. */
 bool contract_has_taker(Engine *engine, const Machine *machine);

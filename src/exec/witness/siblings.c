@@ -168,6 +168,8 @@ static bool shows_loss(const Siblings *siblings, const Course *release, const Co
     /* What a path frees before it has stored it says nothing of what the caller does with it. */
     if (machine->parked && !release->was_stored)
         return false;
+    if (machine->parked && contract_has_one_result(engine_function(siblings->evidence->engine, 0)))
+        return false;
     if (machine->parked || !address_is_created(siblings->evidence->engine, machine->key)) {
         bool outlasts =
             machine->parked || (!is_adopted && is_kept_on_success(siblings, machine->origin));
