@@ -51,6 +51,22 @@ static void weigh_events(const Inquiry *inquiry, const Comparison *comparison,
             keep_first(&testimony->contract, outcome->reason);
 }
 
+/* A check leaves out its callees' own errors, but a leak that is reported of a whole function may
+ * be one of those. */
+static void weigh_callees(const Inquiry *inquiry, RuleError claimed, Testimony *testimony) {
+    const Judge *judge = inquiry->judge;
+    if (inquiry->site->meaning->place != PLACE_FUNCTION ||
+        !tracking_is_caused_by(inquiry_machine(inquiry), claimed.error, EVENT_LOST))
+        return;
+    graph_each (callee, &judge->survey.callees, inquiry->site->function) {
+        DefinitionId definition = judge->view->symbols.items[*callee].definition;
+        if (definition != NO_ID &&
+            board_get(judge->checker.codebase->board, definition, inquiry->rule)->is_troubled)
+            keep_first(&testimony->rival, intern_format("it may happen within the call of '%s'",
+                                                        inquiry_name(inquiry, *callee)));
+    }
+}
+
 static Testimony examine(const Inquiry *inquiry, RuleError claimed, SymbolId entry, Depth depth) {
     const Outcome *outcome = inquiry_ask(inquiry, entry, GOAL_RULE, depth);
     Comparison comparison = {
@@ -66,6 +82,7 @@ static Testimony examine(const Inquiry *inquiry, RuleError claimed, SymbolId ent
                                outcome->covered ? NULL : inquiry_stuck(inquiry, entry, outcome)};
     weigh_errors(&comparison, outcome, &testimony);
     weigh_events(inquiry, &comparison, outcome, &testimony);
+    weigh_callees(inquiry, claimed, &testimony);
     vector_free(&comparison.subjects);
     return testimony;
 }

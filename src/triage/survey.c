@@ -163,23 +163,27 @@ static void add_successors(const Function *function, BlockId block, Map *seen, I
             vector_push(pending, ir_successor(function, block, i));
 }
 
-bool function_leads(const Function *function, Location from, Location to) {
-    bool leads = !function_count_at(function, from, NULL) || !function_count_at(function, to, NULL);
+bool function_leads_from(const Function *function, ValueId from, Location to) {
+    BlockId block = ir_block_of(function, from);
+    bool leads = find_line(function, block, from, to) != NO_ID;
     IndexList pending = {0};
     Map seen = {0};
-    for (BlockId block = 0; !leads && block < function->blocks.count; block++) {
-        ValueId start = find_line(function, block, ir_block(function, block)->first, from);
-        if (start == NO_ID)
-            continue;
-        leads = find_line(function, block, start, to) != NO_ID;
-        add_successors(function, block, &seen, &pending);
-    }
+    add_successors(function, block, &seen, &pending);
     while (!leads && pending.count) {
-        BlockId block = vector_pop(&pending);
+        block = vector_pop(&pending);
         leads = find_line(function, block, ir_block(function, block)->first, to) != NO_ID;
         add_successors(function, block, &seen, &pending);
     }
     vector_free(&pending);
     map_free(&seen);
+    return leads;
+}
+
+bool function_leads(const Function *function, Location from, Location to) {
+    bool leads = !function_count_at(function, from, NULL) || !function_count_at(function, to, NULL);
+    for (BlockId block = 0; !leads && block < function->blocks.count; block++) {
+        ValueId start = find_line(function, block, ir_block(function, block)->first, from);
+        leads = start != NO_ID && function_leads_from(function, start, to);
+    }
     return leads;
 }

@@ -63,3 +63,5 @@ uint32_t function_count_at(const Function *function, Location place, InstrTest *
 /* Whether control can go from one line to the other, conditions aside. It can if either has no
  * instruction. */
 bool function_leads(const Function *function, Location from, Location to);
+/* Whether it can go from that instruction to one on the line. */
+bool function_leads_from(const Function *function, ValueId from, Location to);

@@ -201,7 +201,7 @@ bool tracking_has_earlier_event(const Survey *survey, const Site *site, RuleId r
     const Function *host = survey_body(survey, site->host);
     vector_each (instr, &host->instrs)
         if (is_tracked(&tracking, host, instr) && !same_line(instr->location, site->place) &&
-            function_leads(host, instr->location, site->place))
+            function_leads_from(host, (ValueId)(instr - host->instrs.items), site->place))
             return true;
     return false;
 }

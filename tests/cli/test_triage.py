@@ -193,6 +193,8 @@ class Decisions(TriageTest):
         report = "a.c:@TAKE f() error: double lock 'mutex:&a'"
         self.expect(source, (report, "undecided", "only a caller"))
         self.expect(source + "void g(void) { mutex_lock(&a); f(); }", (report, "real", "'g'"))
+        aside = source.replace("void f(void) {", "void f(int n) { if (n) { f(0); return; }")
+        self.expect(aside, (report, "undecided", "only a caller"))
         hidden = source.replace("void f(", "static void f(")
         outer = hidden + "void g(void) { f(); }"
         self.expect(outer, (report, "undecided", "only a caller"))
@@ -355,6 +357,29 @@ class Decisions(TriageTest):
             ("a.c:@ZERO:1: error: Division by zero. [zerodiv]", "undecided", "recursion"),
             ("a.c:@TWICE:1: error: Memory pointed to by 'text' is freed twice. [doubleFree]",
              "undecided", "recursion"))
+
+    def test_a_leak_of_a_whole_function_may_be_its_callee_s(self):
+        self.write("own.tsv", "report\tsmatch\t*\tleaks somewhere\tmemory/leak\tfunction\n")
+        self.expect(HEAP + """
+            void fill(char **slot, int n) {
+                *slot = malloc(1);
+                if (n)
+                    *slot = malloc(2);
+            }
+            static void twice(char **slot, int n) {
+                if (n > 1) {
+                    twice(slot, n - 1);
+                    return;
+                }
+                fill(slot, n);
+            }
+            void loses(void) {
+                char *text = 0; // LOSES
+                twice(&text, 2);
+                free(text);
+            }""",
+            ("a.c:@LOSES loses() warn: leaks somewhere", "undecided", "within the call"),
+            flags=["--messages", "own.tsv"])
 
     def test_main_may_call_itself_with_other_globals(self):
         self.expect("""
