@@ -196,13 +196,31 @@ bool tracking_has_helper(const Survey *survey, SymbolId function, RuleId rule) {
     return false;
 }
 
+/* Whether the site's line has events, and all are on other pointers than `fire`. */
+static bool is_on_another(const Function *host, const Instr *fire, const Site *site) {
+    SpellScope scope = {.function = host};
+    bool has_events = false;
+    vector_each (instr, &host->instrs) {
+        if (!instr_is_event(instr, fire_rule(fire)) || !same_line(instr->location, site->place))
+            continue;
+        if (ir_operand(host, instr, FIRE_KEY) == ir_operand(host, fire, FIRE_KEY) ||
+            spell_expr(&scope, instr->expr) == spell_expr(&scope, fire->expr))
+            return false;
+        has_events = true;
+    }
+    return has_events;
+}
+
 bool tracking_has_earlier_event(const Survey *survey, const Site *site, RuleId rule) {
-    Tracking tracking = {.survey = survey, .rule = rule};
     const Function *host = survey_body(survey, site->host);
-    vector_each (instr, &host->instrs)
-        if (is_tracked(&tracking, host, instr) && !same_line(instr->location, site->place) &&
-            function_leads_from(host, (ValueId)(instr - host->instrs.items), site->place))
+    for (ValueId value = 0; value < host->instrs.count; value++) {
+        const Instr *instr = ir_instr(host, value);
+        if (leads_to_event(survey->code, rule, host, instr) &&
+            !same_line(instr->location, site->place) &&
+            !(instr->op == OP_FIRE && is_on_another(host, instr, site)) &&
+            function_leads_from(host, value, site->place))
             return true;
+    }
     return false;
 }
 

@@ -13,7 +13,8 @@ const char *tracking_gap(const Survey *survey, const MessageTable *table, const 
 /* Whether `function` calls one that is no event of the rule, but leads to one. */
 bool tracking_has_helper(const Survey *survey, SymbolId function, RuleId rule);
 
-/* Whether, within its function, an event of the rule may come before the site's line. */
+/* Whether, within its function, an event of the rule may come before the site's line. One on
+ * another pointer does not count: a caller may have to make the two the same. */
 bool tracking_has_earlier_event(const Survey *survey, const Site *site, RuleId rule);
 
 /* Whether `function` itself has events of two kinds, as one that both takes and releases has. */

@@ -201,6 +201,23 @@ class Decisions(TriageTest):
         self.expect(outer, (report, "false", "'g'"), flags=["--entry", "g"])
         self.expect(hidden + "int main(void) { f(); }", (report, "false", "'main'"))
 
+    def test_only_a_caller_makes_two_pointers_one(self):
+        report = "a.c:@{}:1: error: Memory pointed to by 'q' is freed twice. [doubleFree]".format
+        self.expect(HEAP + """
+            void both(char *p, char *q) {
+                free(p);
+                free(q); // BOTH
+            }
+            void either(char *q, int n) {
+                char *p = q;
+                if (n)
+                    free(p);
+                if (!n)
+                    free(q); // EITHER
+            }""",
+            (report("BOTH"), "undecided", "only a caller"),
+            (report("EITHER"), "false", "contradict"))
+
     def test_a_wrapper_hands_its_lock_over(self):
         source = LOCKS + "void take(void) { mutex_lock(&a); } // HERE"
         report = "a.c:@HERE:1: warning: context imbalance in 'take' - wrong count at exit"
