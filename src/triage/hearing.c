@@ -58,13 +58,19 @@ static void weigh_callees(const Inquiry *inquiry, RuleError claimed, Testimony *
     if (inquiry->site->meaning->place != PLACE_FUNCTION ||
         !tracking_is_caused_by(inquiry_machine(inquiry), claimed.error, EVENT_LOST))
         return;
-    graph_each (callee, &judge->survey.callees, inquiry->site->function) {
-        DefinitionId definition = judge->view->symbols.items[*callee].definition;
-        if (definition != NO_ID &&
-            board_get(judge->checker.codebase->board, definition, inquiry->rule)->is_troubled)
-            keep_first(&testimony->rival, intern_format("it may happen within the call of '%s'",
-                                                        inquiry_name(inquiry, *callee)));
+    const Codebase *codebase = judge->checker.codebase;
+    DefinitionId function = judge->view->symbols.items[inquiry->site->function].definition;
+    if (function == NO_ID)
+        return;
+    IndexList below = survey_closure(&codebase->callees.needs, function);
+    for (uint32_t i = 1; i < below.count; i++) {
+        const Definition *callee = codebase_definition(codebase, below.items[i]);
+        if (callee->is_function &&
+            board_get(codebase->board, below.items[i], inquiry->rule)->is_troubled)
+            keep_first(&testimony->rival,
+                       intern_format("it may happen within the call of '%s'", callee->spelling));
     }
+    vector_free(&below);
 }
 
 static Testimony examine(const Inquiry *inquiry, RuleError claimed, SymbolId entry, Depth depth) {

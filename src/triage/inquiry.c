@@ -82,20 +82,40 @@ static void doubt(Outcome *outcome, const char *reason) {
     outcome->advice = NULL;
 }
 
-/* A summary rules nothing out if it may leave something out, or if it stands for code on the way to
- * the report's places, as in the inner calls of a recursion. Those of the entry are covered by its
- * own check, which takes any inputs. */
-static void doubt_summaries(const Inquiry *inquiry, const IndexList *opened, Decision *decision) {
+/* A summary that may leave something out rules nothing out. */
+static void doubt_partial_summaries(const Inquiry *inquiry, Decision *decision) {
     const Codebase *codebase = inquiry->judge->checker.codebase;
-    Outcome *outcome = &decision->outcome;
-    for (uint32_t i = 0; i < decision->summarised.count && outcome->covered; i++) {
-        DefinitionId callee = decision->summarised.items[i];
-        const char *name = codebase_definition(codebase, callee)->spelling;
-        if (board_get(codebase->board, callee, inquiry->rule)->is_shaky)
-            doubt(outcome, intern_format("not all that '%s' does is known", name));
-        else if (indices_contain(opened, callee))
-            doubt(outcome, intern_format("the recursion of '%s' is not followed to its end", name));
+    vector_each (callee, &decision->summarised)
+        if (decision->outcome.covered &&
+            board_get(codebase->board, *callee, inquiry->rule)->is_shaky)
+            doubt(&decision->outcome,
+                  intern_format("not all that '%s' does is known",
+                                codebase_definition(codebase, *callee)->spelling));
+}
+
+/* A summary hides the places of all that its function calls, in a recursion or from another file.
+ * The entry's own inner calls are covered by its check, which takes any inputs. */
+static void doubt_hidden_ways(const Inquiry *inquiry, Answer *answer) {
+    const Codebase *codebase = inquiry->judge->checker.codebase;
+    Outcome *outcome = &answer->decision.outcome;
+    IndexList pending = {0};
+    Map seen = {0};
+    map_add(&seen, inquiry->judge->view->symbols.items[answer->entry].definition);
+    vector_assign(&pending, &answer->decision.summarised);
+    while (pending.count && outcome->covered && answer->question.request.opened.count) {
+        DefinitionId hidden = vector_pop(&pending);
+        if (!map_add(&seen, hidden))
+            continue;
+        if (indices_contain(&answer->question.request.opened, hidden))
+            doubt(outcome,
+                  intern_format(
+                      "the calls of '%s' in a recursion or from other files are not followed",
+                      codebase_definition(codebase, hidden)->spelling));
+        graph_each (callee, &codebase->callees.needs, hidden)
+            vector_push(&pending, *callee);
     }
+    vector_free(&pending);
+    map_free(&seen);
 }
 
 /* A report is false only if it is so whatever unseen code and other threads change. */
@@ -122,7 +142,8 @@ const Outcome *inquiry_ask(const Inquiry *inquiry, SymbolId entry, GoalKind goal
     }
     Answer *answer = alloc_zeroed(1, sizeof *answer);
     *answer = (Answer){depth, entry, question, checker_decide(checker_at(judge, depth), &question)};
-    doubt_summaries(inquiry, &question.request.opened, &answer->decision);
+    doubt_partial_summaries(inquiry, &answer->decision);
+    doubt_hidden_ways(inquiry, answer);
     doubt_steady_values(&answer->decision.outcome);
     vector_push(&judge->answers, answer);
     return &answer->decision.outcome;

@@ -28,10 +28,13 @@ void likeness_find_subjects(Comparison *comparison) {
     /* It may then be about all that its function touches, even through calls. */
     const Survey *survey = comparison->survey;
     IndexList functions = survey_closure(&survey->callees, comparison->site->function);
-    vector_each (event, events)
+    vector_each (event, events) {
+        bool is_within = comparison->entry == comparison->site->function;
         vector_each (function, &functions)
-            if (*event->object && function_holds(survey_body(survey, *function), event->location))
-                vector_push(&comparison->subjects, *event);
+            is_within |= function_holds(survey_body(survey, *function), event->location);
+        if (*event->object && is_within)
+            vector_push(&comparison->subjects, *event);
+    }
     vector_free(&functions);
 }
 
@@ -213,7 +216,9 @@ Likeness likeness_of_finding(const Comparison *comparison, const Finding *findin
 }
 
 Likeness likeness_of_suspect(const Comparison *comparison, const Mention *suspect) {
-    if (!likeness_may_concern(comparison, suspect))
+    bool is_there = is_claimed(comparison, suspect->what) &&
+                    same_line(suspect->location, comparison->site->place);
+    if (!is_there && !likeness_may_concern(comparison, suspect))
         return LIKENESS_OTHER;
     return rule_out(comparison, suspect->what, suspect->location, false);
 }

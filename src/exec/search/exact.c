@@ -61,6 +61,9 @@ static bool rank_arrival(Run *run, State *state) {
     if (run->mode == SEARCH_EXACT || state->came_back) {
         collect_state(run, state);
         uint64_t place = map_pair(site, (frame->return_statement * 2) + (state->doubt != 0));
+        /* A task with a place wants to hear of each way in which an object was taken. */
+        for (uint32_t i = 0; engine->task->place.line && i < state->machines.count; i++)
+            place = hash_mix(place, state->machines.items[i].left);
         if (!is_first_arrival(run, state, hash_mix(state_hash(state), place)))
             return false;
     }
