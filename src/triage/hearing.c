@@ -55,7 +55,7 @@ static void weigh_events(const Inquiry *inquiry, const Comparison *comparison,
  * be one of those. */
 static void weigh_callees(const Inquiry *inquiry, RuleError claimed, Testimony *testimony) {
     const Judge *judge = inquiry->judge;
-    if (inquiry->site->meaning->place != PLACE_FUNCTION ||
+    if (testimony->rival || inquiry->site->meaning->place != PLACE_FUNCTION ||
         !tracking_is_caused_by(inquiry_machine(inquiry), claimed.error, EVENT_LOST))
         return;
     const Codebase *codebase = judge->checker.codebase;
@@ -63,12 +63,12 @@ static void weigh_callees(const Inquiry *inquiry, RuleError claimed, Testimony *
     if (function == NO_ID)
         return;
     IndexList below = survey_closure(&codebase->callees.needs, function);
-    for (uint32_t i = 1; i < below.count; i++) {
+    for (uint32_t i = 1; i < below.count && !testimony->rival; i++) {
         const Definition *callee = codebase_definition(codebase, below.items[i]);
         if (callee->is_function &&
             board_get(codebase->board, below.items[i], inquiry->rule)->is_troubled)
-            keep_first(&testimony->rival,
-                       intern_format("it may happen within the call of '%s'", callee->spelling));
+            testimony->rival =
+                intern_format("it may happen within the call of '%s'", callee->spelling);
     }
     vector_free(&below);
 }

@@ -98,15 +98,18 @@ static void doubt_partial_summaries(const Inquiry *inquiry, Decision *decision) 
 static void doubt_hidden_ways(const Inquiry *inquiry, Answer *answer) {
     const Codebase *codebase = inquiry->judge->checker.codebase;
     Outcome *outcome = &answer->decision.outcome;
+    const IndexList *opened = &answer->question.request.opened;
+    if (!opened->count)
+        return;
     IndexList pending = {0};
     Map seen = {0};
     map_add(&seen, inquiry->judge->view->symbols.items[answer->entry].definition);
     vector_assign(&pending, &answer->decision.summarised);
-    while (pending.count && outcome->covered && answer->question.request.opened.count) {
+    while (pending.count && outcome->covered) {
         DefinitionId hidden = vector_pop(&pending);
         if (!map_add(&seen, hidden))
             continue;
-        if (indices_contain(&answer->question.request.opened, hidden))
+        if (indices_contain(opened, hidden))
             doubt(outcome,
                   intern_format(
                       "the calls of '%s' in a recursion or from other files are not followed",
@@ -147,6 +150,11 @@ const Outcome *inquiry_ask(const Inquiry *inquiry, SymbolId entry, GoalKind goal
     doubt_steady_values(&answer->decision.outcome);
     vector_push(&judge->answers, answer);
     return &answer->decision.outcome;
+}
+
+bool inquiry_proves_alone(const Inquiry *inquiry, GoalKind goal) {
+    return inquiry_ask(inquiry, inquiry->site->function, goal, DEPTH_USUAL)->verdict ==
+           VERDICT_PROVED;
 }
 
 static void add_chosen_entries(const Inquiry *inquiry, IndexList *entries) {

@@ -50,6 +50,8 @@ bool inquiry_relies(const Inquiry *inquiry, SymbolId caller);
 
 /* The outcome lasts as long as the judge. */
 const Outcome *inquiry_ask(const Inquiry *inquiry, SymbolId entry, GoalKind goal, Depth depth);
+/* Whether the report's function is proved for any arguments, and so for those of every caller. */
+bool inquiry_proves_alone(const Inquiry *inquiry, GoalKind goal);
 
 /* The functions to start from, those of the report's own trace first. The caller frees the list.
  * `*complete` says whether JUDGE_MAX_ENTRIES left them all in. */

@@ -8,12 +8,6 @@ static const Function *host_of(const Inquiry *inquiry) {
     return survey_body(&inquiry->judge->survey, inquiry->site->host);
 }
 
-/* What holds for any arguments holds for those of the callers that were too hard. */
-static bool holds_for_any_arguments(const Inquiry *inquiry, GoalKind goal) {
-    return inquiry_ask(inquiry, inquiry->site->function, goal, DEPTH_USUAL)->verdict ==
-           VERDICT_PROVED;
-}
-
 Ruling inquiry_reach(const Inquiry *inquiry) {
     Location place = inquiry->site->place;
     if (!function_count_at(host_of(inquiry), place, NULL))
@@ -34,7 +28,7 @@ Ruling inquiry_reach(const Inquiry *inquiry) {
         ruling = inquiry_refute(
             "the place is unreachable: the conditions contradict each other on every path from %s",
             inquiry_list(inquiry, &entries));
-    else if (holds_for_any_arguments(inquiry, GOAL_REACH))
+    else if (inquiry_proves_alone(inquiry, GOAL_REACH))
         ruling = inquiry_refute("the place is unreachable: the conditions contradict each other on "
                                 "every path through '%s'",
                                 inquiry_name(inquiry, inquiry->site->function));
@@ -124,7 +118,7 @@ Ruling inquiry_value(const Inquiry *inquiry) {
         return inquiry_undecided(
             intern_format("line %u has no %s: the report is stale, or about what a call does",
                           site->place.line, is_null ? "dereference" : "integer division"));
-    if (ruling.verdict == REPORT_UNDECIDED && holds_for_any_arguments(inquiry, site->meaning->goal))
+    if (ruling.verdict == REPORT_UNDECIDED && inquiry_proves_alone(inquiry, site->meaning->goal))
         return inquiry_refute("%s on every path through '%s'", refutation,
                               inquiry_name(inquiry, site->function));
     return ruling;

@@ -72,8 +72,7 @@ static Ruling judge_site(Judge *judge, const Site *site) {
         return ruling;
     /* Where it holds, that the place is unreachable is the plainer reason, and needs no rule. A
      * mere reason is not worth a search from the callers. */
-    if (ruling.verdict == REPORT_FALSE &&
-        inquiry_ask(&inquiry, site->function, GOAL_REACH, DEPTH_USUAL)->verdict != VERDICT_PROVED)
+    if (ruling.verdict == REPORT_FALSE && !inquiry_proves_alone(&inquiry, GOAL_REACH))
         return ruling;
     Ruling reach = inquiry_reach(&inquiry);
     return reach.verdict == REPORT_FALSE ? reach : ruling;

@@ -11,6 +11,56 @@ class Hidden(TriageTest):
         self.write("own.tsv", MESSAGES)
         self.own = ["--messages", "own.tsv"]
 
+    def test_the_inner_calls_of_a_recursion_are_not_dismissed(self):
+        self.expect(HEAP + """
+            int table[4];
+            static int reach(int n) {
+                if (n > 5 && n < 3)
+                    return table[8]; // DEAD
+                if (n)
+                    return reach(n - 1);
+                return table[9]; // DEEP
+            }
+            static int pong(int n, int *p);
+            static int ping(int n, int *p) {
+                return n ? pong(n, 0) : *p; // NULL
+            }
+            static int pong(int n, int *p) { return ping(n - 1, p); }
+            static int share(int n, int by) {
+                return n ? share(0, 0) : 8 / by; // ZERO
+            }
+            static void drop(int n) {
+                if (n) {
+                    drop(0);
+                    return;
+                }
+                char *text = malloc(1);
+                free(text);
+                free(text); // TWICE
+            }
+            int a(void) { return reach(1); }
+            int b(void) { return ping(1, table); }
+            int c(void) { return share(1, 2); }
+            void d(void) { drop(1); }""",
+            ("a.c:@DEAD:1: error: out of bounds [bounds]", "false", "unreachable"),
+            ("a.c:@DEEP:1: error: out of bounds [bounds]", "undecided", "recursion"),
+            ("a.c:@NULL:1: error: Null pointer dereference: p [nullPointer]", "undecided",
+             "recursion"),
+            ("a.c:@ZERO:1: error: Division by zero. [zerodiv]", "undecided", "recursion"),
+            ("a.c:@TWICE:1: error: Memory pointed to by 'text' is freed twice. [doubleFree]",
+             "undecided", "recursion"))
+
+    def test_main_may_call_itself_with_other_globals(self):
+        self.expect("""
+            int table[4], again;
+            int main(void) {
+                if (again)
+                    return table[9]; // AGAIN
+                again = 1;
+                return main();
+            }""",
+            ("a.c:@AGAIN:1: error: out of bounds [bounds]", "undecided", ""))
+
     def test_a_call_back_from_another_file(self):
         self.write("b.c", "int ping(int); int pong(int n) { return ping(n - 1); }")
         self.expect("""
@@ -24,6 +74,31 @@ class Hidden(TriageTest):
             ("a.c:@DEEP:1: error: out of bounds [bounds]", "undecided", "not followed"),
             flags=["b.c", "--entry", "start"])
 
+    def expect_leak_within(self, callee, source, *files):
+        self.expect(HEAP + source + f"""
+            void loses(void) {{
+                char *text = 0; // LOSES
+                {callee}(&text, 2);
+                free(text);
+            }}""",
+            ("a.c:@LOSES loses() warn: leaks somewhere", "undecided", "within the call"),
+            flags=[*files, *self.own])
+
+    def test_a_leak_of_a_callee_in_the_same_file(self):
+        self.expect_leak_within("twice", """
+            void fill(char **slot, int n) {
+                *slot = malloc(1);
+                if (n)
+                    *slot = malloc(2);
+            }
+            static void twice(char **slot, int n) {
+                if (n > 1) {
+                    twice(slot, n - 1);
+                    return;
+                }
+                fill(slot, n);
+            }""")
+
     def test_a_leak_of_a_callee_in_another_file(self):
         self.write("b.c", HEAP + """
             void fill(char **slot, int n) {
@@ -34,15 +109,7 @@ class Hidden(TriageTest):
                 *slot = malloc(1);
                 *slot = malloc(2);
             }""")
-        self.expect(HEAP + """
-            void fill(char **, int);
-            void loses(void) {
-                char *text = 0; // LOSES
-                fill(&text, 2);
-                free(text);
-            }""",
-            ("a.c:@LOSES loses() warn: leaks somewhere", "undecided", "within the call"),
-            flags=["b.c", *self.own])
+        self.expect_leak_within("fill", "void fill(char **, int);", "b.c")
 
     def test_a_leak_by_way_of_a_table(self):
         self.expect(HEAP + """
