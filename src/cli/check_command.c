@@ -174,7 +174,7 @@ static ExitStatus check_project(Project *project, const Options *options, const 
         label_shard(project, options, &run, results);
     run_checks(project, &run, results);
     note_unmatched_patterns(project, options);
-    bool entries_found = setup_check_entries(project, &options->entries);
+    bool entries_found = setup_check_entries(project, &options->entries, false);
 
     Hidden hidden = refine(project, options, &run, revision, results);
     OutputOptions output = options->output;

@@ -130,12 +130,14 @@ Project *setup_project(const Options *options, const RuleSet *rules, RuleMask se
     return project;
 }
 
-bool setup_check_entries(const Project *project, const StringList *entries) {
+bool setup_check_entries(const Project *project, const StringList *entries, bool anywhere) {
     bool all_found = true;
     vector_each (name, entries) {
         bool found = false;
         for (UnitId unit = 0; unit < project_unit_count(project) && !found; unit++)
-            found = run_concerns(project, unit, &(StringList){name, 1, 1});
+            found = (anywhere || project_role(project, unit) == ROLE_CHECKED) &&
+                    project_outline(project, unit) &&
+                    outline_has_wanted(project_outline(project, unit), &(StringList){name, 1, 1});
         if (!found)
             diagnostic_print((Location){0}, "error",
                              intern_format("unknown entry '%s': no file that was checked defines a "

@@ -21,8 +21,9 @@ ExitStatus setup_run(const Options *options, CommandBody *body);
 Project *setup_project(const Options *options, const RuleSet *rules, RuleMask selected,
                        const FrontOptions *front, Results *results, Error *error);
 
-/* Prints an error for each name that no checked file of the compiled project defines. */
-bool setup_check_entries(const Project *project, const StringList *entries);
+/* Prints an error for each name that no checked file of the compiled project defines; with
+ * `anywhere`, that none at all does. */
+bool setup_check_entries(const Project *project, const StringList *entries, bool anywhere);
 
 /* Says so if the search for the files that are called into had to stop. */
 void setup_note_left_out(const Project *project);

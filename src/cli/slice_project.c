@@ -109,7 +109,7 @@ static bool show_slices(Project *project, const Options *options) {
     Slicing slicing = {project, options, output_wants_colour(options->output.path),
                        alloc_zeroed(project_unit_count(project), sizeof(Page))};
     render_pages(&slicing);
-    bool fine = setup_check_entries(project, &options->entries);
+    bool fine = setup_check_entries(project, &options->entries, false);
     Text all = {0};
     for (UnitId unit = 0; unit < project_unit_count(project); unit++) {
         Page *page = &slicing.pages[unit];

@@ -93,7 +93,7 @@ static ExitStatus decide_and_write(const Options *options, const Inputs *inputs)
     if (project)
         triage_run(project, &inputs->claims, selected, &judge, &results);
     ExitStatus status = project ? write_results(options, inputs, &results) : setup_fail(&error);
-    if (project && inputs->claims.count && !setup_check_entries(project, &options->entries))
+    if (project && inputs->claims.count && !setup_check_entries(project, &options->entries, true))
         status = STATUS_TROUBLE;
     if (project)
         project_free(project);

@@ -31,7 +31,8 @@ struct Judge {
     Survey survey;
     Checker checker;
     Stats stats;
-    View *view; /* of the whole unit */
+    View *view;         /* of the whole unit, and of those upstream */
+    bool lacks_callers; /* see Upstream.is_partial */
     Flow *flow;
     VECTOR(Focus *) focuses;
     VECTOR(Answer *) answers;

@@ -33,7 +33,9 @@ static bool needs_unseen_caller(const Inquiry *inquiry, const Hearing *hearing) 
     const Survey *survey = &inquiry->judge->survey;
     const Site *site = inquiry->site;
     return !is_local(inquiry) && !site->events.count && site->start == site->function &&
-           is_exposed(inquiry, hearing) && !tracking_has_earlier_event(survey, site, inquiry->rule);
+           is_exposed(inquiry, hearing) &&
+           (inquiry->judge->lacks_callers ||
+            !tracking_has_earlier_event(survey, site, inquiry->rule));
 }
 
 static Ruling refute(const Inquiry *inquiry, RuleError claimed, const Hearing *hearing) {
@@ -63,8 +65,7 @@ static Ruling refute(const Inquiry *inquiry, RuleError claimed, const Hearing *h
         return inquiry_refute("a handover by design: a caller of '%s' %s", name, passed_on);
     if (needs_unseen_caller(inquiry, hearing))
         return inquiry_undecided(intern_format(
-            "only a caller of '%s' can cause this, and those in other files are not searched",
-            name));
+            "only a caller of '%s' can cause this, and not all of them are in sight", name));
     if (tracking_has_helper(survey, function, inquiry->rule))
         return inquiry_refute("with the calls in '%s' followed, no path from %s has this error",
                               name, from);

@@ -6,13 +6,16 @@
 #include "triage/arguments.h"
 #include "triage/inquiry.h"
 
-Judge *judge_new(Codebase *codebase, UnitId unit, const JudgeOptions *options, Error *error) {
+Judge *judge_new(Codebase *codebase, UnitId unit, const Upstream *upstream,
+                 const JudgeOptions *options, Error *error) {
     Judge *judge = alloc_zeroed(1, sizeof *judge);
     judge->options = *options;
+    judge->lacks_callers = upstream->is_partial;
     judge->checker =
         (Checker){.codebase = codebase, .strict = options->strict, .stats = &judge->stats};
-    judge->view =
-        checker_view(&judge->checker, &(ViewRequest){.unit = unit, .program_start = true});
+    judge->view = checker_view(
+        &judge->checker,
+        &(ViewRequest){.unit = unit, .program_start = true, .more_units = &upstream->units});
     judge->flow = flow_new(&judge->view->code);
     survey_init(&judge->survey, &judge->view->code);
     *error = judge->view->error;

@@ -4,6 +4,7 @@
 #include "check/checker/checker.h"
 #include "check/results/results.h"
 #include "triage/site.h"
+#include "triage/upstream.h"
 
 enum { JUDGE_MAX_ENTRIES = 100 }; /* checked for one claim */
 
@@ -23,8 +24,10 @@ typedef struct {
 
 typedef struct Judge Judge;
 
-/* The board must have the summaries of the unit's functions. NULL if it cannot be loaded. */
-Judge *judge_new(Codebase *codebase, UnitId unit, const JudgeOptions *options, Error *error);
+/* The board must have the summaries of the unit's functions, and of those in `upstream`, which
+ * must outlast the judge. NULL if a unit cannot be loaded. */
+Judge *judge_new(Codebase *codebase, UnitId unit, const Upstream *upstream,
+                 const JudgeOptions *options, Error *error);
 void judge_free(Judge *judge);
 
 Ruling judge_claim(Judge *judge, const Claim *claim, const Meaning *meaning);

@@ -3,12 +3,14 @@
 #include "base/intern.h"
 #include "base/path.h"
 #include "check/project/run.h"
+#include "check/units/context.h"
 #include "triage/finder.h"
 
 typedef struct {
     const Claim *claim;
     Meaning meaning;
     UnitId unit; /* NO_ID if it is settled without one */
+    Upstream upstream;
 } Case;
 
 typedef struct {
@@ -16,8 +18,8 @@ typedef struct {
     const JudgeOptions *options;
     VECTOR(Case) cases; /* one for each row of the results */
     Results *results;
-    Judge *judge; /* in a worker, of the unit that it has loaded */
-    UnitId loaded;
+    Judge *judge;       /* in a worker */
+    const Case *loaded; /* the case that it was made for */
 } Triage;
 
 RuleMask triage_rules(const MessageTable *table, const ClaimList *claims) {
@@ -41,7 +43,9 @@ static void restrict_rules(Meaning *meaning, RuleMask allowed) {
 }
 
 static void open_case(Triage *triage, UnitFinder *finder, const Claim *claim, RuleMask allowed) {
-    Case opened = {claim, messages_interpret(triage->options->table, claim), NO_ID};
+    Case opened = {.claim = claim,
+                   .meaning = messages_interpret(triage->options->table, claim),
+                   .unit = NO_ID};
     restrict_rules(&opened.meaning, allowed);
     ReportRow row = {
         .location = claim->location,
@@ -64,6 +68,17 @@ static void open_case(Triage *triage, UnitFinder *finder, const Claim *claim, Ru
     vector_push(&triage->results->reports, row);
 }
 
+static bool seems_to_define_entry(const Triage *triage, UnitId unit) {
+    StringList names = {0};
+    if (triage->options->entries->count && project_role(triage->project, unit) == ROLE_CHECKED)
+        context_defined_names(project_command(triage->project, unit)->path, &names);
+    bool defines = false;
+    vector_each (entry, triage->options->entries)
+        defines |= strings_contain(&names, *entry);
+    vector_free(&names);
+    return defines;
+}
+
 static void compile_units(Triage *triage) {
     Map needed = {0};
     vector_each (each, &triage->cases)
@@ -71,7 +86,10 @@ static void compile_units(Triage *triage) {
     Project *project = triage->project;
     for (UnitId unit = 0; unit < project_unit_count(project); unit++)
         if (project_role(project, unit) != ROLE_STUB)
-            project_set_role(project, unit, map_get(&needed, unit) ? ROLE_CHECKED : ROLE_CONTEXT);
+            project_set_role(project, unit,
+                             map_get(&needed, unit) || seems_to_define_entry(triage, unit)
+                                 ? ROLE_CHECKED
+                                 : ROLE_CONTEXT);
     map_free(&needed);
     project_compile(project);
     for (UnitId unit = 0; unit < project_unit_count(project); unit++) {
@@ -85,16 +103,42 @@ static void compile_units(Triage *triage) {
     }
 }
 
+/* Gives the functions that are upstream of any case. The caller frees the list. */
+static IndexList find_upstream(Triage *triage) {
+    Project *project = triage->project;
+    IndexList functions = {0};
+    UpstreamSearch search;
+    upstream_search_init(&search, project, triage->options->table, triage->options->entries);
+    vector_each (each, &triage->cases) {
+        if (each->unit != NO_ID && !project_failure(project, each->unit))
+            each->upstream = upstream_find(&search, project_original(project, each->unit),
+                                           each->claim, &each->meaning);
+        vector_each (function, &each->upstream.functions)
+            vector_push(&functions, *function);
+    }
+    upstream_search_free(&search);
+    return functions;
+}
+
+static bool share_a_judge(const Case *a, const Case *b) {
+    bool same = a->unit == b->unit && a->upstream.is_partial == b->upstream.is_partial &&
+                a->upstream.units.count == b->upstream.units.count;
+    vector_each (unit, &a->upstream.units)
+        same &= indices_contain(&b->upstream.units, *unit);
+    return same;
+}
+
 static Ruling decide(Triage *triage, const Case *open) {
-    if (!triage->judge || triage->loaded != open->unit) {
+    if (!triage->judge || !share_a_judge(triage->loaded, open)) {
         judge_free(triage->judge);
         triage->judge = NULL;
         Error error = {0};
         UnitId unit = project_original(triage->project, open->unit);
-        triage->judge = judge_new(project_codebase(triage->project), unit, triage->options, &error);
+        triage->judge = judge_new(project_codebase(triage->project), unit, &open->upstream,
+                                  triage->options, &error);
         if (!triage->judge)
             return (Ruling){REPORT_UNDECIDED, error.message, NULL};
-        triage->loaded = open->unit;
+        triage->loaded = open;
     }
     return judge_claim(triage->judge, open->claim, &open->meaning);
 }
@@ -160,7 +204,11 @@ void triage_run(Project *project, const ClaimList *claims, RuleMask allowed,
     compile_units(&triage);
     RunOptions summaries = {.check = options->check};
     summaries.check.dump = NULL;
-    if (run_summaries(project, &summaries, results))
+    IndexList upstream = find_upstream(&triage);
+    if (run_summaries(project, &summaries, &upstream, results))
         decide_cases(&triage);
+    vector_free(&upstream);
+    vector_each (each, &triage.cases)
+        upstream_free(&each->upstream);
     vector_free(&triage.cases);
 }

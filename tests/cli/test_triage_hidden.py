@@ -113,17 +113,45 @@ class Hidden(TriageTest):
 
     def test_a_leak_by_way_of_a_table(self):
         self.expect(HEAP + """
-            static void take(char **slot) { *slot = malloc(1); }
-            static void skip(char **slot) {}
-            static void (*const begin[])(char **) = {skip, take};
-            void loses(int n) {
-                char *text = 0; // LOSES
-                begin[n & 1](&text);
-                begin[n & 1](&text);
-                free(text);
+            static int take(char **slot) {
+                if (!(*slot = calloc(1, 8)))
+                    abort();
+                return 0;
+            }
+            static int drop(char **slot) { free(*slot); return 0; }
+            static int skip(char **slot) { return 0; }
+            static const struct { int (*begin)(char **), (*end)(char **); }
+                table[] = {{skip, skip}, {take, drop}};
+            void loses(long n) {
+                int which = n >> 40 & 7; // LOSES
+                char *text = 0;
+                table[which & 1].begin(&text);
+                table[which & 1].begin(&text);
+                table[which & 1].end(&text);
             }""",
-            ("a.c:@LOSES loses() warn: leaks somewhere", "undecided", "different bug"),
+            ("a.c:@LOSES loses() warn: leaks somewhere", "undecided", "neither confirmed"),
             flags=self.own)
+
+    def test_a_suspect_on_the_line_of_the_report(self):
+        self.expect(HEAP + """
+            #include <string.h>
+            static char *make(char *made) { return made = malloc(8); }
+            static void drop(char *old) {
+                free(old); // TWICE
+            }
+            void run(unsigned n) {
+                unsigned count = n % 5;
+                union { long bits; char *text; } slot = {0};
+                char *none = 0;
+                for (int i = 0; i != (int)((count * 5 & 7) % 3); i++) {
+                    slot.text = make(0);
+                    for (int j = 0; j != (int)((count + 2) % 5); j++)
+                        memcpy(&slot.text, &none, sizeof none);
+                    drop(slot.text);
+                    drop(slot.text);
+                }
+            }""",
+            ("a.c:@TWICE:1: error: Memory is freed twice. [doubleFree]", "undecided", ""))
 
     def test_each_taking_of_one_lock(self):
         self.expect(LOCKS + """

@@ -41,12 +41,11 @@ Question checker_question(const Checker *checker, DefinitionId function, RuleId 
         codebase_node(codebase, function)->is_entry || !codebase_has_callers(codebase, function);
     /* The variables may be set before they are read: by functions that were left out, or by an
      * outer call of a recursion. */
-    ViewRequest request = {catalog_unit_of(&codebase->catalog, function),
-                           definition->name,
-                           rule,
-                           is_main && codebase->is_whole &&
-                               !codebase_node(codebase, function)->recursive,
-                           {0}};
+    ViewRequest request = {.unit = catalog_unit_of(&codebase->catalog, function),
+                           .entry = definition->name,
+                           .rule = rule,
+                           .program_start = is_main && codebase->is_whole &&
+                                            !codebase_node(codebase, function)->recursive};
     return (Question){
         .request = request, .focus = NO_ID, .strict = is_main || (checker->strict && is_root)};
 }

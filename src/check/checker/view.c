@@ -139,14 +139,14 @@ static void find_reaches(View *view) {
     reach_propagate(&view->code);
 }
 
-static void declare_all(View *view, const LoadedUnit *unit) {
-    for (SymbolId id = 0; id < unit->code->program->symbols.count; id++) {
+static void declare_all(View *view, UnitId home) {
+    const LoadedUnit *unit = view_load(view, home);
+    for (SymbolId id = 0; unit && id < unit->code->program->symbols.count; id++) {
         const Symbol *symbol = ir_symbol(unit->code->program, id);
         if (!symbol->function)
             continue;
-        DefinitionId own =
-            catalog_resolve(&view->codebase->catalog, view->request.unit, symbol->name, true);
-        SymbolId declared = own == NO_ID ? view_declare(view, view->request.unit, unit, id, NO_ID)
+        DefinitionId own = catalog_resolve(&view->codebase->catalog, home, symbol->name, true);
+        SymbolId declared = own == NO_ID ? view_declare(view, home, unit, id, NO_ID)
                                          : view_declare_definition(view, own, NO_ID);
         view->code.symbols[declared].event_of = unit->code->symbols[id].event_of;
         view->symbols.items[declared].is_called = true;
@@ -171,7 +171,10 @@ View *view_new(Codebase *codebase, const ViewRequest *request, Reads *reads) {
     if (request->entry)
         view_declare_entry(view, unit, loaded_symbol(unit, request->entry));
     else
-        declare_all(view, unit);
+        declare_all(view, request->unit);
+    if (request->more_units)
+        vector_each (other, request->more_units)
+            declare_all(view, *other);
     fill(view);
     find_reaches(view);
     return view;

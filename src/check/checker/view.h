@@ -12,7 +12,8 @@ typedef struct {
     const char *entry; /* its name for the linker; NULL for all functions of the unit */
     RuleId rule;
     bool program_start;
-    IndexList opened; /* the DefinitionIds of callees that are to have their real code */
+    IndexList opened;            /* the DefinitionIds of callees that are to have their real code */
+    const IndexList *more_units; /* NULL, or without an entry, others that the view has whole */
 } ViewRequest;
 
 /* Where a symbol of a view comes from. */

@@ -60,10 +60,11 @@ static bool is_opened_for(const View *view, DefinitionId definition, SymbolId us
 
 static bool is_real_for(View *view, DefinitionId definition, SymbolId user) {
     const Codebase *codebase = view->codebase;
-    if (!view->request.entry)
-        return catalog_unit_of(&codebase->catalog, definition) == view->request.unit ||
-               codebase_node(codebase, definition)->is_small;
-    return is_opened_for(view, definition, user);
+    if (view->request.entry)
+        return is_opened_for(view, definition, user);
+    UnitId home = catalog_unit_of(&codebase->catalog, definition);
+    return home == view->request.unit || codebase_node(codebase, definition)->is_small ||
+           (view->request.more_units && indices_contain(view->request.more_units, home));
 }
 
 static SymbolId declare_defined(View *view, DefinitionId id, const Symbol *like, SymbolId user) {

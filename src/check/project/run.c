@@ -25,10 +25,7 @@ bool run_concerns(const Project *project, UnitId unit, const StringList *entries
     if (!outline || project_role(project, unit) != ROLE_CHECKED ||
         project_original(project, unit) != unit)
         return false;
-    vector_each (definition, &outline->definitions)
-        if (outline_is_wanted(definition, entries))
-            return true;
-    return !entries->count;
+    return !entries->count || outline_has_wanted(outline, entries);
 }
 
 /* The limits of time and memory are left out: what they cut short is not kept. */
@@ -112,13 +109,16 @@ static void finish(Run *run) {
     free(run->wanted);
 }
 
-bool run_summaries(Project *project, const RunOptions *options, Results *results) {
+bool run_summaries(Project *project, const RunOptions *options, const IndexList *more,
+                   Results *results) {
     Run run;
     if (!start(&run, project, options, results))
         return false;
     for (DefinitionId id = 0; id < run.codebase->catalog.entries.count; id++)
         if (is_reported(&run, id))
             run.wanted[id] = project_options(project)->selected;
+    vector_each (id, more)
+        run.wanted[*id] = project_options(project)->selected;
     schedule_run(run.codebase, run.dispatch, run.wanted, &run.standings);
     finish(&run);
     return true;

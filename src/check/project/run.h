@@ -27,6 +27,8 @@ Digest run_digest(const Project *project, const RunOptions *options);
 /* Of all that an answer depends on beside the project's code. */
 Digest run_options_digest(const Project *project, const RunOptions *options);
 
-/* Only fills the board, for every function of the checked units under every selected rule. False,
- * with the reason among the skipped files, if there is no board. */
-bool run_summaries(Project *project, const RunOptions *options, Results *results);
+/* Only fills the board, for every function of the checked units and for the DefinitionIds in
+ * `more`, under every selected rule. False, with the reason among the skipped files, if there is no
+ * board. */
+bool run_summaries(Project *project, const RunOptions *options, const IndexList *more,
+                   Results *results);

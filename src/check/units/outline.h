@@ -86,3 +86,10 @@ static inline bool outline_is_wanted(const Definition *definition, const StringL
            (strings_contain(wanted, definition->name) ||
             strings_contain(wanted, definition->spelling));
 }
+
+static inline bool outline_has_wanted(const Outline *outline, const StringList *wanted) {
+    vector_each (definition, &outline->definitions)
+        if (outline_is_wanted(definition, wanted))
+            return true;
+    return false;
+}
