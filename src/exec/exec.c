@@ -86,6 +86,7 @@ static void check_begin(Check *check, Executor *executor, const Task *task, cons
     check->engine.solver.units = units < UINT32_MAX ? (uint32_t)units : UINT32_MAX;
     if (executor->options.seconds)
         check->engine.deadline = clock_wall() + executor->options.seconds;
+    check->engine.print = executor->options.print;
     check->evidence.engine = &check->engine;
     check->evidence.replay_work = (uint64_t)REPLAY_WORK * executor->options.effort;
     check->evidence.possible_work = (uint64_t)POSSIBLE_WORK * executor->options.effort;

@@ -35,7 +35,7 @@
 /* The immediates of those instructions. */
 
 enum { CLOBBER_INDEXED = 1 << 0 /* anywhere in that member */, CLOBBER_PERHAPS = 1 << 1 };
-enum { GIVE_SURELY, GIVE_PERHAPS };
+enum { GIVE_SURELY, GIVE_PERHAPS, GIVE_CONTENTS /* it keeps at most what they hold */ };
 typedef enum {
     DIVERT_CALL,  /* to the function a, read from any `member`, which is taken to have no body */
     DIVERT_WAIT,  /* to other threads */

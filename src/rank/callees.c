@@ -170,6 +170,51 @@ static bool guards(Engine *engine, const TraceNode *branch, SiteId site) {
     return false;
 }
 
+/* Whether the instruction changes nothing that the rule or the function's further course could see.
+ */
+static bool is_idle(const Engine *engine, const Function *function, const Instr *instr) {
+    SymbolId callee = instr->op == OP_CALL ? ir_callee(function, instr) : NO_ID;
+    if (callee != NO_ID)
+        return !((instr->immediate | engine->code->symbols[callee].reaches) &
+                 rule_bit(engine->task->rule));
+    return instr->op == OP_LOAD || instr->op == OP_JUMP || instr->op == OP_BRANCH ||
+           instr->op == OP_BIND || (op_kind(instr->op) == OP_KIND_PURE && instr->op != OP_PHI);
+}
+
+/* Whether one way only adds something that is idle, as a trace message is, and joins the other. */
+static bool is_aside(Engine *engine, const TraceNode *branch) {
+    Site at = engine_site_at(engine, branch->site);
+    const Function *function = engine_function(engine, at.context);
+    const uint32_t *position = engine_whole_plan(engine, at.context)->order.position;
+    BlockId block = ir_block_of(function, at.value);
+    if (ir_instr(function, at.value)->op != OP_BRANCH)
+        return false;
+    bool adds_first =
+        position[ir_successor(function, block, 0)] < position[ir_successor(function, block, 1)];
+    BlockId join = ir_successor(function, block, adds_first);
+    bool is_idle_so_far = ir_instr(function, ir_block(function, join)->first)->op != OP_PHI;
+    IndexList added = {0};
+    vector_push(&added, ir_successor(function, block, !adds_first));
+    for (uint32_t next = 0; is_idle_so_far && next < added.count; next++) {
+        BlockId id = added.items[next];
+        is_idle_so_far = position[block] < position[id] && position[id] < position[join];
+        for (ValueId value = ir_block(function, id)->first; value < ir_block(function, id)->end;
+             value++)
+            is_idle_so_far &= is_idle(engine, function, ir_instr(function, value));
+        for (uint32_t i = 0; i < ir_block(function, id)->successor_count; i++)
+            if (ir_successor(function, id, i) != join &&
+                !indices_contain(&added, ir_successor(function, id, i)))
+                vector_push(&added, ir_successor(function, id, i));
+    }
+    for (uint32_t i = 1; is_idle_so_far && i < engine->disposals.count; i += 2) {
+        ValueId disposal = engine_lift(engine, engine->disposals.items[i], at.context);
+        is_idle_so_far =
+            disposal == NO_ID || !indices_contain(&added, ir_block_of(function, disposal));
+    }
+    vector_free(&added);
+    return is_idle_so_far;
+}
+
 /* Whether all that it returns of its own accord is 0 and 1, either of which may mean failure. */
 static bool returns_truth(const Function *function) {
     bool has_one = false;
@@ -214,10 +259,10 @@ static bool is_asked(Engine *engine, ContextId callee) {
 /* The branch is in a callee that on other paths releases or keeps such an object, or takes one. */
 static bool stays_idle(Engine *engine, const Alarm *alarm, ContextId context) {
     uint64_t role = map_pair(engine_context_at(engine, context)->function, alarm->machine.member);
-    bool is_owed = alarm->machine.now.state &&
-                   (engine->uses[EVENT_RETURN] || alarm->transition->event == EVENT_LOST);
-    if (is_owed)
-        return map_get(&engine->takes_back, role) &&
+    bool is_lost = alarm->transition->event == EVENT_LOST;
+    if (alarm->machine.now.state && (engine->uses[EVENT_RETURN] || is_lost))
+        return (is_lost ? placement_may_dispose(engine, &alarm->machine, context)
+                        : map_get(&engine->takes_back, role) != 0) &&
                !is_within(engine, engine_context_of(engine, alarm->machine.left), context);
     return !alarm->machine.now.state && map_get(&engine->gives, role) &&
            !is_within(engine, engine_context_of(engine, alarm->site), context);
@@ -231,7 +276,8 @@ static bool is_guess(Engine *engine, const Alarm *alarm, Choice choice, SiteId l
     ContextId blamed = engine_common_context(
         engine, engine_context_of(engine, alarm->site),
         engine_context_of(engine, event == EVENT_LOST ? machine->left : machine->last));
-    if (is_within(engine, blamed, context) || accepts_argument(engine, choice.branch))
+    if (is_within(engine, blamed, context) || accepts_argument(engine, choice.branch) ||
+        is_aside(engine, choice.branch))
         return false;
     ContextId callee = callee_of(engine, engine_common_context(engine, blamed, context), context);
     if ((choice.is_late && event != EVENT_RETURN && guards(engine, choice.branch, alarm->site)) ||

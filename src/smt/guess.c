@@ -1,6 +1,9 @@
 #include "smt/guess.h"
 
-enum { EXTRA_ROUNDS = 24 };
+#include "base/alloc.h"
+
+/* A round costs a thousandth of a call of Z3. */
+enum { EXTRA_ROUNDS = 24, ATTEMPTS = 8 };
 
 typedef struct {
     const Terms *terms;
@@ -11,6 +14,8 @@ typedef struct {
 
 typedef struct {
     Evaluation evaluation;
+    const Logic *logic;
+    const Facts *facts;
     Model *model;
     uint64_t random;
 } Search;
@@ -107,9 +112,16 @@ static uint64_t invert(Search *search, const Term *node, bool left, uint64_t wan
     }
 }
 
-static bool is_fixed(const Terms *terms, TermId term) {
+static bool is_fixed(const Search *search, TermId term) {
+    const Terms *terms = search->evaluation.terms;
     TermId core = term_sum(terms, term).core;
-    return !core || term_is(terms, core, TERM_OBJECT);
+    if (!core || term_is(terms, core, TERM_OBJECT))
+        return true;
+    if (term_is(terms, core, TERM_ZEXT) || term_is(terms, core, TERM_SEXT))
+        return is_fixed(search, term_at(terms, core)->a);
+    RangeId range =
+        term_is(terms, core, TERM_VARIABLE) ? facts_find(search->facts, core) : RANGE_EMPTY;
+    return range && range_is_single(&search->logic->ranges, range, &(uint64_t){0});
 }
 
 static void bend(Search *search, TermId term, uint64_t want) {
@@ -130,11 +142,11 @@ static void bend(Search *search, TermId term, uint64_t want) {
     } else if (node->kind == TERM_ITE) {
         uint64_t test = evaluate(&search->evaluation, node->a);
         TermId arm = test ? node->b : node->c;
-        bool flips = is_fixed(terms, arm) || next_random(search) % 2;
+        bool flips = is_fixed(search, arm) || next_random(search) % 2;
         bend(search, flips ? node->a : arm, flips ? !test : want);
     } else if (node->b) {
         bool left =
-            is_fixed(terms, node->b) || (!is_fixed(terms, node->a) && next_random(search) % 2);
+            is_fixed(search, node->b) || (!is_fixed(search, node->a) && next_random(search) % 2);
         bend(search, left ? node->a : node->b, invert(search, node, left, want));
     }
 }
@@ -149,33 +161,60 @@ static uint64_t pick(Search *search, const Logic *logic, Fact fact) {
     return step <= part.high - part.low ? part.low + step : part.high;
 }
 
-bool guess_model(Logic *logic, const Facts *facts, const IndexList *variables, Model *model) {
-    vector_each (variable, variables) {
-        RangeId range = facts_find(facts, *variable);
-        uint32_t width = term_width(&logic->terms, *variable);
-        map_put(model, *variable, range ? range_pick(&logic->ranges, width, range) : 0);
-    }
-    Search search = {{.terms = &logic->terms, .model = model}, model, 0};
+/* Bends the model to one broken fact after another. */
+static bool mend(Search *search, uint64_t *rounds) {
+    const Facts *facts = search->facts;
     bool holds = false;
     uint32_t start = 0;
     for (uint32_t round = 0; !holds && round < facts->count + EXTRA_ROUNDS; round++) {
+        map_clear(&search->evaluation.known);
+        ++*rounds;
         holds = true;
         for (uint32_t i = 0; holds && i < facts->count; i++) {
             Fact fact = facts->items[(start + i) % facts->count];
-            holds = range_has(&logic->ranges, fact.range, evaluate(&search.evaluation, fact.term));
-            if (search.evaluation.too_wide)
-                break;
+            holds = range_has(&search->logic->ranges, fact.range,
+                              evaluate(&search->evaluation, fact.term));
+            if (search->evaluation.too_wide)
+                return false;
             if (!holds) {
-                bend(&search, fact.term, pick(&search, logic, fact));
+                bend(search, fact.term, pick(search, search->logic, fact));
                 start += i + 1;
             }
         }
-        if (search.evaluation.too_wide)
-            break;
-        map_clear(&search.evaluation.known);
+    }
+    return holds;
+}
+
+/* The first attempt starts from small values. Later ones take some from the top of their ranges or
+ * from the middle, since what is left often needs a sum to wrap around or room between values. */
+static uint64_t first_value(Search *search, TermId variable, uint32_t attempt) {
+    const Ranges *ranges = &search->logic->ranges;
+    RangeId range = facts_find(search->facts, variable);
+    uint32_t width = term_width(search->evaluation.terms, variable);
+    Interval hull = range ? range_hull(ranges, range) : (Interval){0, bits_mask(width)};
+    uint64_t small = range ? range_pick(ranges, width, range) : 0;
+    if (!attempt)
+        return small;
+    uint64_t step = next_random(search) % 8;
+    uint64_t choices[] = {small + step, small + (next_random(search) % 256), hull.high - step,
+                          hull.high / 2 + 1};
+    uint64_t value = choices[attempt <= 2 ? attempt - 1 : next_random(search) % COUNT_OF(choices)] &
+                     bits_mask(width);
+    return !range || range_has(ranges, range, value) ? value : small;
+}
+
+bool guess_model(Logic *logic, const Facts *facts, const IndexList *variables, Model *model,
+                 uint64_t *rounds) {
+    Search search = {{.terms = &logic->terms, .model = model}, logic, facts, model, 0};
+    bool holds = false;
+    for (uint32_t attempt = 0; !holds && attempt < ATTEMPTS && !search.evaluation.too_wide;
+         attempt++) {
+        vector_each (variable, variables)
+            map_put(model, *variable, first_value(&search, *variable, attempt));
+        holds = mend(&search, attempt ? rounds : &(uint64_t){0});
     }
     evaluation_free(&search.evaluation);
-    return holds && !search.evaluation.too_wide;
+    return holds;
 }
 
 static Interval domain_of(Logic *logic, const Facts *facts, TermId variable) {

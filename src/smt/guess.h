@@ -18,5 +18,7 @@ typedef enum { ENUMERATION_NONE, ENUMERATION_FOUND, ENUMERATION_TOO_LARGE } Enum
 Enumeration guess_exhaustively(Logic *logic, const Facts *facts, const IndexList *variables,
                                uint64_t most, Model *model, uint64_t *tried);
 
-/* Tries to give `variables` values in `model` under which all `facts` hold. */
-bool guess_model(Logic *logic, const Facts *facts, const IndexList *variables, Model *model);
+/* Tries to give `variables` values in `model` under which all `facts` hold. If the first
+ * attempt fails, adds the further rounds to `*rounds`. */
+bool guess_model(Logic *logic, const Facts *facts, const IndexList *variables, Model *model,
+                 uint64_t *rounds);

@@ -90,7 +90,7 @@ static SolverAnswer solve(Solver *solver, const Component *component, Model *mod
         if (fact->range == RANGE_EMPTY)
             return SOLVER_UNSATISFIABLE;
     solver->work += (uint64_t)component->facts.count * 2;
-    if (guess_model(solver->logic, &component->facts, &component->variables, model))
+    if (guess_model(solver->logic, &component->facts, &component->variables, model, &solver->work))
         return SOLVER_SATISFIABLE;
     Enumeration found = guess_exhaustively(solver->logic, &component->facts, &component->variables,
                                            MOST_ASSIGNMENTS, model, &solver->work);

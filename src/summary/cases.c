@@ -330,6 +330,11 @@ static void write_departures(Case *own) {
         else if (is_hidden || mark->flags & MARK_ESCAPED)
             vector_push(&inputs[GIVE_PERHAPS], mark->base);
     }
+    /* A new object may be returned, and also linked where the case cannot name the place. */
+    vector_each (machine, &own->state->machines)
+        if (machine->parked && indices_contain(&writer->objects, machine->key) &&
+            !map_get(&own->stored, machine->key))
+            vector_push(&inputs[STOWED], machine->key);
     for (uint32_t kind = 0; kind <= STOWED; kind++) {
         IndexList operands = {0};
         Instr instr = {.op = OP_GIVE, .immediate = kind};

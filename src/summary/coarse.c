@@ -2,6 +2,7 @@
 
 #include "flow/touches.h"
 #include "rule/state_map.h"
+#include "summary/borrowing.h"
 #include "summary/sketch.h"
 #include "summary/summary.h"
 
@@ -164,6 +165,21 @@ Function *coarse_summary(const Task *task) {
 Function *summary_of_unseen(const Function *real, uint32_t pointer_width) {
     Sketch sketch = sketch_start(real, pointer_width);
     give_arguments(&sketch, real, GIVE_SURELY);
+    return finish(&sketch, real, NO_ID);
+}
+
+Function *coarse_partial_summary(const Task *task) {
+    const Function *real = ir_symbol(task->code->program, task->entry)->function;
+    Sketch sketch = sketch_start(real, task->code->program->pointer_width);
+    bool can_lose = machine_uses(rules_get(task->code->rules, task->rule), EVENT_LOST);
+    IndexList pointers = pointer_parameters(real), kept = {0}, borrowed = {0};
+    vector_each (pointer, &pointers)
+        vector_push(can_lose && borrowing_is_all(task, *pointer) ? &borrowed : &kept, *pointer);
+    vector_free(&pointers);
+    if (borrowed.count)
+        sketch_add_list(&sketch, PART_EFFECTS, (Instr){.op = OP_GIVE, .immediate = GIVE_CONTENTS},
+                        &borrowed);
+    sketch_add_list(&sketch, PART_EFFECTS, (Instr){.op = OP_GIVE, .immediate = GIVE_SURELY}, &kept);
     return finish(&sketch, real, NO_ID);
 }
 

@@ -7,3 +7,7 @@
  * may be to anything that it can reach. This is the whole truth only if it has no events, or if
  * they are known to leave every machine at rest. */
 Function *coarse_summary(const Task *task);
+
+/* For a function of which nothing better is known: as unseen code, which keeps only the parameters
+ * that its text may keep. */
+Function *coarse_partial_summary(const Task *task);

@@ -155,8 +155,7 @@ Summary summary_make(const Task *task, SummaryOptions options) {
         summary.function = coarse_summary(task);
         summary.gap = NULL;
     } else if (!summary.function) {
-        summary.function =
-            summary_of_unseen(engine_function(&engine, 0), engine.program->pointer_width);
+        summary.function = coarse_partial_summary(task);
     }
     vector_assign(&summary.suspected, &engine.outcome.suspected);
 

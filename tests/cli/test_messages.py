@@ -52,6 +52,17 @@ class Messages(AssayTest):
         self.assertEqual([one["local_name"] for one in found],
                          ["paper", "mine", "paper", "at", "kept"])
 
+    def test_a_variable_of_a_macro_gives_no_name(self):
+        found = self.findings("""
+            #define counted(call) ({ void *_result = (call); _result; })
+            void dropped(void) { struct book *mine = counted(get(32)); }
+            void held(void) {
+                struct book *mine = counted(get(32));
+                mine->cover = counted(get(8));
+                free(mine);
+            }""")
+        self.assertEqual([one["message"].split("'")[1] for one in found], ["mine", "mine->cover"])
+
     def test_a_branch_says_what_holds(self):
         [found] = self.findings("""
             status step(struct book *);

@@ -131,6 +131,12 @@ bool access_store(Run *run, State *state, const Instr *instr) {
 
     if (pointer)
         stale_after_store(run, state, to);
+    /* A summary says where the object goes, and it is not yet among those that `to` may be in. */
+    if (engine->record && old != value && address_is_created(engine, value) &&
+        address_is_vague(engine, to.at.base) && ownership_is_shared(engine, state, to.at.base)) {
+        ownership_stored(run, state, to.at.base, old, value);
+        old = value;
+    }
     memory_write(engine, state, to, value, pointer);
     Cell *stored = cells_find(state, to.at, size);
     if (stored) {

@@ -38,6 +38,18 @@ void placement_note_disposal(Engine *engine, const Machine *machine, SiteId site
         map_add(&engine->takes_back, map_pair(function_of(engine, back), machine->member));
 }
 
+bool placement_may_dispose(const Engine *engine, const Machine *machine, ContextId context) {
+    SiteId summarised = engine_context_at(engine, context)->summarised;
+    for (uint32_t i = 0; i < engine->disposals.count; i += 2) {
+        SiteId origin = engine->disposals.items[i], site = engine->disposals.items[i + 1];
+        if (engine_outer_site(engine, origin) == engine_outer_site(engine, machine->origin) &&
+            (engine_lift(engine, site, context) != NO_ID ||
+             (summarised && engine_outer_site(engine, site) == summarised)))
+            return true;
+    }
+    return false;
+}
+
 bool placement_is_relied_on(const Engine *engine, SymbolId function) {
     return map_get(&engine->relied_on, function);
 }
@@ -103,9 +115,17 @@ const char *placement_spell(Engine *engine, SiteId site, ExprId expr, ContextId 
     return name ? name : spell_expr(&(SpellScope){.function = scopes[0].function}, expr);
 }
 
+bool placement_binds_temporary(Engine *engine, SiteId bind) {
+    const Instr *instr = engine_instr(engine, bind);
+    const char *name = placement_spell(engine, bind, instr->expr, engine_context_of(engine, bind));
+    return instr->op == OP_BIND && name && name[0] == '_';
+}
+
 /* Lower for a holder that a reader of the function at `seen_from` is more likely to know: its own
  * variables, then what it stores into, then the outermost of the others. */
-static uint32_t remoteness(const Engine *engine, const TraceNode *bind, ContextId seen_from) {
+static uint32_t remoteness(Engine *engine, const TraceNode *bind, ContextId seen_from) {
+    if (placement_binds_temporary(engine, bind->site))
+        return UINT32_MAX;
     ContextId context = engine_site_at(engine, bind->site).context;
     uint32_t distance = context == seen_from ? 0 : engine_context_at(engine, context)->depth + 1;
     return (distance * 2) + (engine_instr(engine, bind->site)->op == OP_STORE);

@@ -37,3 +37,10 @@ const char *placement_object(Engine *engine, TermId key, SiteId fire, const Trac
 /* For an object that is lost or still held at `placed`: its name in that function, whoever calls
  * it. NULL for other errors, and if the object was not taken during that call. */
 const char *placement_local_name(Engine *engine, const Alarm *alarm, SiteId placed);
+
+/* Whether the site sets a variable with a reserved name, as macros give to their own. */
+bool placement_binds_temporary(Engine *engine, SiteId bind);
+
+/* Whether some path was rid of an object from the machine's origin within the call `context`, or
+ * within the summary that stands for it. */
+bool placement_may_dispose(const Engine *engine, const Machine *machine, ContextId context);

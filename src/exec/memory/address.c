@@ -33,8 +33,9 @@ static Candidate search_base(const Terms *terms, TermId term, uint32_t depth, Ma
     if (!adds && node->kind != TERM_SUB && node->kind != TERM_AND && node->kind != TERM_XOR)
         return (Candidate){0};
     Candidate left = search_base(terms, node->a, depth - 1, choices);
-    Candidate right =
-        node->kind == TERM_SUB ? (Candidate){0} : search_base(terms, node->b, depth - 1, choices);
+    Candidate right = search_base(terms, node->b, depth - 1, choices);
+    if (node->kind == TERM_SUB) /* The distance between two pointers leads nowhere. */
+        return left.rank >= RANK_POINTER && right.rank < RANK_POINTER ? left : (Candidate){0};
     Candidate best = right.rank > left.rank ? right : left;
     return node->kind == TERM_ADD || best.rank >= RANK_POINTER ? best : (Candidate){0};
 }

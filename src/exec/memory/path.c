@@ -6,12 +6,12 @@
 /* An absolute address below this is a member of a null pointer's target. */
 enum { NULL_PAGE = 4096 };
 
-static SolverAnswer narrow(Run *run, Facts *facts, TermId term, RangeId range) {
+static SolverAnswer narrow(Run *run, Facts *facts, TermId term, RangeId range, bool solves) {
     Engine *engine = run->engine;
     engine->steps += 2;
     if (!facts_assume(&engine->logic, facts, term, range))
         return SOLVER_UNSATISFIABLE;
-    if (run->mode == SEARCH_MERGING && !run->thorough)
+    if (!solves || (run->mode == SEARCH_MERGING && !run->thorough))
         return SOLVER_SATISFIABLE;
     return solver_check(&engine->solver, facts, term);
 }
@@ -25,7 +25,7 @@ static void note(Run *run, State *state, Fact fact, SolverAnswer answer) {
 bool path_assume(Run *run, State *state, TermId term, RangeId range) {
     if (range_within(run->engine->ranges, path_range(run, state, term), range))
         return true;
-    SolverAnswer answer = narrow(run, &state->facts, term, range);
+    SolverAnswer answer = narrow(run, &state->facts, term, range, true);
     note(run, state, (Fact){term, range}, answer);
     state->infeasible |= answer == SOLVER_UNSATISFIABLE;
     return !state->infeasible;
@@ -85,14 +85,18 @@ bool path_split(Run *run, State *state, TermId term, RangeId range) {
     state->facts = (Facts){0};
     vector_assign(&state->facts, &before);
     vector_assign(&others, &before);
-    SolverAnswer no = narrow(run, &others, term, outside);
-    SolverAnswer yes = narrow(run, &state->facts, term, range);
+    /* The path is feasible, so one side is if the other is not. A replay seldom gets to its forks.
+     */
+    bool defers = run->mode == SEARCH_REPLAY;
+    SolverAnswer no = narrow(run, &others, term, outside, !defers);
+    SolverAnswer yes = narrow(run, &state->facts, term, range, no != SOLVER_UNSATISFIABLE);
     if (yes == SOLVER_UNSATISFIABLE) {
         take_facts(state, &others);
         state->infeasible = no == SOLVER_UNSATISFIABLE;
     } else if (no != SOLVER_UNSATISFIABLE) {
         State *other = path_fork(run, state);
         take_facts(other, &others);
+        other->unchecked = defers ? term : 0;
         doubt_sign(run, other, term, &before);
         doubt_sign(run, state, term, &before);
         note(run, other, (Fact){term, outside}, no);
@@ -101,6 +105,16 @@ bool path_split(Run *run, State *state, TermId term, RangeId range) {
     vector_free(&others);
     vector_free(&before);
     return yes != SOLVER_UNSATISFIABLE;
+}
+
+void path_resume(Run *run, State *state) {
+    if (!state->unchecked)
+        return;
+    SolverAnswer answer = solver_check(&run->engine->solver, &state->facts, state->unchecked);
+    state->unchecked = 0;
+    state->infeasible |= answer == SOLVER_UNSATISFIABLE;
+    if (answer == SOLVER_GAVE_UP)
+        run_doubt(run, state);
 }
 
 TermId path_resolve(Run *run, State *state, TermId value) {

@@ -30,3 +30,6 @@ bool path_assume_object(Run *run, State *state, TermId base);
 
 bool path_is_null(const Run *run, const State *state, Address at);
 RangeId path_nonzero(const Run *run, TermId term);
+
+/* To be called before a queued state runs: asks the solver what a split has put off. */
+void path_resume(Run *run, State *state);

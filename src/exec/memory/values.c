@@ -82,12 +82,24 @@ static TermId compute_equality(Engine *engine, State *state, TermId a, TermId b)
     return unify_equality(engine, state, a, b);
 }
 
+/* The distance between two places in one object does not depend on where that lies. */
+static TermId compute_difference(Engine *engine, TermId a, TermId b) {
+    if (address_is_pointer(engine, a) && address_is_pointer(engine, b)) {
+        Address to = address_of(engine, a), from = address_of(engine, b);
+        if (to.base == from.base) {
+            a = address_displacement(engine, to);
+            b = address_displacement(engine, from);
+        }
+    }
+    return term_binary(engine->terms, TERM_SUB, a, b);
+}
+
 static TermId compute_binary(Run *run, State *state, Op op, TermId a, TermId b) {
     static const TermKind kinds[OP_COUNT] = {
-        [OP_ADD] = TERM_ADD,   [OP_OFFSET] = TERM_ADD, [OP_SUB] = TERM_SUB,   [OP_MUL] = TERM_MUL,
-        [OP_UDIV] = TERM_UDIV, [OP_SDIV] = TERM_SDIV,  [OP_UREM] = TERM_UREM, [OP_SREM] = TERM_SREM,
-        [OP_AND] = TERM_AND,   [OP_OR] = TERM_OR,      [OP_XOR] = TERM_XOR,   [OP_SHL] = TERM_SHL,
-        [OP_LSHR] = TERM_LSHR, [OP_ASHR] = TERM_ASHR,  [OP_ULT] = TERM_ULT,   [OP_SLT] = TERM_SLT};
+        [OP_ADD] = TERM_ADD,   [OP_OFFSET] = TERM_ADD, [OP_MUL] = TERM_MUL,   [OP_UDIV] = TERM_UDIV,
+        [OP_SDIV] = TERM_SDIV, [OP_UREM] = TERM_UREM,  [OP_SREM] = TERM_SREM, [OP_AND] = TERM_AND,
+        [OP_OR] = TERM_OR,     [OP_XOR] = TERM_XOR,    [OP_SHL] = TERM_SHL,   [OP_LSHR] = TERM_LSHR,
+        [OP_ASHR] = TERM_ASHR, [OP_ULT] = TERM_ULT,    [OP_SLT] = TERM_SLT};
     Terms *terms = run->engine->terms;
     switch (op) {
     case OP_EQ:
@@ -99,8 +111,9 @@ static TermId compute_binary(Run *run, State *state, Op op, TermId a, TermId b) 
         return term_not(terms, term_binary(terms, op == OP_ULE ? TERM_ULT : TERM_SLT, b, a));
     case OP_CONCAT:
         return term_concat(terms, a, b);
+    case OP_SUB:
+        return compute_difference(run->engine, a, b);
     default:
-
         return term_binary(terms, kinds[op], a, b);
     }
 }

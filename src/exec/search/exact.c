@@ -6,7 +6,13 @@
 #include "exec/state/queue.h"
 #include "exec/step/step.h"
 
-enum { ROUNDS_PER_RANK = 4, RANKS_PER_RECURSION = 4, RANKS_OF_DOUBT = 8, LAST_REPLAY_RANK = 16 };
+enum {
+    ROUNDS_PER_RANK = 4,
+    RANKS_PER_RECURSION = 4,
+    RANKS_OF_DOUBT = 8,
+    LAST_REPLAY_RANK = 16,
+    FORCED_ROUNDS_PER_RANK = 64
+};
 
 static void count_visit(Run *run, uint64_t key, uint64_t *fewest) {
     uint64_t before = (*map_at(&run->visits, key))++;
@@ -20,8 +26,6 @@ static uint64_t staleness(Run *run, const State *state, SiteId site) {
     uint64_t place = hash_mix(site, machines_signature(run->engine, state)), fewest = UINT64_MAX;
     count_visit(run, place, &fewest);
     uint64_t visits = fewest;
-    if (run->mode == SEARCH_REPLAY)
-        return fewest;
     vector_each (held, &state->registers)
         if (term_is(terms, held->term, TERM_CONSTANT) || term_is(terms, held->term, TERM_OBJECT))
             count_visit(run, hash_mix(place + 1, map_pair(held->value, held->term)), &fewest);
@@ -37,6 +41,42 @@ static uint64_t staleness(Run *run, const State *state, SiteId site) {
         count_visit(run, hash_mix(place + 3, map_pair(machine->last, machine->now.state)), &fewest);
     run->engine->steps += (uint64_t)state_weight(state) * 2;
     return visits ? fewest + (uint64_t)(64 - __builtin_clzll(visits)) : 0;
+}
+
+static bool is_in_loop(const State *state) {
+    vector_each (frame, &state->frames)
+        if (frame->plan->order.depth[frame->block])
+            return true;
+    return false;
+}
+
+/* Where a replayed path is: in a loop, in which round; else with which results and flags it comes.
+ */
+static uint64_t replay_place(Engine *engine, const State *state, SiteId site) {
+    const Frame *frame = state_frame(state);
+    const Function *function = frame->plan->function;
+    uint64_t place = map_pair(site, is_in_loop(state) ? state->rounds : 0);
+    if (!frame->plan->order.depth[frame->block])
+        for (ValueId phi = frame->at; ir_instr(function, phi)->op == OP_PHI; phi++)
+            if (term_is(engine->terms, state_register(state, phi), TERM_CONSTANT))
+                place = hash_mix(place, state_register(state, phi));
+    return hash_mix(place, machines_signature(engine, state));
+}
+
+/* A replay wants one path, so a state goes on for as long as no other has been where it is. Rounds
+ * that it could not avoid cost little. Once every place has been seen often, it goes deep. */
+static uint64_t replay_rank(Run *run, const State *state, SiteId site) {
+    uint64_t visits = (*map_at(&run->visits, replay_place(run->engine, state, site)))++;
+    uint32_t recursion = engine_context_at(run->engine, state_frame(state)->context)->recursion;
+    return (visits < LAST_REPLAY_RANK ? visits : LAST_REPLAY_RANK) + state->detours + recursion +
+           (state->rounds / FORCED_ROUNDS_PER_RANK) + (state->doubt ? RANKS_OF_DOUBT : 0);
+}
+
+static uint64_t exact_rank(Run *run, const State *state, SiteId site) {
+    uint32_t recursion = engine_context_at(run->engine, state_frame(state)->context)->recursion;
+    return staleness(run, state, site) + (state->rounds / ROUNDS_PER_RANK) +
+           ((uint64_t)recursion * RANKS_PER_RECURSION) + state->frames.count - 1 +
+           (state->doubt ? RANKS_OF_DOUBT : 0);
 }
 
 static bool is_first_arrival(Run *run, const State *state, uint64_t key) {
@@ -67,13 +107,7 @@ static bool rank_arrival(Run *run, State *state) {
         if (!is_first_arrival(run, state, hash_mix(state_hash(state), place)))
             return false;
     }
-    uint64_t rank = staleness(run, state, site) + (state->rounds / ROUNDS_PER_RANK);
-    rank += (uint64_t)engine_context_at(engine, frame->context)->recursion * RANKS_PER_RECURSION;
-    rank += run->mode == SEARCH_EXACT ? state->frames.count - 1 : 0;
-    rank += state->doubt && run->mode == SEARCH_EXACT ? RANKS_OF_DOUBT : 0;
-    /* A replay wants one path, so once it has seen every place often it goes deep. */
-    if (run->mode == SEARCH_REPLAY && rank > LAST_REPLAY_RANK)
-        rank = LAST_REPLAY_RANK;
+    uint64_t rank = (run->mode == SEARCH_REPLAY ? replay_rank : exact_rank)(run, state, site);
     state->priority = engine_work(engine) < run->dives_until ? 0 : map_pair((uint32_t)rank, 0);
     return true;
 }

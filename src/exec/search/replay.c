@@ -7,6 +7,8 @@
 #include "exec/step/contract.h"
 #include "exec/step/step.h"
 
+#include <inttypes.h>
+
 typedef struct {
     Alarm wanted, found;
     bool reached, reached_surely;
@@ -55,6 +57,8 @@ static void add_guides(Run *run, const TraceNode *trace, const Facts *facts) {
     Engine *engine = run->engine;
     trace_each (node, trace) {
         SiteId call = engine_context_at(engine, engine_context_of(engine, node->site))->summarised;
+        if (node->kind == TRACE_BRANCH)
+            map_add(&run->witnessed, map_pair(node->site, node->detail));
         if (node->kind != TRACE_RETURN || !call)
             continue;
         bool has_result = node->term && term_width(engine->terms, node->term) <= 64;
@@ -62,6 +66,29 @@ static void add_guides(Run *run, const TraceNode *trace, const Facts *facts) {
                       (Guide){call, has_result ? facts_range(&engine->logic, facts, node->term)
                                                : RANGE_EMPTY});
     }
+}
+
+static void print_replay(const Run *run, const Replay *replay, uint64_t steps) {
+    Engine *engine = run->engine;
+    const char *ending = run->gap ? run->gap : "refuted";
+    SiteId site = run->gap ? run->gap_site : 0;
+    if (replay->reached || replay->only_unsurely) {
+        ending = replay->reached_surely ? "confirmed" : "got there by a guess";
+        site = replay->found.doubt;
+    } else if (run->out_of_budget) {
+        ending = "out of budget";
+        site = run->budget_site;
+    }
+    Text text = {0};
+    text_format(&text, "    replay to line %u: %" PRIu64 " steps; %s",
+                engine_instr(engine, replay->wanted.site)->location.line, steps, ending);
+    if (site)
+        text_format(&text, " in '%s', line %u",
+                    engine_function(engine, engine_context_of(engine, site))->name,
+                    engine_instr(engine, site)->location.line);
+    text_add(&text, "\n");
+    engine->print(text_string(&text));
+    text_free(&text);
 }
 
 ReplayResult replay_witness(const Run *found_by, uint64_t work, Alarm *alarm) {
@@ -76,6 +103,7 @@ ReplayResult replay_witness(const Run *found_by, uint64_t work, Alarm *alarm) {
                .on_alarm = on_alarm,
                .listener = &replay,
                .exits = exits_new()};
+    uint64_t before = engine_work(engine);
     State *start = step_start(&run);
     start->infeasible = !trace_facts(engine, alarm->trace, &start->facts);
     vector_assign(&run.given, &start->facts);
@@ -83,9 +111,12 @@ ReplayResult replay_witness(const Run *found_by, uint64_t work, Alarm *alarm) {
     queue_add(&run, start);
     exact_search(&run);
     exact_finish(&run);
+    if (engine->print)
+        print_replay(&run, &replay, engine_work(engine) - before);
     exits_free(run.exits);
     vector_free(&run.guides);
     vector_free(&run.given);
+    map_free(&run.witnessed);
     if (replay.only_unsurely)
         return REPLAY_STALE;
     if (!replay.reached)

@@ -95,6 +95,7 @@ typedef struct Engine {
     double deadline; /* by clock_wall; 0: none */
     uint32_t clock_checks;
     bool out_of_time;
+    void (*print)(const char *text); /* as in ExecOptions */
 
     VECTOR(Context) contexts;
     VECTOR(Site) sites;
@@ -211,6 +212,7 @@ struct Run {
     void (*on_exit)(Run *run, State *state, TermId result, SiteId site);
     VECTOR(Guide) guides; /* replay: in the order of the witness */
     Facts given;          /* replay: those of the witness, also on values that are yet to be made */
+    Map witnessed;        /* replay: the ways that the witness took, by branch and successor */
     bool stopped;
     const char *gap; /* why some path was not followed to its end; NULL if all were */
     SiteId gap_site;

@@ -77,6 +77,45 @@ static Needs find_live(const Function *function, const Needs *uses) {
     return live;
 }
 
+static uint32_t length_of(const Plan *plan, BlockId id) {
+    enum { STEPS_OF_A_CALL = 20 };
+    const Block *block = ir_block(plan->function, id);
+    uint32_t length = 1;
+    for (ValueId at = block->first; at < block->end; at++)
+        if (plan_keeps(plan, at))
+            length += ir_instr(plan->function, at)->op == OP_CALL ? STEPS_OF_A_CALL : 1;
+    return length;
+}
+
+/* Sweeps the blocks from the last in the loop order, until no distance shrinks. */
+static uint32_t *find_distances(Arena *arena, const Plan *plan) {
+    const Function *function = plan->function;
+    uint32_t count = function->blocks.count, *distance = ARENA_ARRAY(arena, uint32_t, count);
+    Arena scratch = {0};
+    BlockId *ordered = ARENA_ARRAY(&scratch, BlockId, count);
+    uint32_t *lengths = ARENA_ARRAY(&scratch, uint32_t, count);
+    for (BlockId block = 0; block < count; block++) {
+        if (plan->order.position[block] < count)
+            ordered[plan->order.position[block]] = block;
+        lengths[block] = length_of(plan, block);
+        bool returns = ir_instr(function, ir_block(function, block)->end - 1)->op == OP_RETURN;
+        distance[block] = returns ? lengths[block] : UINT32_MAX;
+    }
+    for (bool shrinks = true; shrinks;) {
+        shrinks = false;
+        for (uint32_t position = count; position-- > 0;) {
+            BlockId block = ordered[position];
+            for (uint32_t i = 0; i < ir_block(function, block)->successor_count; i++) {
+                uint64_t by = (uint64_t)distance[ir_successor(function, block, i)] + lengths[block];
+                shrinks |= by < distance[block];
+                distance[block] = by < distance[block] ? (uint32_t)by : distance[block];
+            }
+        }
+    }
+    arena_free(&scratch);
+    return distance;
+}
+
 Plan *plan_new(Arena *arena, SymbolId symbol, const Function *function,
                const FunctionSlice *slice) {
     Plan *plan = ARENA_NEW(arena, Plan);
@@ -86,6 +125,7 @@ Plan *plan_new(Arena *arena, SymbolId symbol, const Function *function,
                    .order = loop_order_compute(arena, function),
                    .feeds = exposure_feeds(arena, function),
                    .last_use = ARENA_ARRAY(arena, ValueId, function->instrs.count)};
+    plan->distance = find_distances(arena, plan);
     Needs uses = find_uses(plan), live = find_live(function, &uses);
     plan->live = ARENA_ARRAY(arena, ValueId, live.count);
     plan->first_live = group(arena, &live, true, function->blocks.count, plan->live);

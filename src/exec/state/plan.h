@@ -15,6 +15,7 @@ typedef struct {
     ValueId *live;        /* the values needed on entering each block, sorted, without its PHIs */
     ValueId *last_use;    /* by value: the last instruction that needs it */
     uint8_t *feeds;       /* by value: see flow/exposure.h */
+    uint32_t *distance;   /* by block: about how many steps the shortest way to a RETURN takes */
 } Plan;
 
 /* The plan lives in `arena`. */

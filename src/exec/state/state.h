@@ -140,10 +140,12 @@ typedef struct {
     bool progressed;           /* it has run something since the last join */
     uint32_t collected_weight; /* its weight when the dead were last dropped */
     uint32_t rounds;           /* the backward edges that it took */
-    bool lets_go;              /* the instruction under way overwrote a reference */
-    SiteId doubt;              /* where it first relied on an approximation */
-    uint32_t clock[3];         /* see unknown_fresh */
-    uint32_t summaries;        /* how many calls of the slice have gone to one */
+    uint32_t detours;   /* replay: the loop exits that it passed up, and the ways off its witness */
+    TermId unchecked;   /* the solver has yet to be asked about its fact; see path_resume */
+    bool lets_go;       /* the instruction under way overwrote a reference */
+    SiteId doubt;       /* where it first relied on an approximation */
+    uint32_t clock[3];  /* see unknown_fresh */
+    uint32_t summaries; /* how many calls of the slice have gone to one */
     uint64_t priority;
     const TraceNode *trace;
 } State;

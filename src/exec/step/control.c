@@ -13,6 +13,8 @@
 /* A path that meets no other still drops what is dead, each time that it has grown this much. */
 enum { SLACK_WEIGHT = 8 };
 
+enum { DETOURS_OF_STRAYING = 4 };
+
 typedef VECTOR(Register) Registers;
 
 static void evaluate_phis(Run *run, State *state, BlockId target, Registers *phis) {
@@ -75,11 +77,14 @@ static Next enter_block(Run *run, State *state, BlockId target) {
     return NEXT_IS_SET;
 }
 
-/* The way that gets on: out of the loop, else past the optional part. */
-static bool prefers_first(const Frame *frame) {
+/* The way that gets on: out of the loop, else past the optional part. A replay takes the shorter.
+ */
+static bool prefers_first(const Run *run, const Frame *frame) {
     const LoopOrder *order = &frame->plan->order;
     BlockId first = ir_successor(frame->plan->function, frame->block, 0);
     BlockId second = ir_successor(frame->plan->function, frame->block, 1);
+    if (run->mode == SEARCH_REPLAY)
+        return frame->plan->distance[first] < frame->plan->distance[second];
     if (order->depth[first] != order->depth[second])
         return order->depth[first] < order->depth[second];
     return order->position[first] > order->position[second];
@@ -98,9 +103,13 @@ static uint32_t decide_branch(Run *run, State *state) {
     if (term_is(run->engine->terms, condition, TERM_CONSTANT))
         return !term_at(run->engine->terms, condition)->value;
     goal_note_test(run, condition);
-    bool first = prefers_first(state_frame(state));
+    bool first = prefers_first(run, state_frame(state));
+    bool in_loop = state_frame(state)->plan->order.depth[state_frame(state)->block];
     const TraceNode *before = state->trace;
+    /* Only a fork, which goes the longer way, keeps this. */
+    state->detours += in_loop;
     bool taken = path_split(run, state, condition, first ? RANGE_ONE : RANGE_ZERO) == first;
+    state->detours -= in_loop;
     note_given_choice(run, state, before, (Fact){condition, taken ? RANGE_ONE : RANGE_ZERO});
     unify_equal_pointers(run, state);
     return !taken;
@@ -182,6 +191,9 @@ Next control_leave_block(Run *run, State *state, const Instr *exit) {
     else
         way = exit->op == OP_BRANCH ? decide_branch(run, state) : decide_switch(run, state, exit);
     trace_add(run, state, (TraceNode){.kind = TRACE_BRANCH, .detail = way});
+    if (run->mode == SEARCH_REPLAY && run_in_slice(run, state) &&
+        !map_get(&run->witnessed, map_pair(engine_here(run->engine, state), way)))
+        state->detours += DETOURS_OF_STRAYING;
     if (!state->infeasible)
         shapes_note_way(run, state, way);
     state->progressed = true;

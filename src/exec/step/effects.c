@@ -1,5 +1,6 @@
 #include "exec/step/effects.h"
 
+#include "exec/machine/gifts.h"
 #include "exec/machine/machines.h"
 #include "exec/machine/ownership.h"
 #include "exec/machine/shapes.h"
@@ -205,12 +206,13 @@ static void use(Run *run, State *state, const Instr *instr) {
 /* If it matters to a machine, the values go in a state of their own. In this one they stay. */
 static void give_perhaps(Run *run, State *state, const IndexList *values) {
     Engine *engine = run->engine;
-    external_overwrite(run, state, values,
-                       unknown_fresh(run, state, TAG_EPOCH, EPOCH_WIDTH, false));
+    TermId epoch = unknown_fresh(run, state, TAG_EPOCH, EPOCH_WIDTH, false);
     State *given = state_copy(state);
     engine->steps += state_weight(state);
     vector_each (value, values)
         ownership_escape(run, given, *value);
+    external_overwrite(run, given, values, epoch);
+    external_overwrite(run, state, values, epoch);
     vector_each (mark, &given->marks)
         if (mark->flags & MARK_ESCAPED)
             state_mark(state, mark->base, MARK_ESCAPED);
@@ -229,6 +231,24 @@ static void give_perhaps(Run *run, State *state, const IndexList *values) {
         state_free(given);
 }
 
+static void give_contents(Run *run, State *state, const IndexList *values) {
+    Engine *engine = run->engine;
+    IndexList shared = {0}, own = {0};
+    vector_each (value, values) {
+        TermId base = address_is_pointer(engine, *value) ? address_of(engine, *value).base : 0;
+        bool is_own =
+            base && address_is_created(engine, base) && address_is_private(engine, state, base);
+        if (is_own)
+            gifts_give_contents(run, state, base);
+        vector_push(is_own ? &own : &shared, *value);
+    }
+    external_overwrite(run, state, &own, unknown_fresh(run, state, TAG_EPOCH, EPOCH_WIDTH, false));
+    stale_after_call(run, state, &own);
+    external_run(run, state, &shared);
+    vector_free(&shared);
+    vector_free(&own);
+}
+
 static void give(Run *run, State *state, const Instr *instr) {
     IndexList values = resolved_operands(run, state, 0, instr->operand_count);
     trace_add(run, state, (TraceNode){.kind = TRACE_UNSEEN});
@@ -244,10 +264,12 @@ static void give(Run *run, State *state, const Instr *instr) {
         shapes_refuse_loan(run, state);
         state_unmark(state, 0, MARK_LENT | MARK_CONTENTS_LENT);
     }
-    if (instr->immediate == GIVE_PERHAPS)
+    if (instr->immediate == GIVE_SURELY)
+        external_run(run, state, &values);
+    else if (instr->immediate == GIVE_PERHAPS || run->engine->record)
         give_perhaps(run, state, &values);
     else
-        external_run(run, state, &values);
+        give_contents(run, state, &values);
     vector_free(&values);
 }
 

@@ -197,6 +197,7 @@ static Next execute(Run *run, State *state) {
 
 bool step_to_join(Run *run, State *state) {
     Next next = NEXT_IS_SET;
+    path_resume(run, state);
     while (!state->at_join && !state->infeasible && next != NEXT_NONE) {
         next = execute(run, state);
         if (next == NEXT_INSTRUCTION) {

@@ -1,6 +1,7 @@
 #include "exec/witness/evidence.h"
 
 #include "base/intern.h"
+#include "exec/machine/machines.h"
 #include "exec/machine/placement.h"
 #include "exec/machine/stale.h"
 #include "exec/search/replay.h"
@@ -93,6 +94,18 @@ static bool is_summary(const Engine *engine, ContextId context) {
     return engine_context_at(engine, context)->summarised;
 }
 
+/* Whether the call, or one that it runs in and that has ended since, on other paths releases or
+ * keeps such an object. */
+static bool may_take_back(const Engine *engine, const Alarm *alarm, ContextId context) {
+    ContextId running =
+        engine_common_context(engine, context, engine_context_of(engine, alarm->site));
+    for (; context != running; context = engine_context_at(engine, context)->parent)
+        if (map_get(&engine->takes_back,
+                    map_pair(engine_context_at(engine, context)->function, alarm->machine.member)))
+            return true;
+    return false;
+}
+
 /* Whether a summary has moved the machine, or on other paths would have. Such a one is suspected.
  */
 static bool rests_on_summary(Engine *engine, const Alarm *alarm) {
@@ -107,7 +120,7 @@ static bool rests_on_summary(Engine *engine, const Alarm *alarm) {
             break;
         if (is_summary(engine, context) &&
             (is_own || (node->kind == TRACE_RETURN &&
-                        (map_get(&engine->takes_back, role) ||
+                        (may_take_back(engine, alarm, context) ||
                          (engine->uses[EVENT_RETURN] && map_get(&engine->gives, role)))))) {
             engine_suspect_summary(engine, context);
             rests = true;
@@ -133,16 +146,35 @@ static const char *gap_after(Engine *engine, const Alarm *heard, const Confirmed
     if (replay == REPLAY_UNFINISHED && heard->machine.start.state &&
         heard->site == heard->machine.origin)
         return "calls before it that were not followed";
+    /* What the slice leaves out may have unlinked an object that the path has not got by name. */
+    TermId base = heard->transition ? machines_base(engine, &heard->machine) : 0;
+    if (replay == REPLAY_UNFINISHED && base && engine->uses[EVENT_DEREF] && !ends_life(heard) &&
+        !address_is_created(engine, base) && !unknown_is(engine, base, TAG_PARAMETER))
+        return "writes that were not followed leaving a pointer as it is";
     return confirmed->rests_on_summary && replay != REPLAY_CONFIRMED
                ? "a way through a callee that was not found"
                : NULL;
 }
 
-/* No replay gets more than half of what is left, so that one hard path does not starve the rest. */
+/* The loss of an object that a summary has made, and that its call has not returned. Mostly the
+ * summary has only failed to say where the object stays. */
+static bool is_stray(const Engine *engine, const Alarm *alarm) {
+    if (!alarm->transition || alarm->transition->event != EVENT_LOST)
+        return false;
+    ContextId maker = engine_context_of(engine, alarm->machine.origin);
+    trace_each (node, is_summary(engine, maker) ? alarm->trace : NULL)
+        if (node->kind == TRACE_RETURN && node->term == alarm->machine.key)
+            return false;
+    return is_summary(engine, maker) && alarm->machine.on_trust;
+}
+
+/* No replay gets more than half of what is left, so that one hard path does not starve the rest.
+ * Most that get through are short, so one that promises little gets little. */
 static ReplayResult replay_within(uint64_t *budget, const Run *run, Alarm *alarm) {
     if (!run->slice && !run->engine->outcome.summarised.count)
         return REPLAY_CONFIRMED;
-    uint64_t before = engine_work(run->engine), share = *budget / 2;
+    uint64_t before = engine_work(run->engine),
+             share = *budget / (is_stray(run->engine, alarm) ? 16 : 2);
     ReplayResult result = replay_witness(run, share, alarm);
     uint64_t spent = engine_work(run->engine) - before;
     *budget -= spent < share ? spent : share;
@@ -182,6 +214,8 @@ static void follow_guess(Evidence *evidence, const Run *run, const Alarm *heard,
     if (!guess || *tries >= MOST_POSSIBLE_TRIES || evidence->possible.count >= MOST_FINDINGS)
         return;
     ++*tries;
+    if (evidence->engine->print)
+        evidence->engine->print(intern_format("    the next replay rests on %s\n", guess));
     Confirmed possible = {.alarm = *heard,
                           .rests_on_summary = rests_on_summary(evidence->engine, heard)};
     ReplayResult replay = replay_within(&evidence->possible_work, run, &possible.alarm);

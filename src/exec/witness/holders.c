@@ -41,7 +41,8 @@ static const TraceNode *own_variable(const Viewpoint *view, TermId object, const
         if (!binds_variable(view, node) || context_of(view, node) != view->seen_from ||
             (node == view->alarm->trace && node->site == view->alarm->site))
             continue;
-        if (map_add(&taken, instr_of(view, node)->immediate) && node->term == object)
+        if (map_add(&taken, instr_of(view, node)->immediate) && node->term == object &&
+            !placement_binds_temporary(view->engine, node->site))
             first = node;
     }
     map_free(&taken);

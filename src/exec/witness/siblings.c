@@ -16,9 +16,9 @@ typedef struct {
     RangeId result;    /* RANGE_EMPTY: nothing is returned */
     IndexList calls;   /* of the entry, that may have kept the object */
     IndexList helpers; /* those that got it only by way of the caller's memory */
-    Map tested;        /* the calls whose outcomes the path has tested */
+    IndexList tested;  /* the calls whose outcomes the path has tested */
     bool is_freed;     /* of a release: it is not just stored again */
-    bool is_undone;    /* likewise: by the very call that made the object, as that failed */
+    bool is_undone;    /* likewise: by the call that made it or one that is tested, not to unwind */
     bool was_stored;   /* likewise: it had been where the caller can reach it */
     Map ways;          /* by site: the ways taken of the branches on their outcomes, as bits */
     IndexList tests;   /* those sites */
@@ -53,8 +53,8 @@ static bool note_tested(Engine *engine, TermId term, Course *course) {
     const TermId *variables = solver_variables(&engine->solver, term, &count);
     for (uint32_t i = 0; i < count; i++) {
         SiteId source = unknown_source(engine, variables[i]);
-        if (source)
-            map_add(&course->tested, call_at(engine, source));
+        if (source && !indices_contain(&course->tested, call_at(engine, source)))
+            vector_push(&course->tested, call_at(engine, source));
         may_keep |= source && indices_contain(&course->calls, call_at(engine, source));
     }
     return may_keep;
@@ -107,7 +107,7 @@ static void course_free(Course *course) {
     vector_free(&course->helpers);
     vector_free(&course->callees);
     map_free(&course->ways);
-    map_free(&course->tested);
+    vector_free(&course->tested);
 }
 
 static bool has_all(const IndexList *list, const IndexList *wanted) {
@@ -159,7 +159,8 @@ static bool shows_loss(const Siblings *siblings, const Course *release, const Co
             return false;
     /* A call whose result does not matter may be the one that cleans up. */
     vector_each (helper, &loss->helpers)
-        if (!map_get(&loss->tested, *helper) && !indices_contain(&release->helpers, *helper))
+        if (!indices_contain(&loss->tested, *helper) &&
+            !indices_contain(&release->helpers, *helper))
             return false;
     const Machine *machine = &loss->alarm.machine;
     bool is_adopted = engine_instr(siblings->evidence->engine, machine->origin)->op == OP_STORE;
@@ -184,11 +185,24 @@ static bool shows_loss(const Siblings *siblings, const Course *release, const Co
             range_is_single(siblings->evidence->engine->ranges, loss->result, &(uint64_t){0}));
 }
 
+/* What is left to the caller may become the caller's to release at any point, but never comes back.
+ * So a path that got further and still released it shows more than one that gave up sooner. That is
+ * enough only for a callback, whose callers know nothing of its objects. */
+static bool may_be_handed_over(const Siblings *siblings, const Course *release,
+                               const Course *loss) {
+    Engine *engine = siblings->evidence->engine;
+    const Symbol *entry = ir_symbol(engine->program, engine->task->entry);
+    if (!loss->alarm.machine.parked || (entry->internal && entry->address_taken))
+        return false;
+    return release->tested.count <= loss->tested.count || !has_all(&release->tested, &loss->tested);
+}
+
 /* Paths that agree in all that counts here are many. */
 static void keep_course(Siblings *siblings, Courses *courses, Course course) {
     uint64_t hash = hash_mix(map_pair(course.alarm.machine.origin, course.alarm.site),
                              map_pair(course.result, (course.is_freed * 2U) + course.is_undone));
     hash = hash_mix(hash + course.was_stored, map_pair(course.source, course.releaser));
+    hash = hash_mix(hash, course.tested.count);
     vector_each (call, &course.calls)
         hash = hash_mix(hash, *call);
     vector_each (helper, &course.helpers)
@@ -223,6 +237,18 @@ static void on_alarm(Run *run, const Alarm *alarm) {
     }
 }
 
+/* Whether the entry looks at the result of its call that leads to the site, or has it as an event.
+ */
+static bool is_in_tested_call(Engine *engine, SiteId site) {
+    const Function *entry = engine_function(engine, 0);
+    Location place = ir_instr(entry, engine_lift(engine, site, 0))->location;
+    for (ValueId value = entry->leaf_count; value < entry->instrs.count; value++)
+        if (ir_instr(entry, value)->op == OP_CALL &&
+            !location_compare(ir_instr(entry, value)->location, place))
+            return engine_result_use(engine, entry, value) == RESULT_EXAMINED;
+    return false;
+}
+
 static void note_release(Siblings *siblings, const TraceNode *trace, const TraceNode *origin,
                          SiteId site, bool is_freed) {
     Engine *engine = siblings->evidence->engine;
@@ -234,7 +260,8 @@ static void note_release(Siblings *siblings, const TraceNode *trace, const Trace
                              node->event == EVENT_ESCAPE;
     course.releaser = engine_context_of(engine, site) ? callee_at(engine, site) : NO_ID;
     course.is_undone =
-        course.releaser != NO_ID && call_at(engine, site) == call_at(engine, origin->site);
+        (course.releaser != NO_ID && call_at(engine, site) == call_at(engine, origin->site)) ||
+        is_in_tested_call(engine, site);
     keep_course(siblings, &siblings->releases, course);
 }
 
@@ -332,9 +359,15 @@ void siblings_finish(Run *run) {
     Siblings *siblings = run->listener;
     run->listener = siblings->evidence;
     vector_each (loss, &siblings->losses) {
-        bool is_shown = false;
+        bool is_shown = false, is_sure = false;
         vector_each (release, &siblings->releases)
-            is_shown |= shows_loss(siblings, release, loss);
+            if (shows_loss(siblings, release, loss)) {
+                is_shown = true;
+                is_sure |= !may_be_handed_over(siblings, release, loss);
+            }
+        if (is_shown && !is_sure)
+            loss->alarm.doubt = engine_doubt(run->engine, loss->alarm.site,
+                                             "its caller not releasing what is left to it");
         if (is_shown)
             evidence_hear(run, &loss->alarm);
         course_free(loss);
