@@ -1,7 +1,5 @@
 #include "instrument/contexts.h"
 
-#include "instrument/instrument.h"
-
 /* A place that the unit has put a function into. */
 typedef struct {
     SymbolId function;
@@ -63,26 +61,40 @@ static void enclose(KeyMaker *maker, Enclosed callback) {
     edit_finish(&edit);
 }
 
-void contexts_insert(KeyMaker *maker, RuleMask selected, RuleMask *fired) {
-    Scan scan = {.program = maker->program};
-    vector_each (place, rules_callback_places(maker->matcher->rules))
-        if (selected & rule_bit(place->rule))
+/* The functions in the places of the `selected` rules, or with none selected the setups. */
+static Scan scan_program(const Program *program, const RuleSet *rules, RuleMask selected) {
+    Scan scan = {.program = program};
+    vector_each (place, rules_callback_places(rules))
+        if (place->is_setup ? !selected : (selected & rule_bit(place->rule)) != 0)
             map_put(&scan.by_name,
                     key_of(place->record ? (uint32_t)hash_string(place->record) : place->argument,
                            place->name),
                     map_pointer(place));
-    for (SymbolId id = 0; scan.by_name.count && id < scan.program->symbols.count; id++) {
-        const Symbol *symbol = ir_symbol(scan.program, id);
+    for (SymbolId id = 0; scan.by_name.count && id < program->symbols.count; id++) {
+        const Symbol *symbol = ir_symbol(program, id);
         vector_each (relocation, &symbol->relocations)
             note(&scan, relocation->target, key_of(relocation->record, relocation->name));
         for (ValueId value = 0; symbol->function && value < symbol->function->instrs.count; value++)
             scan_instruction(&scan, symbol->function, ir_instr(symbol->function, value));
     }
+    map_free(&scan.by_name);
+    map_free(&scan.known);
+    return scan;
+}
+
+void contexts_insert(KeyMaker *maker, RuleMask selected, RuleMask *fired) {
+    Scan scan =
+        selected ? scan_program(maker->program, maker->matcher->rules, selected) : (Scan){0};
     vector_each (callback, &scan.found) {
         enclose(maker, *callback);
         fired[callback->function] |= rule_bit(callback->place->rule);
     }
     vector_free(&scan.found);
-    map_free(&scan.by_name);
-    map_free(&scan.known);
+}
+
+void contexts_mark_setups(Instrumented *code) {
+    Scan scan = scan_program(code->program, code->rules, 0);
+    vector_each (setup, &scan.found)
+        code->symbols[setup->function].is_setup = true;
+    vector_free(&scan.found);
 }

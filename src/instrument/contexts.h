@@ -4,7 +4,9 @@
  * when it starts, and the second when it returns, on the rule's one machine. */
 #pragma once
 
+#include "instrument/instrument.h"
 #include "instrument/key.h"
 
 /* Adds to `fired`, by SymbolId, the rules that got a FIRE. */
 void contexts_insert(KeyMaker *maker, RuleMask selected, RuleMask *fired);
+void contexts_mark_setups(Instrumented *code);

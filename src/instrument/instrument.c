@@ -33,6 +33,7 @@ Instrumented *instrument_program(Program *program, const RuleSet *rules, RuleMas
 
     Instrumented *code = alloc_zeroed(1, sizeof *code);
     *code = (Instrumented){program, rules, matcher_facts(&matcher, selected), NULL};
+    contexts_mark_setups(code);
     for (SymbolId id = 0; id < count; id++)
         code->symbols[id].reaches = fired[id];
     if (assume != NO_ID)

@@ -40,6 +40,7 @@ typedef struct {
     RuleMask reaches;
     bool starts_thread; /* synthetic: what it calls is the first function of a new thread */
     bool synchronises;  /* it takes or releases a lock, under any rule, selected or not */
+    bool is_setup;      /* see CallbackPlace */
     CodeKind kind;
     bool has_body;   /* somewhere in the project, even if this program lacks it */
     bool is_open;    /* its own check is neither a proof nor a handover */

@@ -136,7 +136,17 @@ static bool may_set_result(Engine *engine, const Alarm *alarm) {
     return false;
 }
 
+/* The whole path shows what a slice or a summary may leave out: a clean-up that is registered. */
+static bool may_undo_setup(const Alarm *alarm) {
+    trace_each (node, alarm->is_of_setup ? alarm->trace : NULL)
+        if (node->kind == TRACE_LENT && node->detail == alarm->machine.serial && node->event)
+            return true;
+    return false;
+}
+
 const char *unseen_guess(Engine *engine, const Alarm *alarm) {
+    if (may_undo_setup(alarm))
+        return "unseen code not releasing the object, nor calling a function that it got for that";
     if (may_give_back(engine, alarm) || may_drop_outer_hold(engine, alarm))
         return "unseen code not giving the object back";
     if (may_set_result(engine, alarm))

@@ -28,7 +28,7 @@ static void lint_patterns(Linter *linter) {
     }
     linter->fires[EVENT_RETURN] = true;
     vector_each (place, rules_callback_places(linter->rules))
-        if (place->rule == linter->id)
+        if (!place->is_setup && place->rule == linter->id)
             linter->fires[place->opening] = linter->fires[place->closing] = true;
     static const char *const own[] = {EVENT_NAME_OWNED, EVENT_NAME_LEFT,  EVENT_NAME_MISPLACED,
                                       EVENT_NAME_NULL,  EVENT_NAME_BEGIN, EVENT_NAME_END};

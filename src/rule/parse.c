@@ -6,7 +6,13 @@
 
 enum { MAX_STATES = 64, MAX_EVENTS = 256 };
 
-typedef enum { SECTION_NONE, SECTION_PATTERNS, SECTION_CALLBACKS, SECTION_STATE } SectionType;
+typedef enum {
+    SECTION_NONE,
+    SECTION_PATTERNS,
+    SECTION_CALLBACKS,
+    SECTION_SETUPS,
+    SECTION_STATE
+} SectionType;
 
 /* What the lines without a keyword belong to. */
 typedef struct {
@@ -172,6 +178,8 @@ static void parse_section_line(Parser *parser, const Section *section) {
         parse_callback(parser, (CallbackPlace){.rule = section->pattern.rule,
                                                .opening = section->pattern.event,
                                                .closing = section->closing});
+    else if (section->type == SECTION_SETUPS)
+        parse_callback(parser, (CallbackPlace){.is_setup = true});
     else if (section->type == SECTION_STATE)
         parse_transition(parser, section->state, section->inherited);
     else
@@ -224,6 +232,12 @@ static void parse_callbacks(Parser *parser, Section *section) {
     parse_section_start(parser, section);
 }
 
+/* 'setups' ':' */
+static void parse_setups(Parser *parser, Section *section) {
+    *section = (Section){.type = SECTION_SETUPS};
+    parse_section_start(parser, section);
+}
+
 /* 'state' NAME ':' */
 static void parse_state(Parser *parser, Section *section) {
     Location location = parser->lexer.token.location;
@@ -263,6 +277,7 @@ static const struct {
     {"library", parse_library, false},
     {"replaceable", parse_replaceable, true},
     {"callbacks", parse_callbacks, true},
+    {"setups", parse_setups, false},
 };
 
 /* No word is reserved: before a sign, a keyword is the name of a function or of an event. */

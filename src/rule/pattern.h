@@ -72,8 +72,9 @@ typedef struct {
 
 typedef VECTOR(KindInitializer) KindInitializers;
 
-/* A function that is put here always runs between two events. */
+/* A function that is put here always runs between two events of a rule, or else is a setup. */
 typedef struct {
+    bool is_setup; /* nothing undoes what it leaves when it fails */
     RuleId rule;
     EventId opening, closing;
     const char *record; /* the tag of a struct, of which `name` is a member; or NULL */

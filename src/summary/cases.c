@@ -226,7 +226,7 @@ static void note_hidden_object(Case *own, const Machine *machine) {
     Engine *engine = own->engine;
     if (machine->parked)
         engine->record->stows_objects = true;
-    else if (!own->folded && machines_can_be_lost(engine, machine) &&
+    else if (!own->folded && !machine->given && machines_can_be_lost(engine, machine) &&
              (own->writer->objects.count > MOST_OBJECTS ||
               address_is_blurred(engine, own->state, machines_base(engine, machine))))
         engine->record->gap = "it is not known what becomes of an object that it makes";
@@ -330,11 +330,16 @@ static void write_departures(Case *own) {
         else if (is_hidden || mark->flags & MARK_ESCAPED)
             vector_push(&inputs[GIVE_PERHAPS], mark->base);
     }
-    /* A new object may be returned, and also linked where the case cannot name the place. */
-    vector_each (machine, &own->state->machines)
-        if (machine->parked && indices_contain(&writer->objects, machine->key) &&
-            !map_get(&own->stored, machine->key))
+    /* A new object that the caller gets may also have been given away, or linked where the case
+     * cannot name the place. */
+    vector_each (machine, &own->state->machines) {
+        if (!indices_contain(&writer->objects, machine->key))
+            continue;
+        if (machine->given)
+            vector_push(&inputs[GIVE_SURELY], machine->key);
+        else if (machine->parked && !map_get(&own->stored, machine->key))
             vector_push(&inputs[STOWED], machine->key);
+    }
     for (uint32_t kind = 0; kind <= STOWED; kind++) {
         IndexList operands = {0};
         Instr instr = {.op = OP_GIVE, .immediate = kind};

@@ -99,6 +99,13 @@ bool express_is_vague(Writer *writer, TermId term) {
            record_sort(writer->engine, base) == SORT_VAGUE;
 }
 
+static bool is_only_given(const State *state, TermId object) {
+    vector_each (machine, &state->machines)
+        if (machine->key == object && machine->given && !machine->maybe)
+            return true;
+    return false;
+}
+
 static ValueId express_unknown(Writer *writer, TermId term) {
     Engine *engine = writer->engine;
     const State *state = writer->state;
@@ -113,7 +120,8 @@ static ValueId express_unknown(Writer *writer, TermId term) {
         return sketch_constant(&writer->sketch, width, 0);
     if (address_is_created(engine, term) && state) {
         vector_push(&writer->objects, term);
-        if (address_is_private(engine, state, term) || state_has_parked(state, term))
+        if (address_is_private(engine, state, term) || state_has_parked(state, term) ||
+            is_only_given(state, term))
             any.flags |= INSTR_CREATES;
     } else if (range && range_is_single(engine->ranges, range, &only) && !writer->widens) {
         return sketch_constant(&writer->sketch, width, only);

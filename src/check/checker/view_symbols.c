@@ -154,7 +154,9 @@ void view_declare_entry(View *view, const LoadedUnit *unit, SymbolId entry) {
                          .is_real = true,
                          .is_called = true};
     add_symbol(view, symbol,
-               (SymbolFacts){.event_of = unit->code->symbols[entry].event_of, .has_body = true},
+               (SymbolFacts){.event_of = unit->code->symbols[entry].event_of,
+                             .is_setup = unit->code->symbols[entry].is_setup,
+                             .has_body = true},
                origin);
 }
 

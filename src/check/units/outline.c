@@ -155,7 +155,8 @@ static Definition define(Outliner *outliner, SymbolId id) {
                              .constant = symbol->constant,
                              .is_entry = !symbol->internal || symbol->address_taken,
                              .borrowed = symbol->imported || (function && !function->unit),
-                             .digest = digest_of_symbol(outliner, id)};
+                             .digest = digest_of_symbol(outliner, id) +
+                                       outliner->code->symbols[id].is_setup};
     map_clear(&outliner->references);
     vector_each (relocation, &symbol->relocations)
         add_reference(outliner, &definition, relocation->target, false);

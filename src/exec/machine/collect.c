@@ -131,7 +131,8 @@ static void fire_lost(Run *run, State *state, SiteId site) {
         if (!may_be_lost(engine, state, machine) ||
             collect_reaches(engine, state, machines_base(engine, machine)))
             continue;
-        if (engine->record && address_is_blurred(engine, state, machines_base(engine, machine)))
+        if (engine->record && !machine->given &&
+            address_is_blurred(engine, state, machines_base(engine, machine)))
             engine->record->gap = "it is not known what becomes of an object that it makes";
         if (run->mode == SEARCH_EXACT &&
             address_is_blurred(engine, state, machines_base(engine, machine)))

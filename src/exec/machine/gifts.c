@@ -120,9 +120,44 @@ static void share_rest(Run *run, State *state, TermId value, uint64_t size) {
     vector_free(&rest);
 }
 
+static IndexList values_held(Engine *engine, const State *state, TermId base) {
+    IndexList values = {0};
+    CellRange cells = cells_of(state, base);
+    for (uint32_t i = cells.first; i < cells.end; i++)
+        if (state->cells.items[i].written &&
+            address_of(engine, state->cells.items[i].value).base != base)
+            vector_push(&values, state->cells.items[i].value);
+    return values;
+}
+
+/* A summary keeps track of a new object that it gives away, in case the caller gets that too. Then
+ * it says so, and the caller's paths can show that the gift was a loan. */
+static bool give_for_now(Run *run, State *state, TermId value) {
+    Engine *engine = run->engine;
+    TermId base = address_is_pointer(engine, value) ? address_of(engine, value).base : 0;
+    if (engine->record->is_recursive || !base || !address_is_created(engine, base) ||
+        state_marks(state, base) & (MARK_SURELY_ESCAPED | MARK_BLURRED))
+        return false;
+    Machine *own = NULL;
+    vector_each (machine, &state->machines)
+        if (machine->key == base && machines_can_be_lost(engine, machine))
+            own = machine;
+    if (!own)
+        return false;
+    own->given = true;
+    state_mark(state, base, MARK_ESCAPED);
+    IndexList held = values_held(engine, state, base);
+    vector_each (each, &held)
+        ownership_escape(run, state, *each);
+    vector_free(&held);
+    return true;
+}
+
 bool gifts_give(Run *run, State *state, TermId value, uint64_t size) {
     Engine *engine = run->engine;
     suspect_use(run, state, value);
+    if (engine->record && engine->uses[EVENT_LOST] && give_for_now(run, state, value))
+        return true;
     if (!engine->uses[EVENT_LOST] || engine->record)
         return ownership_escape(run, state, value);
     IndexList objects = objects_behind(engine, state, value, size);
@@ -145,12 +180,7 @@ bool gifts_give(Run *run, State *state, TermId value, uint64_t size) {
 }
 
 bool gifts_give_contents(Run *run, State *state, TermId base) {
-    IndexList values = {0};
-    CellRange cells = cells_of(state, base);
-    for (uint32_t i = cells.first; i < cells.end; i++)
-        if (state->cells.items[i].written &&
-            address_of(run->engine, state->cells.items[i].value).base != base)
-            vector_push(&values, state->cells.items[i].value);
+    IndexList values = values_held(run->engine, state, base);
     bool is_noticed = false;
     vector_each (value, &values)
         is_noticed |= gifts_give(run, state, *value, 0);
@@ -162,7 +192,9 @@ void gifts_note_event(Engine *engine, State *state, TermId base, Firing firing) 
     bool is_shared = address_is_created(engine, base)
                          ? state_marks(state, base) & MARK_SURELY_ESCAPED
                          : !machine_ends_life(engine->rule, firing.event);
-    if (!engine->uses[EVENT_LOST] || !is_shared)
+    /* A join loses the marks, as when a callee returns null or an object that it has given. */
+    bool is_joined = engine->gifts.calls.count && unknown_generalised(engine, base);
+    if (!engine->uses[EVENT_LOST] || !(is_shared || is_joined))
         return;
     bool releases = firing.mapped;
     vector_each (own, &engine->rule->states) {
@@ -173,7 +205,8 @@ void gifts_note_event(Engine *engine, State *state, TermId base, Firing firing) 
                     !machine_transition(engine->rule, machine_follow(now, step), EVENT_LOST);
     }
     bool was_given = state_marks(state, base) & MARK_GIVEN;
-    *(was_given ? &engine->gifts.some_released : &engine->gifts.shared_released) |= releases;
+    *(was_given || !is_shared ? &engine->gifts.some_released : &engine->gifts.shared_released) |=
+        releases;
     if (releases && was_given)
         state_unmark(state, base, MARK_GIVEN);
 }

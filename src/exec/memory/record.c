@@ -305,6 +305,8 @@ uint64_t record_signature(Engine *engine, const State *state, uint64_t of_machin
             term_has(engine->terms, mark->base, TERM_POINTER))
             signature += hash_mix(1, mark->base);
     signature += parked;
+    vector_each (machine, &state->machines)
+        signature += machine->given ? hash_mix(2, machine->origin) : 0;
     /* A join would lose sight of an object that the paths have put in different places. */
     vector_each (cell, &state->cells)
         if (parked == 1 && cell->written && !cell->at.index &&

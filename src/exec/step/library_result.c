@@ -214,6 +214,8 @@ static TermId comparison(const LibraryCall *call) {
 static TermId number_result(const LibraryCall *call) {
     Engine *engine = call->run->engine;
     uint32_t width = call->instr->width;
+    if (width == 1 && call->library->bounded && call->library->least == call->library->most)
+        return term_constant(engine->terms, 1, call->library->least != 0);
     if (!(call->library->bounded || call->library->limit) || width == 1 || width > 64)
         return unknown_result(call);
     RangeId bounds = call->library->bounded ? bounds_of(call, width)

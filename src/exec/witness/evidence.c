@@ -109,8 +109,8 @@ static bool may_take_back(const Engine *engine, const Alarm *alarm, ContextId co
 /* Whether a summary has moved the machine, or on other paths would have. Such a one is suspected.
  */
 static bool rests_on_summary(Engine *engine, const Alarm *alarm) {
-    bool rests =
-        alarm->machine.on_trust || is_summary(engine, engine_context_of(engine, alarm->site));
+    bool rests = alarm->machine.on_trust || alarm->is_of_setup ||
+                 is_summary(engine, engine_context_of(engine, alarm->site));
     trace_each (node, alarm->transition ? alarm->trace : NULL) {
         ContextId context = engine_context_of(engine, node->site);
         uint64_t role =
@@ -151,7 +151,9 @@ static const char *gap_after(Engine *engine, const Alarm *heard, const Confirmed
     if (replay == REPLAY_UNFINISHED && base && engine->uses[EVENT_DEREF] && !ends_life(heard) &&
         !address_is_created(engine, base) && !unknown_is(engine, base, TAG_PARAMETER))
         return "writes that were not followed leaving a pointer as it is";
-    return confirmed->rests_on_summary && replay != REPLAY_CONFIRMED
+    bool is_misused = base && !ends_life(heard) && address_is_created(engine, base) &&
+                      is_summary(engine, engine_context_of(engine, heard->machine.origin));
+    return (confirmed->rests_on_summary || is_misused) && replay != REPLAY_CONFIRMED
                ? "a way through a callee that was not found"
                : NULL;
 }

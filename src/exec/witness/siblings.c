@@ -16,6 +16,7 @@ typedef struct {
     RangeId result;    /* RANGE_EMPTY: nothing is returned */
     IndexList calls;   /* of the entry, that may have kept the object */
     IndexList helpers; /* those that got it only by way of the caller's memory */
+    IndexList told;    /* the entry's integer parameters that the former were given too */
     IndexList tested;  /* the calls whose outcomes the path has tested */
     bool is_freed;     /* of a release: it is not just stored again */
     bool is_undone;    /* likewise: by the call that made it or one that is tested, not to unwind */
@@ -46,7 +47,8 @@ static uint32_t call_at(const Engine *engine, SiteId site) {
     return (uint32_t)hash_mix(place.line, place.column);
 }
 
-/* Notes the calls whose outcomes the term is about. True if one may have kept the object. */
+/* Notes the calls whose outcomes the term is about. True if one may have kept the object, or
+ * the term is about what such a one was told. */
 static bool note_tested(Engine *engine, TermId term, Course *course) {
     uint32_t count = 0;
     bool may_keep = false;
@@ -55,6 +57,7 @@ static bool note_tested(Engine *engine, TermId term, Course *course) {
         SiteId source = unknown_source(engine, variables[i]);
         if (source && !indices_contain(&course->tested, call_at(engine, source)))
             vector_push(&course->tested, call_at(engine, source));
+        may_keep |= indices_contain(&course->told, variables[i]);
         may_keep |= source && indices_contain(&course->calls, call_at(engine, source));
     }
     return may_keep;
@@ -83,13 +86,25 @@ static void note_calls(const Siblings *siblings, const TraceNode *trace, uint32_
     course->callees.count = since;
 }
 
+static void note_loan(Engine *engine, const TraceNode *loan, Course *course) {
+    const Function *entry = engine_function(engine, 0);
+    const Instr *call = ir_instr(entry, engine_lift(engine, loan->site, 0));
+    vector_push(loan->event ? &course->calls : &course->helpers, call_at(engine, loan->site));
+    for (uint32_t i = 1; loan->event && call->op == OP_CALL && i < call->operand_count; i++) {
+        ValueId argument = ir_operand(entry, call, i);
+        if (argument < entry->parameter_count &&
+            !(ir_instr(entry, argument)->flags & INSTR_POINTER))
+            vector_push(&course->told, unknown_parameter(engine, argument));
+    }
+}
+
 static Course course_of(const Siblings *siblings, const TraceNode *trace, uint32_t serial) {
     Engine *engine = siblings->evidence->engine;
     Course course = {.result = siblings->result};
     note_calls(siblings, trace, serial, &course);
     trace_each (node, trace)
         if (node->kind == TRACE_LENT && node->detail == serial)
-            vector_push(node->event ? &course.calls : &course.helpers, call_at(engine, node->site));
+            note_loan(engine, node, &course);
     trace_each (node, trace) {
         const TraceNode *choice = node->before;
         if (node->kind != TRACE_BRANCH || !choice || choice->kind != TRACE_FACT ||
@@ -104,6 +119,7 @@ static Course course_of(const Siblings *siblings, const TraceNode *trace, uint32
 static void course_free(Course *course) {
     vector_free(&course->calls);
     vector_free(&course->tests);
+    vector_free(&course->told);
     vector_free(&course->helpers);
     vector_free(&course->callees);
     map_free(&course->ways);
@@ -117,17 +133,20 @@ static bool has_all(const IndexList *list, const IndexList *wanted) {
     return true;
 }
 
+static bool is_among(Ranges *ranges, RangeId result, RangeId failures) {
+    /* An error number is often tested only for not being 0. */
+    bool is_passed_on = !range_has(ranges, failures, 0) && !range_has(ranges, result, 0) &&
+                        range_intersect(ranges, result, failures) && range_has(ranges, result, 1);
+    return result && (is_passed_on || range_within(ranges, result, failures));
+}
+
 static bool is_failure(const Siblings *siblings, RangeId result) {
     Engine *engine = siblings->evidence->engine;
     RangeId failures = contract_failures(engine, engine_function(engine, 0));
     if (!siblings->has_negative_results &&
         range_is_single(engine->ranges, siblings->failures, &(uint64_t){0}))
         failures = range_union(engine->ranges, failures, siblings->failures);
-    /* An error number is often tested only for not being 0. */
-    bool is_passed_on =
-        !range_has(engine->ranges, failures, 0) && !range_has(engine->ranges, result, 0) &&
-        range_intersect(engine->ranges, result, failures) && range_has(engine->ranges, result, 1);
-    return result && (is_passed_on || range_within(engine->ranges, result, failures));
+    return is_among(engine->ranges, result, failures);
 }
 
 /* Whether the object is meant to outlast the entry, if that succeeds. */
@@ -183,6 +202,26 @@ static bool shows_loss(const Siblings *siblings, const Course *release, const Co
     return is_failure(siblings, loss->result) ||
            (loss->result == release->result &&
             range_is_single(siblings->evidence->engine->ranges, loss->result, &(uint64_t){0}));
+}
+
+static bool is_in_variable(Engine *engine, const Alarm *alarm) {
+    trace_each (node, alarm->trace)
+        if (node->kind == TRACE_BIND && node->term == alarm->machine.key &&
+            unknown_symbol(engine, node->detail))
+            return true;
+    return false;
+}
+
+/* Nothing comes after a setup that fails, so that needs no sibling. A variable may keep an object
+ * for the next attempt, though, and an inferred pair is known only by its siblings. */
+static bool is_failed_setup(const Siblings *siblings, const Course *loss) {
+    Engine *engine = siblings->evidence->engine;
+    const Instr *origin = engine_instr(engine, loss->alarm.machine.origin);
+    return engine->code->symbols[engine->task->entry].is_setup &&
+           is_failure(siblings, loss->result) && !loss->calls.count &&
+           has_all(&loss->tested, &loss->helpers) && origin->op == OP_FIRE &&
+           fire_event(origin) != machine_event_named(engine->rule, EVENT_NAME_BEGIN) &&
+           !is_deliberate(siblings, loss) && !is_in_variable(engine, &loss->alarm);
 }
 
 /* What is left to the caller may become the caller's to release at any point, but never comes back.
@@ -325,8 +364,7 @@ static bool gives_up(Engine *engine, const TraceNode *trace) {
 static void note_convention(Siblings *siblings, const TraceNode *trace) {
     Engine *engine = siblings->evidence->engine;
     RangeId usual = contract_failures(engine, engine_function(engine, 0));
-    siblings->has_negative_results |=
-        siblings->result && range_within(engine->ranges, siblings->result, usual);
+    siblings->has_negative_results |= is_among(engine->ranges, siblings->result, usual);
     if (range_is_single(engine->ranges, siblings->result, &(uint64_t){0}) &&
         gives_up(engine, trace))
         siblings->failures = range_union(engine->ranges, siblings->failures, siblings->result);
@@ -365,10 +403,11 @@ void siblings_finish(Run *run) {
                 is_shown = true;
                 is_sure |= !may_be_handed_over(siblings, release, loss);
             }
-        if (is_shown && !is_sure)
+        loss->alarm.is_of_setup = !is_sure && is_failed_setup(siblings, loss);
+        if (is_shown && !is_sure && !loss->alarm.is_of_setup)
             loss->alarm.doubt = engine_doubt(run->engine, loss->alarm.site,
                                              "its caller not releasing what is left to it");
-        if (is_shown)
+        if (is_shown || loss->alarm.is_of_setup)
             evidence_hear(run, &loss->alarm);
         course_free(loss);
     }

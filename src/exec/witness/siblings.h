@@ -6,7 +6,8 @@
  *
  * Likewise for what the entry leaves to its caller: a new object in the caller's memory, something
  * enabled, or what it has taken out of there (machine/adoption.h). If one path releases that, a
- * path that fails without doing so loses it. */
+ * path that fails without doing so loses it. A setup (rule/pattern.h) that fails loses it anyway.
+ */
 #pragma once
 
 #include "exec/witness/evidence.h"

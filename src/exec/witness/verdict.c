@@ -223,8 +223,10 @@ void verdict_conclude(Evidence *evidence) {
                               : describe_gift(engine);
     if (outcome->verdict == VERDICT_PROVED)
         outcome->reason = describe_unreached(engine);
-    outcome->has_siblings =
-        (engine->gifts.unreturned && engine->gifts.some_released) || engine->gifts.shared_released;
+    outcome->has_siblings = (engine->gifts.unreturned && engine->gifts.some_released) ||
+                            engine->gifts.shared_released ||
+                            (engine->code->symbols[engine->task->entry].is_setup &&
+                             (engine->disposals.count || engine->gifts.kept.origin));
     list_findings(engine, &evidence->confirmed, &outcome->findings);
     if (!verdict_is_clean(outcome->verdict))
         list_findings(engine, &evidence->possible, &outcome->possible);
