@@ -1,6 +1,7 @@
 #include "rank/aliases.h"
 
 #include "exec/machine/machines.h"
+#include "exec/machine/nulls.h"
 #include "exec/machine/placement.h"
 #include "exec/memory/address.h"
 #include "exec/state/trace.h"
@@ -155,7 +156,7 @@ static bool repeats_by_coincidence(Engine *engine, const Alarm *alarm) {
 /* One event, in two rounds of a loop that moves through the caller's memory, has met one object. */
 static bool comes_back_round(Engine *engine, const Alarm *alarm) {
     if (alarm->machine.last != alarm->site || address_is_created(engine, alarm->machine.key) ||
-        engine->uses[EVENT_RETURN])
+        engine->uses[EVENT_RETURN] || nulls_raised(engine, alarm))
         return false;
     for (Site at = engine_site_at(engine, alarm->site); at.context != NO_ID;
          at = engine_call_of(engine, at.context)) {

@@ -12,8 +12,8 @@ from test_headers import (Description, Parameter, Prototype, faults_of, lines_of
 
 WITH_HEADERS = ("glib", "glib-errors", "glib-objects", "openssl", "curl", "sqlite", "xml2")
 HEADERS = """gio/gio.h glib/gstdio.h glib/gprintf.h openssl/err.h openssl/kdf.h openssl/rand.h
-    openssl/ssl.h openssl/x509v3.h curl/curl.h sqlite3.h libxml/HTMLparser.h libxml/xmlreader.h
-    libxml/xmlwriter.h libxml/xpathInternals.h""".split()
+    openssl/ssl.h openssl/store.h openssl/x509v3.h curl/curl.h sqlite3.h libxml/HTMLparser.h
+    libxml/xmlreader.h libxml/xmlwriter.h libxml/xpathInternals.h""".split()
 # They are macros for the C library's functions, where that has them.
 UNDECLARED = {"g_unlink", "g_remove", "g_rename"}
 # Their argument's type would let them store something for the caller, but they do not.
@@ -55,6 +55,7 @@ class PlantedBugs(AssayTest):
         self.assertEqual([step["message"] for step in late["trace"][:2]],
                          ["created here", "a reference is dropped here"])
         self.assertEqual(late["trace"][1]["state"], "released")
+        self.assertIn("'path' is freed twice", [found["message"] for found in result["findings"]])
 
     def test_openssl(self):
         self.check("openssl.c")

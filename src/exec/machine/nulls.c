@@ -38,7 +38,6 @@ static bool may_be_literal(Run *run, const State *state, TermId pointer) {
         return true;
     const Function *function = state_frame(state)->plan->function;
     return run->mode != SEARCH_REPLAY && engine->outcome.summarised.count &&
-           !unknown_is(engine, pointer, TAG_CREATED) &&
            is_from_summary(engine, state, ir_operand(function, state_instr(state), FIRE_KEY),
                            DEEPEST_CHOICE);
 }
@@ -64,7 +63,8 @@ void nulls_examine(Run *run, State *state, TermId pointer) {
                        .last = here,
                        .serial = ++engine->serial,
                        .on_trust = engine->outcome.summarised.count &&
-                                   unknown_is(engine, pointer, TAG_RESULT)};
+                                   (unknown_is(engine, pointer, TAG_RESULT) ||
+                                    unknown_is(engine, pointer, TAG_CREATED))};
     machines_raise(run, state, (Alarm){error, here, machine, .doubt = 0});
     state->infeasible = true;
 }

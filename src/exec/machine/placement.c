@@ -151,7 +151,10 @@ static const char *spell_object(Engine *engine, TermId key, SiteId fire, const T
     if (key && map_get(&engine->names, key))
         return (const char *)(uintptr_t)map_get(&engine->names, key);
     const Instr *instr = engine_instr(engine, fire);
-    const char *name = instr->flags & INSTR_CREATES ? holder(engine, key, trace, seen_from) : NULL;
+    /* A header's own names mean nothing to the reader. */
+    bool is_unnamed = instr->flags & INSTR_CREATES ||
+                      (key && address_is_created(engine, key) && !is_in_source(engine, fire));
+    const char *name = is_unnamed ? holder(engine, key, trace, seen_from) : NULL;
     return name ? name : placement_spell(engine, fire, instr->expr, seen_from);
 }
 
