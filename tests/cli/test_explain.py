@@ -36,6 +36,15 @@ class Words(AssayTest):
             "void f(char *p) { free(p); exit(1); }": "never returns",
         })
 
+    def test_without_a_whole_summary_only_what_the_text_may_keep_is_passed_on(self):
+        spares = "abcde"
+        self.assert_told({
+            "void f(char **to, char *name, %s) { %s; free(last); puts(name); }" % (
+                ", ".join(f"char *{spare}" for spare in spares),
+                "; ".join(f"if (rand()) to[{at}] = {spare}" for at, spare in enumerate(spares))):
+            "returns nothing; " + "".join(f"passes '{spare}' on; " for spare in spares) +
+            "may pass 'name' on; may pass 'to' on"})
+
     def test_a_missing_object_is_no_exception(self):
         self.assert_told({
             "void f(char *p) { free(p); }": "returns nothing; frees 'p'",
