@@ -145,7 +145,7 @@ static bool give_for_now(Run *run, State *state, TermId value) {
     if (!own)
         return false;
     own->given = true;
-    state_mark(state, base, MARK_ESCAPED);
+    state_mark(state, base, MARK_ESCAPED | MARK_GIVEN);
     IndexList held = values_held(engine, state, base);
     vector_each (each, &held)
         ownership_escape(run, state, *each);

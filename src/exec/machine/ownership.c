@@ -74,7 +74,8 @@ static bool is_plain_number(const Engine *engine, TermId base) {
 
 bool ownership_is_shared(Engine *engine, const State *state, TermId base) {
     if (is_made(engine, base))
-        return state_marks(state, base) & MARK_SURELY_ESCAPED;
+        return state_marks(state, base) &
+               (MARK_SURELY_ESCAPED | (engine->record ? MARK_GIVEN : 0U));
     if (!address_is_vague(engine, base) || is_plain_number(engine, base))
         return true;
     vector_each (mark, &state->marks)

@@ -85,8 +85,7 @@ bool path_split(Run *run, State *state, TermId term, RangeId range) {
     state->facts = (Facts){0};
     vector_assign(&state->facts, &before);
     vector_assign(&others, &before);
-    /* The path is feasible, so one side is if the other is not. A replay seldom gets to its forks.
-     */
+    /* One side is feasible if the other is not. A replay seldom gets to its forks. */
     bool defers = run->mode == SEARCH_REPLAY;
     SolverAnswer no = narrow(run, &others, term, outside, !defers);
     SolverAnswer yes = narrow(run, &state->facts, term, range, no != SOLVER_UNSATISFIABLE);

@@ -219,7 +219,7 @@ void record_holder(Engine *engine, State *state, TermId base, TermId value) {
     record->holds_vaguely |= sort == SORT_VAGUE;
     if (sort == SORT_VAGUE)
         address_blur(engine, state, value);
-    else if (sort == SORT_FOREIGN)
+    else if (sort == SORT_FOREIGN || (sort == SORT_OWN && !state_has_parked(state, base)))
         record_departure(engine, state, address_of(engine, value).base, false);
     if (sort == SORT_INPUT && !term_is(engine->terms, base, TERM_OBJECT))
         list_once(record, &record->holders, HOLDER, base);

@@ -10,6 +10,7 @@
 #include "exec/witness/witness.h"
 
 enum { MOST_TRIES = 4, MOST_POSSIBLE_TRIES = 2, MOST_FINDINGS = 16, MOST_SUSPECTS = 64 };
+enum { STRAYS_IN_A_BUDGET = 16 };
 
 void evidence_free(Evidence *evidence) {
     vector_each (confirmed, &evidence->confirmed)
@@ -175,8 +176,8 @@ static bool is_stray(const Engine *engine, const Alarm *alarm) {
 static ReplayResult replay_within(uint64_t *budget, const Run *run, Alarm *alarm) {
     if (!run->slice && !run->engine->outcome.summarised.count)
         return REPLAY_CONFIRMED;
-    uint64_t before = engine_work(run->engine),
-             share = *budget / (is_stray(run->engine, alarm) ? 16 : 2);
+    uint64_t before = engine_work(run->engine);
+    uint64_t share = *budget / (is_stray(run->engine, alarm) ? STRAYS_IN_A_BUDGET : 2);
     ReplayResult result = replay_witness(run, share, alarm);
     uint64_t spent = engine_work(run->engine) - before;
     *budget -= spent < share ? spent : share;

@@ -7,27 +7,9 @@
 #include "exec/state/trace.h"
 #include "exec/state/unknowns.h"
 #include "exec/step/contract.h"
+#include "exec/witness/courses.h"
 
 enum { MOST_PATHS = 256, WITNESSES = 3 /* of one loss, as the first may rest on a guess */ };
-
-/* What one path that returns has done with one object. */
-typedef struct {
-    Alarm alarm;       /* of a loss; a release has only the machine's origin */
-    RangeId result;    /* RANGE_EMPTY: nothing is returned */
-    IndexList calls;   /* of the entry, that may have kept the object */
-    IndexList helpers; /* those that got it only by way of the caller's memory */
-    IndexList told;    /* the entry's integer parameters that the former were given too */
-    IndexList tested;  /* the calls whose outcomes the path has tested */
-    bool is_freed;     /* of a release: it is not just stored again */
-    bool is_undone;    /* likewise: by the call that made it or one that is tested, not to unwind */
-    bool was_stored;   /* likewise: it had been where the caller can reach it */
-    Map ways;          /* by site: the ways taken of the branches on their outcomes, as bits */
-    IndexList tests;   /* those sites */
-    IndexList callees; /* of a loss: the functions that the entry has called since the origin */
-    SymbolId releaser; /* of a release: the one in which it was made, or NO_ID */
-    uint32_t source;   /* the call whose result the entry returns, or 0 */
-} Course;
-typedef VECTOR(Course) Courses;
 
 typedef struct {
     Evidence *evidence;
@@ -37,94 +19,8 @@ typedef struct {
     RangeId failures; /* what the entry is seen to return when an allocation fails */
     bool has_negative_results;
     bool is_at_exit;
-    RangeId result; /* of that exit */
-    TermId returned;
+    Ended path; /* that is at that exit */
 } Siblings;
-
-/* The entry's call that leads to the site, by its place: a description may make several of one. */
-static uint32_t call_at(const Engine *engine, SiteId site) {
-    Location place = ir_instr(engine_function(engine, 0), engine_lift(engine, site, 0))->location;
-    return (uint32_t)hash_mix(place.line, place.column);
-}
-
-/* Notes the calls whose outcomes the term is about. True if one may have kept the object, or
- * the term is about what such a one was told. */
-static bool note_tested(Engine *engine, TermId term, Course *course) {
-    uint32_t count = 0;
-    bool may_keep = false;
-    const TermId *variables = solver_variables(&engine->solver, term, &count);
-    for (uint32_t i = 0; i < count; i++) {
-        SiteId source = unknown_source(engine, variables[i]);
-        if (source && !indices_contain(&course->tested, call_at(engine, source)))
-            vector_push(&course->tested, call_at(engine, source));
-        may_keep |= indices_contain(&course->told, variables[i]);
-        may_keep |= source && indices_contain(&course->calls, call_at(engine, source));
-    }
-    return may_keep;
-}
-
-static SymbolId callee_at(const Engine *engine, SiteId site) {
-    const Function *entry = engine_function(engine, 0);
-    const Instr *call = ir_instr(entry, engine_lift(engine, site, 0));
-    return call->op == OP_CALL ? ir_callee(entry, call) : NO_ID;
-}
-
-static void note_calls(const Siblings *siblings, const TraceNode *trace, uint32_t serial,
-                       Course *course) {
-    Engine *engine = siblings->evidence->engine;
-    uint32_t since = 0;
-
-    trace_each (node, trace) {
-        if (node->kind == TRACE_CALL && !engine_context_of(engine, node->site))
-            vector_push(&course->callees, callee_at(engine, node->site));
-        if (node->kind == TRACE_EVENT && node->detail == serial)
-            since = course->callees.count;
-        bool gives_result = node->kind == TRACE_UNSEEN || node->kind == TRACE_RETURN;
-        if (gives_result && node->term && !course->source && node->term == siblings->returned)
-            course->source = call_at(engine, node->site);
-    }
-    course->callees.count = since;
-}
-
-static void note_loan(Engine *engine, const TraceNode *loan, Course *course) {
-    const Function *entry = engine_function(engine, 0);
-    const Instr *call = ir_instr(entry, engine_lift(engine, loan->site, 0));
-    vector_push(loan->event ? &course->calls : &course->helpers, call_at(engine, loan->site));
-    for (uint32_t i = 1; loan->event && call->op == OP_CALL && i < call->operand_count; i++) {
-        ValueId argument = ir_operand(entry, call, i);
-        if (argument < entry->parameter_count &&
-            !(ir_instr(entry, argument)->flags & INSTR_POINTER))
-            vector_push(&course->told, unknown_parameter(engine, argument));
-    }
-}
-
-static Course course_of(const Siblings *siblings, const TraceNode *trace, uint32_t serial) {
-    Engine *engine = siblings->evidence->engine;
-    Course course = {.result = siblings->result};
-    note_calls(siblings, trace, serial, &course);
-    trace_each (node, trace)
-        if (node->kind == TRACE_LENT && node->detail == serial)
-            note_loan(engine, node, &course);
-    trace_each (node, trace) {
-        const TraceNode *choice = node->before;
-        if (node->kind != TRACE_BRANCH || !choice || choice->kind != TRACE_FACT ||
-            choice->site != node->site || !note_tested(engine, choice->term, &course))
-            continue;
-        *map_at(&course.ways, node->site) |= (uint64_t)1 << node->detail % 64;
-        vector_push(&course.tests, node->site);
-    }
-    return course;
-}
-
-static void course_free(Course *course) {
-    vector_free(&course->calls);
-    vector_free(&course->tests);
-    vector_free(&course->told);
-    vector_free(&course->helpers);
-    vector_free(&course->callees);
-    map_free(&course->ways);
-    vector_free(&course->tested);
-}
 
 static bool has_all(const IndexList *list, const IndexList *wanted) {
     vector_each (item, wanted)
@@ -270,38 +166,17 @@ static void on_alarm(Run *run, const Alarm *alarm) {
             vector_push(&siblings->evident, *alarm);
     } else if (is_lost && siblings->is_at_exit &&
                (machine->given || machine->parked || !address_is_created(engine, machine->key))) {
-        Course course = course_of(siblings, alarm->trace, machine->serial);
+        Ended path = {alarm->trace, siblings->path.returned, siblings->path.result};
+        Course course = course_of(engine, path, machine->serial);
         course.alarm = *alarm;
         keep_course(siblings, &siblings->losses, course);
     }
 }
 
-/* Whether the entry looks at the result of its call that leads to the site, or has it as an event.
- */
-static bool is_in_tested_call(Engine *engine, SiteId site) {
-    const Function *entry = engine_function(engine, 0);
-    Location place = ir_instr(entry, engine_lift(engine, site, 0))->location;
-    for (ValueId value = entry->leaf_count; value < entry->instrs.count; value++)
-        if (ir_instr(entry, value)->op == OP_CALL &&
-            !location_compare(ir_instr(entry, value)->location, place))
-            return engine_result_use(engine, entry, value) == RESULT_EXAMINED;
-    return false;
-}
-
-static void note_release(Siblings *siblings, const TraceNode *trace, const TraceNode *origin,
-                         SiteId site, bool is_freed) {
-    Engine *engine = siblings->evidence->engine;
-    Course course = course_of(siblings, trace, origin->detail);
-    course.alarm.machine.origin = origin->site;
-    course.is_freed = is_freed;
-    trace_each (node, trace)
-        course.was_stored |= node->kind == TRACE_EVENT && node->detail == origin->detail &&
-                             node->event == EVENT_ESCAPE;
-    course.releaser = engine_context_of(engine, site) ? callee_at(engine, site) : NO_ID;
-    course.is_undone =
-        (course.releaser != NO_ID && call_at(engine, site) == call_at(engine, origin->site)) ||
-        is_in_tested_call(engine, site);
-    keep_course(siblings, &siblings->releases, course);
+static void note_release(Siblings *siblings, const TraceNode *origin, SiteId site, bool is_freed) {
+    keep_course(
+        siblings, &siblings->releases,
+        course_of_release(siblings->evidence->engine, siblings->path, origin, site, is_freed));
 }
 
 static void note_releases(Siblings *siblings, const TraceNode *trace) {
@@ -311,7 +186,7 @@ static void note_releases(Siblings *siblings, const TraceNode *trace) {
     Map kept = {0};              /* the sites of which a later object stays */
     trace_each (node, trace) {
         if (node->kind == TRACE_REPLACED)
-            note_release(siblings, trace, node, node->site, true);
+            note_release(siblings, node, node->site, true);
         if (node->kind != TRACE_EVENT)
             continue;
         if (!map_get(&ends, node->detail))
@@ -320,7 +195,7 @@ static void note_releases(Siblings *siblings, const TraceNode *trace) {
         if (!machine_transition(rule, (MachineState){node->state, 0}, EVENT_LOST))
             *fate = node->event >= EVENT_FIRST_DECLARED || *fate == FREED ? FREED : STORED;
         else if (*fate)
-            note_release(siblings, trace, node, (SiteId)map_get(&ends, node->detail),
+            note_release(siblings, node, (SiteId)map_get(&ends, node->detail),
                          *fate == FREED && !map_get(&kept, node->site));
         if (*fate == STORED && node->event >= EVENT_FIRST_DECLARED)
             map_add(&kept, node->site);
@@ -364,17 +239,17 @@ static bool gives_up(Engine *engine, const TraceNode *trace) {
 static void note_convention(Siblings *siblings, const TraceNode *trace) {
     Engine *engine = siblings->evidence->engine;
     RangeId usual = contract_failures(engine, engine_function(engine, 0));
-    siblings->has_negative_results |= is_among(engine->ranges, siblings->result, usual);
-    if (range_is_single(engine->ranges, siblings->result, &(uint64_t){0}) &&
+    siblings->has_negative_results |= is_among(engine->ranges, siblings->path.result, usual);
+    if (range_is_single(engine->ranges, siblings->path.result, &(uint64_t){0}) &&
         gives_up(engine, trace))
-        siblings->failures = range_union(engine->ranges, siblings->failures, siblings->result);
+        siblings->failures = range_union(engine->ranges, siblings->failures, siblings->path.result);
 }
 
 static void on_exit_state(Run *run, State *state, TermId result, SiteId site) {
     Siblings *siblings = run->listener;
     bool has_result = result && term_width(run->engine->terms, result) <= 64;
-    siblings->result = has_result ? path_range(run, state, result) : RANGE_EMPTY;
-    siblings->returned = result;
+    siblings->path =
+        (Ended){state->trace, result, has_result ? path_range(run, state, result) : RANGE_EMPTY};
     if (state->doubt || state->infeasible)
         return;
     note_convention(siblings, state->trace);
