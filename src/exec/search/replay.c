@@ -48,6 +48,7 @@ static void on_alarm(Run *run, const Alarm *alarm) {
         return;
     replay->found = *alarm;
     replay->found.contested = replay->wanted.contested;
+    replay->found.is_forgotten = replay->wanted.is_forgotten;
     replay->found.is_of_setup = replay->wanted.is_of_setup;
     replay->reached = true;
     replay->reached_surely = !alarm->doubt;

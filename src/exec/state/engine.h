@@ -160,6 +160,7 @@ typedef struct Alarm {
     bool returns_null; /* at the entry's return */
     bool contested;    /* callers that rely on this behaviour would excuse it */
     bool has_no_taker; /* it is a handover, but nothing in the project could undo it */
+    bool is_forgotten; /* a failing exit keeps what another exit releases after the same taking */
     bool is_of_setup; /* it is an error only because the entry is a setup; see witness/siblings.h */
 } Alarm;
 

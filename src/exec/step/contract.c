@@ -161,6 +161,7 @@ static void compare(Run *run, const Exit *exit, const Exit *balanced) {
         return;
     Alarm alarm = exit->alarm;
     alarm.contested = judgement != CONFLICT;
+    alarm.is_forgotten = !alarm.contested && balanced->alarm.machine.left == machine->left;
     if (!alarm.doubt && alarm.contested)
         alarm.doubt = balanced->alarm.doubt;
     alarm.sibling = (Sibling){balanced->alarm.machine.left, balanced->alarm.machine.last};

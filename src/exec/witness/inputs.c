@@ -172,7 +172,7 @@ bool inputs_decide(Engine *engine, const Alarm *alarm) {
     if (alarm->transition && alarm->transition->event == EVENT_LOST)
         return false;
     bool is_kept = alarm->transition && alarm->transition->event == EVENT_RETURN &&
-                   (!alarm->contested || !contract_has_taker(engine, &alarm->machine));
+                   (alarm->is_forgotten || !contract_has_taker(engine, &alarm->machine));
     trace_each (node, alarm->assumed ? alarm->assumed : alarm->trace) {
         /* What it takes to get to the taking is the function's ordinary use. */
         if (is_kept && node->kind == TRACE_EVENT &&
