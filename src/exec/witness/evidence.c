@@ -159,14 +159,17 @@ static const char *gap_after(Engine *engine, const Alarm *heard, const Confirmed
                : NULL;
 }
 
-/* The loss of an object that a summary has made, and that its call has not returned. Mostly the
- * summary has only failed to say where the object stays. */
+/* The loss of an object that a summary has made, and that real code has never had in hand. Mostly
+ * the summary has only failed to say where the object stays. */
 static bool is_stray(const Engine *engine, const Alarm *alarm) {
     if (!alarm->transition || alarm->transition->event != EVENT_LOST)
         return false;
     ContextId maker = engine_context_of(engine, alarm->machine.origin);
     trace_each (node, is_summary(engine, maker) ? alarm->trace : NULL)
-        if (node->kind == TRACE_RETURN && node->term == alarm->machine.key)
+        if (node->term == alarm->machine.key &&
+            (node->kind == TRACE_RETURN ||
+             (node->kind == TRACE_BIND &&
+              !is_summary(engine, engine_context_of(engine, node->site)))))
             return false;
     return is_summary(engine, maker) && alarm->machine.on_trust;
 }
