@@ -173,8 +173,10 @@ Function *coarse_partial_summary(const Task *task) {
     Sketch sketch = sketch_start(real, task->code->program->pointer_width);
     bool can_lose = machine_uses(rules_get(task->code->rules, task->rule), EVENT_LOST);
     IndexList pointers = pointer_parameters(real), kept = {0}, borrowed = {0};
-    vector_each (pointer, &pointers)
-        vector_push(can_lose && borrowing_is_all(task, *pointer) ? &borrowed : &kept, *pointer);
+    vector_each (pointer, &pointers) {
+        IndexList *list = can_lose && borrowing_is_all(task, *pointer) ? &borrowed : &kept;
+        vector_push(list, *pointer);
+    }
     vector_free(&pointers);
     if (borrowed.count)
         sketch_add_list(&sketch, PART_EFFECTS, (Instr){.op = OP_GIVE, .immediate = GIVE_CONTENTS},
